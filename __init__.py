@@ -1,0 +1,1 @@
+"""Two-echelon electric vehicle routing."""

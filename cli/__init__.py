@@ -1,0 +1,1 @@
+"""Commands, the live display and reports."""

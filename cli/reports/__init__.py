@@ -1,0 +1,1 @@
+"""Pages, pictures and schedules made from a checked plan."""

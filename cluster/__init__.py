@@ -1,0 +1,1 @@
+"""Worker and coordinator actors, their driver and job submission."""

@@ -1,0 +1,1 @@
+"""Generated examples and tables of reference costs."""

@@ -1,0 +1,1 @@
+"""The model, its file formats, the checker and the searches."""

@@ -1,0 +1,1 @@
+"""The independent checker: plain Python that shares no code with the kernels."""

@@ -1,0 +1,1 @@
+"""What every compiled search stands on: kernels, their records and their cache."""

@@ -1,0 +1,1 @@
+"""The compiled operators that the routing searches share."""

@@ -1,0 +1,1 @@
+"""The routing searches, one method a module."""

@@ -1,0 +1,1 @@
+"""The time-dependent prize-collecting arc routing problem."""

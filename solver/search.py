@@ -1,0 +1,176 @@
+"""The interface between a kind of problem and whatever runs its searches."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any, Protocol
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What one search may spend. With steps alone, a search never depends on the clock."""
+
+    seconds: float | None = None
+    steps: int | None = None
+    started: float = field(default_factory=time.monotonic)  # earlier, for a worker that joins late
+    clock: Callable[[], float] = time.monotonic
+
+    def share_used(self, steps: int) -> float:
+        by_time = 0.0 if self.seconds is None else (self.clock() - self.started) / self.seconds
+        by_steps = 0.0 if self.steps is None else steps / self.steps
+        return min(1.0, max(by_time, by_steps))
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A method with its parameters: what one worker runs."""
+
+    name: str
+    method: str
+    parameters: Any  # the method's frozen parameter class
+    weight: float = 1.0  # its share of a portfolio's workers
+    pace: float = 1.0  # its share of a step budget, for methods with heavy steps
+
+
+@dataclass(frozen=True)
+class Seat:
+    """A worker's place in its team, by which searches divide their work."""
+
+    seed: int
+    index: int = 0
+    team_size: int = 1  # 1 where plans are not shared
+
+
+@dataclass(frozen=True)
+class Elite:
+    """A plan worth sharing. It breaks no rule, except that it may leave `missing` orders out."""
+
+    plan: Any
+    cost: float  # lower is better, whatever the problem shows to its users
+    missing: int = 0
+    family: str = ""  # plans of one family share their coarse structure
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        return self.missing, self.cost
+
+
+class Search(ABC):
+    """One method at work. A subclass writes `run` as a generator, and keeps `steps` current."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self.steps = 0
+        self.finished = False  # the budget is spent, or nothing is left to try
+        self._work = self.run()
+
+    @property
+    def progress(self) -> float:
+        return self.budget.share_used(self.steps)
+
+    def advance(self, *, seconds: float = inf, until_step: float = inf) -> None:
+        """Search for a slice. How a run is cut into slices does not change its course."""
+        deadline = self.budget.clock() + seconds
+        while not self.finished and self.steps < until_step:
+            self.finished = next(self._work, True) is not None or self.progress >= 1
+            if self.budget.clock() >= deadline:
+                break
+
+    @abstractmethod
+    def run(self) -> Iterator[None]:
+        """Do the work, yielding every few milliseconds, and first once a plan has been tried."""
+
+    @abstractmethod
+    def best(self) -> Elite | None:
+        """The best plan so far: the same object until it is beaten."""
+
+    @abstractmethod
+    def adopt(self, plan: Any) -> None:
+        """Take in an elite's plan, or a saved one, which is repaired if it no longer fits."""
+
+    def harvest(self) -> Any | None:
+        """Parts of good plans found since the last call, for the problem's recombiner."""
+        return None
+
+    def notes(self) -> dict[str, Any]:
+        """What the method knows beyond its plan, such as `lower_bound` and `optimal`."""
+        return {}
+
+
+class Recombiner(Protocol):
+    """Builds better plans from the parts that searches harvest. For one thread at a time."""
+
+    def add(self, parts: Any) -> None: ...
+
+    def combine(self, elites: Sequence[Elite], seconds: float | None) -> Elite | None:
+        """Improve on `elites`, best first. Without `seconds`, work is bounded and repeatable."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a checker makes of a plan."""
+
+    cost: float  # on the scale of Elite.cost
+    violations: tuple[str, ...] = ()  # every broken rule, apart from orders declared missing
+    missing: int = 0
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations and not self.missing
+
+
+@dataclass(frozen=True)
+class Table:
+    """Plain text for a terminal."""
+
+    title: str
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+
+
+class Problem(Protocol):
+    """An instance, as the runners and commands see it. It pickles, and imports Numba late."""
+
+    name: str
+    objective: str  # "cost" or "profit"
+    sign: int  # users see sign × Elite.cost
+    default_preset: str  # the file in configs/ that runs when no method is named
+
+    def methods(self) -> Mapping[str, type]:
+        """The parameter class of each method."""
+
+    def preset_for(self, method: str) -> str:
+        """The file in configs/ that `--method` means for this instance."""
+
+    def default_seconds(self) -> float: ...
+
+    def obstacles(self) -> Sequence[str]:
+        """Proofs that no complete plan exists, each naming an order or a limit."""
+
+    def prepare(self, recipes: Sequence[Recipe], announce: Callable[[str], None]) -> None:
+        """Refuse recipes that cannot run, and load kernels: compiled first if need be."""
+
+    def tables(self) -> Any:
+        """Large read-only arrays that the searches of one machine share."""
+
+    def search(self, recipe: Recipe, seat: Seat, budget: Budget, tables: Any) -> Search: ...
+
+    def recombiner(self, tables: Any) -> Recombiner | None: ...
+
+    def verify(self, plan: Any) -> Verdict: ...
+
+    def difference(self, first: Any, second: Any) -> float:
+        """From 0 for the same plan to 1 for plans with nothing in common."""
+
+    def to_document(self, plan: Any, run: Mapping[str, Any]) -> dict[str, Any]:
+        """The plan file's JSON, with the checker's figures."""
+
+    def from_document(self, document: Any, source: str) -> Any:
+        """The plan in a plan file's JSON; `source` names the file in errors."""
+
+    def summary(self, plan: Any) -> Sequence[Table]: ...
+
+    def shortfall(self, plan: Any) -> Sequence[str]:
+        """Who a partial plan leaves out, and why."""

@@ -1,0 +1,18 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=50, suppress_health_check=HealthCheck
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def benchmarks():
+    """The folder of public instances, which are other people's and stay out of the repository."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "benchmarks"
+    if not folder.is_dir():
+        pytest.skip("the public benchmark files are not in ../shared/benchmarks")
+    return folder
