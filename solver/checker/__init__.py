@@ -1,1 +1,7 @@
-"""The independent checker: plain Python that shares no code with the kernels."""
+"""The judge of every plan: plain Python that shares no code with the searches."""
+
+from e2e_solve.solver.checker.costs import Costs
+from e2e_solve.solver.checker.report import Report, check
+from e2e_solve.solver.checker.schedule import Route, Visit
+
+__all__ = ["Costs", "Report", "Route", "Visit", "check"]

@@ -1,0 +1,56 @@
+"""Checks a plan against its instance, in time linear in the plan."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from e2e_solve.solver.checker.costs import Costs, costs_of
+from e2e_solve.solver.checker.rules import broken_rules, misstated_cost
+from e2e_solve.solver.checker.schedule import Route, drive
+from e2e_solve.solver.model import Instance
+from e2e_solve.solver.plan import Plan
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    violations: tuple[str, ...]  # every broken rule
+    unserved: tuple[str, ...]  # the customers that the plan says it leaves out
+    costs: Costs
+    trucks: tuple[Route, ...]
+    vehicles: tuple[Route, ...]
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs)
+
+    @property
+    def missing(self) -> int:
+        return len(self.unserved)
+
+    @property
+    def feasible(self) -> bool:
+        return self.status == "feasible"
+
+    @property
+    def status(self) -> Literal["feasible", "partial", "infeasible"]:
+        if self.violations:
+            return "infeasible"
+        return "partial" if self.unserved else "feasible"
+
+    def __repr__(self) -> str:
+        return (
+            f"Report({self.status}, cost={self.cost:.2f}, missing={self.missing}, "
+            f"violations={self.violations})"
+        )
+
+
+def check(instance: Instance, plan: Plan) -> Report:
+    """Work out a plan's times, loads and cost, and list every rule that it breaks.
+
+    A stated cost that is not the true one counts as a broken rule.
+    """
+    schedule = drive(instance, plan)
+    costs = costs_of(instance, schedule)
+    violations = (*broken_rules(instance, plan, schedule), *misstated_cost(plan.cost, sum(costs)))
+    declared = set(plan.unserved)
+    unserved = tuple(customer.id for customer in instance.customers if customer.id in declared)
+    return Report(violations, unserved, costs, schedule.trucks, schedule.vehicles)
