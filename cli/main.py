@@ -1,0 +1,94 @@
+"""The `e2e-solve` command.
+
+Each module in `commands/` holds one command, as a function of the module's name.
+"""
+
+import os
+import pkgutil
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from enum import IntEnum
+from importlib import import_module
+
+import typer
+
+from e2e_solve.cli import commands
+from e2e_solve.cli.terminal import say
+from e2e_solve.solver.errors import InputError, InputWarning
+
+PROGRAM = "e2e-solve"
+
+
+class Exit(IntEnum):
+    OK = 0
+    NO_PLAN = 1
+    BAD_INPUT = 2
+    INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    if arguments is None:
+        _set_up_process()
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    with warnings.catch_warnings():
+        _show_input_warnings_plainly()
+        try:
+            _dispatch(words)
+        except InputError as error:
+            for problem in error.problems:
+                say(f"error: {problem}")
+            return Exit.BAD_INPUT
+        except KeyboardInterrupt:
+            return Exit.INTERRUPTED
+        except SystemExit as ending:
+            return int(ending.code or 0)
+    return Exit.OK
+
+
+def _dispatch(words: list[str]) -> None:
+    modules = pkgutil.iter_modules(commands.__path__)
+    names = sorted(module.name.replace("_", "-") for module in modules)
+    if words and words[0] in names:
+        _app(words[0])(words[1:], prog_name=f"{PROGRAM} {words[0]}")
+    else:
+        others = ", ".join(name for name in names if name != "solve")
+        epilog = f"Other commands, each with its own --help: {others}."
+        _app("solve", epilog)(words, prog_name=PROGRAM)
+
+
+def _app(name: str, epilog: str | None = None) -> typer.Typer:
+    function = name.replace("-", "_")
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    command = getattr(import_module(f"{commands.__name__}.{function}"), function)
+    app.command(epilog=epilog, no_args_is_help=name == "solve")(command)
+    return app
+
+
+def _set_up_process() -> None:
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    if hasattr(sys.stdout, "reconfigure"):  # a name the terminal cannot encode is no failure
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def _show_input_warnings_plainly() -> None:
+    show_others = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: object) -> None:
+        if issubclass(category, InputWarning):
+            say(f"warning: {message}")
+        else:
+            show_others(message, category, *place)  # type: ignore[arg-type]
+
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = show  # type: ignore[assignment]
