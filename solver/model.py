@@ -3,13 +3,23 @@
 One model covers the whole family by leaving things out: no windows, no battery, no satellites.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from e2e_solve.solver.validation import (
+    Fault,
+    battery_faults,
+    fleet_faults,
+    instance_faults,
+    refuse,
+    shown,
+)
 
 Matrix = NDArray[np.float64]
 Metric = Literal["exact", "round", "trunc1", "geographic"]
@@ -18,6 +28,7 @@ EARTH_RADIUS_KM = 6371.0088
 MAX_CUSTOMERS = 10_000
 MAX_BASES = 200  # depots and satellites together
 MAX_STATIONS = 500
+MAX_SITES = MAX_CUSTOMERS + MAX_BASES + MAX_STATIONS
 
 
 @dataclass(frozen=True)
@@ -62,6 +73,14 @@ class Customer(Site):
     service: float = 0.0
 
 
+SITE_GROUPS: dict[str, type[Site]] = {  # in the order of Instance.sites
+    "depots": Depot,
+    "satellites": Satellite,
+    "stations": Station,
+    "customers": Customer,
+}
+
+
 @dataclass(frozen=True)
 class Battery:
     """`curve` lists (charge level, power), both as shares of full, with levels rising to 1.
@@ -76,6 +95,12 @@ class Battery:
     curve: tuple[tuple[float, float], ...] = ((1.0, 1.0),)
     consecutive_stations: bool = True  # False allows one station between two other stops
 
+    def __post_init__(self) -> None:
+        steps = _as_tuple(self.curve)
+        if isinstance(steps, tuple):
+            object.__setattr__(self, "curve", tuple(map(_as_tuple, steps)))
+        refuse(battery_faults(self))
+
 
 @dataclass(frozen=True)
 class Fleet:
@@ -85,6 +110,9 @@ class Fleet:
     fixed_cost: float = 0.0  # per vehicle used
     speed: float = 1.0  # distance per time; unused where the instance gives durations
     battery: Battery | None = None  # delivery vehicles only
+
+    def __post_init__(self) -> None:
+        refuse([*fleet_faults(self), *_misfits("battery", [self.battery], Battery, optional=True)])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -105,6 +133,26 @@ class Instance:
     distances: Matrix | None = None
     durations: Matrix | None = None
     real_units: bool = False  # kilometres, kWh, and minutes since midnight
+
+    def __post_init__(self) -> None:
+        for group in SITE_GROUPS:
+            object.__setattr__(self, group, _as_tuple(getattr(self, group)))
+        refuse(self._type_faults())
+        bases = len(self.depots) + len(self.satellites)
+        require_size(customers=len(self.customers), bases=bases, stations=len(self.stations))
+        for matrix in ("distances", "durations"):
+            object.__setattr__(self, matrix, _read_only(getattr(self, matrix)))
+        refuse(instance_faults(self))
+
+    def _type_faults(self) -> Iterator[Fault]:
+        for group, kind in SITE_GROUPS.items():
+            sites = getattr(self, group)
+            if isinstance(sites, tuple):
+                yield from _misfits(f"each of {group}", sites, kind)
+            else:
+                yield Fault(group, f"{group} must be a sequence, not {shown(sites)}")
+        yield from _misfits("vehicles", [self.vehicles], Fleet)
+        yield from _misfits("trucks", [self.trucks], Fleet, optional=True)
 
     @cached_property
     def sites(self) -> tuple[Site, ...]:
@@ -130,6 +178,43 @@ class Instance:
         for row in range(len(x)):  # by row, to hold no second matrix
             matrix[row] = _distances_from(x[row], y[row], x, y, self.metric)
         return matrix
+
+
+def require_size(*, customers: int = 0, bases: int = 0, stations: int = 0) -> None:
+    """Refuse counts past the limits. Call it as soon as they are known."""
+    counts = (
+        ("customers", customers, MAX_CUSTOMERS),
+        ("depots and satellites", bases, MAX_BASES),
+        ("stations", stations, MAX_STATIONS),
+    )
+    refuse(
+        Fault(what, f"{count:,} {what} are more than the limit of {limit:,}")
+        for what, count, limit in counts
+        if count > limit
+    )
+
+
+def _misfits(what: str, values: Iterable, kind: type, *, optional: bool = False) -> Iterator[Fault]:
+    for value in values:
+        if not isinstance(value, kind) and not (optional and value is None):
+            yield Fault(what, f"{what} must be a {kind.__name__}, not {shown(value)}")
+
+
+def _as_tuple(value: Any) -> Any:
+    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else value
+
+
+def _read_only(matrix: Any) -> Any:
+    """A frozen copy, unless it is one already. Validation refuses the () of a ragged table."""
+    if matrix is None:
+        return None
+    frozen = isinstance(matrix, np.ndarray) and matrix.flags.owndata and not matrix.flags.writeable
+    try:
+        array = np.array(matrix, dtype=float, order="C", copy=None if frozen else True)
+    except (TypeError, ValueError, OverflowError):
+        return ()
+    array.flags.writeable = False
+    return array
 
 
 def _distances_from(x0: float, y0: float, x: Matrix, y: Matrix, metric: Metric) -> Matrix:

@@ -1,1 +1,5 @@
-"""Readers and writers of instance and plan files."""
+"""Instance and plan files."""
+
+from e2e_solve.solver.formats.reading import read
+
+__all__ = ["read"]

@@ -1,0 +1,116 @@
+"""The .dat layout of Breunig et al., for the 2E-VRP and, with stations, the E2EVRP."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from e2e_solve.solver.formats.draft import UNREAD
+from e2e_solve.solver.formats.lines import Line, TextDraft, whole
+from e2e_solve.solver.formats.notation import Notation
+from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Instance, Satellite, Station
+
+_TRUCKS = ("count", "capacity", "cost_per_distance", "fixed_cost")
+_FREIGHTERS = ("max_vehicles", *_TRUCKS, "battery", "consumption")
+_SATELLITE = ("x", "y", "handling_cost", "capacity", "fixed_cost")
+_PARTS = ("trucks", "freighters", "depot and satellites", "customers", "stations")
+
+
+def parse(text: str, source: str) -> tuple[TextDraft, Instance]:
+    draft = TextDraft(_without_comments(text), source)
+    draft.notation = Notation(".")  # commas part the values here
+    lines = draft.lines[_start(draft.lines) :]
+    freighters = _record(draft, lines[1], lines[1].text, "freighters", _FREIGHTERS, (5, 7))
+    electric = "battery" in freighters
+    draft.stop_if_faulty()
+    _require_parts(draft, lines, electric)
+
+    trucks = _fleet(draft, lines[0], _record(draft, lines[0], lines[0].text, "trucks", _TRUCKS))
+    max_vehicles = whole(freighters.pop("max_vehicles"))
+    vehicles = _fleet(draft, lines[1], freighters)
+    depot, *satellites = _entries(lines[2])
+    place = draft.place(lines[2])
+    draft.add(Depot("D0", **_record(draft, lines[2], depot, "the depot", ("x", "y"))), place)
+    for number, entry in enumerate(satellites):
+        values = _record(draft, lines[2], entry, f"satellite S{number}", _SATELLITE, (2, 3, 4, 5))
+        draft.add(Satellite(f"S{number}", max_vehicles=max_vehicles, **values), place)
+    for id, values in _sites(draft, lines[3], "customer", "C", ("x", "y", "demand")):
+        draft.add(Customer(id, **values), draft.place(lines[3]))
+    for line in lines[4:]:
+        for id, values in _sites(draft, line, "station", "F", ("x", "y")):
+            draft.add(Station(id, **values), draft.place(line))
+    metric = "round" if electric else "exact"
+    return draft, draft.finish(vehicles=vehicles, trucks=trucks, metric=metric)
+
+
+def matches(head: str) -> bool:
+    """Whether a text opens with a line of trucks and a line of freighters."""
+    lines = [line for line in _without_comments(head).split("\n") if line.strip()]
+    return any(map(_are_fleets, lines[:5], lines[1:]))
+
+
+def _are_fleets(trucks: str, freighters: str) -> bool:
+    short_list = r"\s*\d[^\s,]*(,[^\s,]+){2,%d},?\s*"
+    return bool(re.fullmatch(short_list % 4, trucks) and re.fullmatch(short_list % 7, freighters))
+
+
+def _without_comments(text: str) -> str:
+    return re.sub(r"[ \t]?,[ \t]?", ",", re.sub(r"[!#].*", "", text))
+
+
+def _start(lines: list[Line]) -> int:
+    return next(
+        row for row, line in enumerate(lines) if _are_fleets(line.text, lines[row + 1].text)
+    )
+
+
+def _require_parts(draft: TextDraft, lines: list[Line], electric: bool) -> None:
+    parts = _PARTS if electric else _PARTS[:-1]
+    if len(lines) < len(parts):
+        draft.fail(draft.place(lines[-1]), f"the file ends before its line of {parts[len(lines)]}")
+    if len(lines) > len(parts):
+        hint = "" if electric else "; stations need freighters with a battery"
+        draft.fail(draft.place(lines[len(parts)]), f"nothing may follow the {parts[-1]}{hint}")
+    bases, customers, *stations = [len(_entries(line)) for line in lines[2:]]
+    draft.require_size(draft.source, customers=customers, bases=bases, stations=sum(stations))
+
+
+def _entries(line: Line) -> list[str]:
+    return line.text.split()
+
+
+def _sites(
+    draft: TextDraft, line: Line, what: str, prefix: str, names: Sequence[str]
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    for number, entry in enumerate(_entries(line)):
+        yield f"{prefix}{number}", _record(draft, line, entry, f"{what} {prefix}{number}", names)
+
+
+def _record(
+    draft: TextDraft,
+    line: Line,
+    entry: str,
+    what: str,
+    names: Sequence[str],
+    lengths: Sequence[int] = (),
+) -> dict[str, Any]:
+    """The values of one entry. `lengths` lists how many it may have, if not all."""
+    cells = entry.rstrip(",").split(",")
+    if len(cells) not in (lengths := lengths or [len(names)]):
+        expected = f"{' or '.join(map(str, lengths))} values ({', '.join(names)})"
+        draft.complain(draft.place(line), f"{what}: expected {expected}, not {len(cells)}")
+        return dict.fromkeys(names, UNREAD)
+    named = zip(names, cells, strict=False)
+    return {name: draft.number(line, f"{what}: {name}", cell) for name, cell in named}
+
+
+def _fleet(draft: TextDraft, line: Line, values: dict[str, Any]) -> Fleet | None:
+    place = draft.place(line)
+    if "battery" in values:
+        values["battery"] = draft.make(
+            Battery,
+            place,
+            capacity=values["battery"],
+            consumption=values.pop("consumption"),
+            consecutive_stations=False,
+        )
+    return draft.make(Fleet, place, **values | {"count": whole(values["count"])})

@@ -1,0 +1,94 @@
+"""The numeric 2E-EVRP-TW layout of Akbay et al.: counts, a row per vehicle, a row per site."""
+
+from collections.abc import Sequence
+from itertools import dropwhile
+
+from e2e_solve.solver.formats.draft import UNREAD
+from e2e_solve.solver.formats.lines import ID_PREFIXES, Line, TextDraft, add_site
+from e2e_solve.solver.formats.notation import is_number
+from e2e_solve.solver.model import Battery, Fleet, Instance, Station
+from e2e_solve.solver.validation import shown
+
+_COUNTS = ("trucks", "vehicles", "depots", "satellites", "stations", "customers")
+_TRUCK = ("capacity", "cost_per_distance", "fixed_cost")
+_VEHICLE = (*_TRUCK, "battery", "charge_time", "consumption")
+_SITE = ("x", "y", "demand", "delivery", "pickup", "ready", "due", "service")
+
+
+def parse(text: str, source: str) -> tuple[TextDraft, Instance]:
+    draft = TextDraft(text, source)
+    head, *rows = dropwhile(_is_title, draft.lines)
+    truck_count, vehicle_count, *site_counts = _counts(draft, head)
+    truck_rows, rows = rows[:truck_count], rows[truck_count:]
+    vehicle_rows, site_rows = rows[:vehicle_count], rows[vehicle_count:]
+    if _holds_extra_station(draft, site_rows, site_counts):
+        site_counts[2] += 1
+    promised = truck_count + vehicle_count + sum(site_counts)
+    if promised != (found := len(truck_rows) + len(rows)):
+        draft.fail(draft.place(head), f"the counts promise {promised} rows, but {found} follow")
+
+    trucks = _fleet(draft, truck_rows, _TRUCK, "truck") if truck_rows else None
+    vehicles = _fleet(draft, vehicle_rows, _VEHICLE, "vehicle")
+    lines = iter(site_rows)
+    for (kind, prefix), count in zip(ID_PREFIXES.items(), site_counts, strict=True):
+        for number, line in zip(range(count), lines, strict=False):
+            values = draft.numbers(line, _SITE, "a site")
+            add_site(draft, draft.place(line), kind, f"{prefix}{number}", values)
+    return draft, draft.finish(vehicles=vehicles, trucks=trucks)
+
+
+def is_counts(cells: Sequence[str]) -> bool:
+    """Whether a line could be the first of this layout, even with a slip in it."""
+    return len(cells) >= len(_COUNTS) - 1 and sum(map(is_number, cells)) >= len(cells) - 1
+
+
+def _is_title(line: Line) -> bool:
+    return not is_counts(line.cells)
+
+
+def _counts(draft: TextDraft, head: Line) -> list[int]:
+    place = draft.place(head)
+    counts = draft.numbers(head, _COUNTS, "the line of counts")
+    for name, count in counts.items():
+        least = 1 if name in ("vehicles", "depots", "customers") else 0
+        if count is not UNREAD and not (count.is_integer() and count >= least):
+            cause = f"the count of {name} must be a whole number, {least} or more"
+            draft.complain(place, f"{cause}, not {shown(count)}")
+    draft.stop_if_faulty()
+    *_, depots, satellites, stations, customers = numbers = [int(n) for n in counts.values()]
+    draft.require_size(place, customers=customers, bases=depots + satellites, stations=stations)
+    return numbers
+
+
+def _holds_extra_station(draft: TextDraft, rows: list[Line], counts: list[int]) -> bool:
+    """One public file promises a station too few. Its extra row shows by having no demand."""
+    if len(rows) != sum(counts) + 1:
+        return False
+    line = rows[sum(counts[:3])]
+    values = draft.numbers(line, _SITE, "a site")
+    if values["demand"] != 0 or values["service"] != 0:
+        return False
+    draft.warn(
+        draft.place(line),
+        "the file holds one row more than it promises; "
+        f"this one has no demand, so it was read as station {ID_PREFIXES[Station]}{counts[2]}",
+    )
+    return True
+
+
+def _fleet(draft: TextDraft, rows: list[Line], names: Sequence[str], what: str) -> Fleet | None:
+    first, *others = [draft.numbers(line, names, f"a {what}") for line in rows]
+    for line, other in zip(rows[1:], others, strict=True):
+        for name in names:
+            if other[name] != first[name] and UNREAD not in (other[name], first[name]):
+                draft.complain(
+                    draft.place(line),
+                    f"a mixed fleet is not supported: this {what}'s {name} is "
+                    f"{shown(other[name])}, but {shown(first[name])} in line {rows[0].number}",
+                )
+    place = draft.place(rows[0])
+    battery = None
+    if "battery" in first:
+        charging = {name: first.pop(name) for name in ("charge_time", "consumption")}
+        battery = draft.make(Battery, place, capacity=first.pop("battery"), **charging)
+    return draft.make(Fleet, place, count=len(rows), battery=battery, **first)
