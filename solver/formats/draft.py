@@ -47,8 +47,10 @@ class Draft:
             raise self._error()
 
     def require_size(self, place: str, **counts: int) -> None:
+        known = len(self.problems)
         self.make(require_size, place, **counts)
-        self.stop_if_faulty()
+        if len(self.problems) > known:
+            raise self._error()
 
     def add(self, site: Site, place: Place) -> None:
         self._sites.append((site, place))
