@@ -4,7 +4,7 @@ from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.model import Instance
 
 # Work and memory double with each customer, and grow with the factorial of the satellites.
-LIMITS = {"customers": 16, "satellites": 5, "depots": 5, "stations": 30}
+LIMITS = {"customers": 18, "satellites": 5, "depots": 5, "stations": 30}
 
 
 def require_solvable(instance: Instance) -> None:
