@@ -1,1 +1,28 @@
-"""What every compiled search stands on: kernels, their records and their cache."""
+"""What every compiled search stands on: kernels, their records and their cache.
+
+A kernel is an annotated function that allocates nothing. It works on `Struct`s, which pass as one
+pointer, and on arrays of numbers or `Record`s, all made in Python beforehand.
+"""
+
+from e2e_solve.solver.compiled.functions import Entry, entry, kernel, load_entries
+from e2e_solve.solver.compiled.structs import (
+    FloatGrid,
+    Floats,
+    IntGrid,
+    Ints,
+    Record,
+    Struct,
+)
+
+__all__ = [
+    "Entry",
+    "FloatGrid",
+    "Floats",
+    "IntGrid",
+    "Ints",
+    "Record",
+    "Struct",
+    "entry",
+    "kernel",
+    "load_entries",
+]

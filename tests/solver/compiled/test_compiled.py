@@ -1,0 +1,102 @@
+import os
+import subprocess
+import sys
+from typing import Annotated
+
+import numpy as np
+import pytest
+
+from e2e_solve.solver.compiled import FloatGrid, Floats, Record, Struct, entry, kernel
+from e2e_solve.solver.compiled.chance import Chance, seeded, uniform
+
+
+class Item(Record):
+    weight: float
+    packed: bool
+
+
+class Bag(Struct):
+    items: Annotated[np.ndarray, Item.array_type()]
+    prices: FloatGrid
+    chance: Chance
+    total: float
+    count: int
+    full: bool
+
+
+@kernel
+def pack_one(bag: Bag, item: Item, factor: float) -> tuple[float, int]:
+    item.packed = True
+    return factor * item.weight, bag.count + 1
+
+
+@entry
+def pack(bag: Bag, count: int) -> float:
+    for index in range(count):
+        weight, bag.count = pack_one(bag, bag.items[index], factor=2.0)
+        bag.total += weight
+        bag.prices[1, index] = weight
+    bag.full = True
+    return bag.prices[1][0]
+
+
+@entry
+def draw(chance: Chance, numbers: Floats) -> None:
+    for index in range(len(numbers)):
+        numbers[index] = uniform(chance)
+
+
+def new_bag(**changes):
+    items = Item.zeros(3)
+    items["weight"] = 1, 2, 4
+    return Bag(**{"items": items, "prices": np.zeros((2, 3)), "chance": seeded(0), **changes})
+
+
+def test_python_sees_what_a_kernel_writes():
+    bag = new_bag(total=0.5)
+    assert pack(bag, 2) == 2
+    assert (bag.total, bag.count, bag.full) == (6.5, 2, True)
+    assert bag.items["packed"].tolist() == [True, True, False]
+    assert bag.prices.tolist() == [[0, 0, 0], [2, 4, 0]]
+
+
+@pytest.mark.parametrize(
+    "changes", [{"prices": np.zeros((2, 3), np.float32)}, {"prices": np.zeros((3, 2)).T}, {"x": 1}]
+)
+def test_a_struct_refuses_what_a_kernel_would_misread(changes):
+    with pytest.raises(TypeError):
+        new_bag(**changes)
+
+
+def test_random_numbers_are_uniform_and_follow_the_seed():
+    first, again, other = np.zeros((3, 20_000))
+    for seed, numbers in (1, first), (1, again), (2, other):
+        draw(seeded(seed), numbers)
+    assert (first == again).all()
+    assert not set(first) & set(other)
+    assert np.histogram(first, 10, (0, 1))[0] == pytest.approx([2000] * 10, rel=0.1)
+
+
+def test_the_cache_follows_a_callee_in_another_file_and_survives_damage(tmp_path):
+    package, cache = tmp_path / "package", tmp_path / "cache"
+    package.mkdir()
+    imports = "from e2e_solve.solver.compiled import *\n"
+    (package / "caller.py").write_text(
+        f"{imports}from callee import number\n@entry\ndef outer() -> int: return number()\n"
+        "load_entries([outer], lambda message: print('compiling'))\nprint(outer())"
+    )
+
+    def run(number):
+        (package / "callee.py").write_text(
+            f"{imports}@kernel\ndef number() -> int: return {number}"
+        )
+        environment = {**os.environ, "E2E_SOLVE_CACHE": str(cache)}
+        command = [sys.executable, "-B", package / "caller.py"]
+        return subprocess.check_output(command, env=environment, text=True).split()
+
+    assert run(1) == ["compiling", "1"]
+    assert run(2) == ["compiling", "2"]
+    for index in cache.rglob("*.nbi"):
+        index.write_bytes(b"damaged")
+    assert run(2) == ["compiling", "2"]
+    assert run(2) == ["2"]
