@@ -1,1 +1,63 @@
-"""Two-echelon electric vehicle routing."""
+"""Two-echelon electric vehicle routing: read or build an instance, solve, check, write."""
+
+from typing import TYPE_CHECKING
+
+from e2e_solve.solver.lazy import lazy_names
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from e2e_solve.cluster.errors import SolveError
+    from e2e_solve.cluster.monitor import Observer, Progress
+    from e2e_solve.cluster.result import Result
+    from e2e_solve.cluster.session import Session, solve
+    from e2e_solve.solver.checker import check
+    from e2e_solve.solver.errors import InputError, InputWarning
+    from e2e_solve.solver.formats import read, write_instance
+    from e2e_solve.solver.formats.plan_file import read_plan, write_plan
+    from e2e_solve.solver.generate import generate
+    from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Instance, Satellite, Station
+    from e2e_solve.solver.plan import Plan, TruckStop
+
+__all__ = [
+    "Battery",
+    "Customer",
+    "Depot",
+    "Fleet",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Observer",
+    "Plan",
+    "Progress",
+    "Result",
+    "Satellite",
+    "Session",
+    "SolveError",
+    "Station",
+    "TruckStop",
+    "check",
+    "generate",
+    "read",
+    "read_plan",
+    "solve",
+    "write_instance",
+    "write_plan",
+]
+
+__getattr__ = lazy_names(
+    __name__,
+    {
+        "cluster.errors": "SolveError",
+        "cluster.monitor": "Observer Progress",
+        "cluster.result": "Result",
+        "cluster.session": "Session solve",
+        "solver.checker": "check",
+        "solver.errors": "InputError InputWarning",
+        "solver.formats": "read write_instance",
+        "solver.formats.plan_file": "read_plan write_plan",
+        "solver.generate": "generate",
+        "solver.model": "Battery Customer Depot Fleet Instance Satellite Station",
+        "solver.plan": "Plan TruckStop",
+    },
+)

@@ -16,6 +16,7 @@ import typer
 
 from e2e_solve.cli import commands
 from e2e_solve.cli.terminal import say
+from e2e_solve.cluster.errors import SolveError
 from e2e_solve.solver.errors import InputError, InputWarning
 
 PROGRAM = "e2e-solve"
@@ -41,6 +42,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             for problem in error.problems:
                 say(f"error: {problem}")
             return Exit.BAD_INPUT
+        except SolveError as error:
+            say(f"error: {error}")
+            return Exit.NO_PLAN
         except KeyboardInterrupt:
             return Exit.INTERRUPTED
         except SystemExit as ending:

@@ -1,0 +1,157 @@
+"""The clock of a run, and what its caller is told while it lasts."""
+
+import logging
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from e2e_solve import __version__
+from e2e_solve.cluster.job import Job
+from e2e_solve.cluster.ledger import Ledger, WorkerFigures
+from e2e_solve.solver.search import Elite
+
+PROGRESS_SECONDS = 0.2
+SAVE_SECONDS = 0.5
+RUN_PER_SAVE = 50  # the run goes on this many times as long as saving a plan took
+ECHO_SECONDS = 1.0  # make and uv pass on a Ctrl-C that the terminal has already sent
+
+logger = logging.getLogger("e2e_solve")
+
+
+@dataclass(frozen=True)
+class Progress:
+    seconds: float
+    time_limit: float | None
+    share: float  # of the budget, from 0 to 1
+    cost: float | None  # of the best plan, as users see it
+    missing: int
+    workers: tuple[WorkerFigures, ...]
+
+
+class Observer:
+    """Hears from a run, on the caller's thread. Override what you need."""
+
+    def message(self, text: str) -> None:
+        """Something takes time, such as the first compilation."""
+        logger.warning(text)
+
+    def fault(self, text: str) -> None:
+        """Something went wrong, and the run goes on."""
+        logger.warning(text)
+
+    def progress(self, progress: Progress) -> None:
+        """Called about five times a second."""
+
+    def improved(self, plan: Any, run: dict[str, Any]) -> None:
+        """A better, checked plan, at most twice a second. `run` says how it was made."""
+
+
+class Monitor:
+    def __init__(self, job: Job, observer: Observer, called: float) -> None:
+        self.observer = observer
+        self.faults: list[str] = []
+        self._job = job
+        self._called = called
+        self._started: float | None = None
+        self._interrupted_at: float | None = None
+        self._next_progress = self._next_save = 0.0
+        self._saved: Elite | None = None
+
+    def start(self) -> None:
+        """The first worker is about to search. Later calls change nothing."""
+        if self._started is None:
+            self._started = time.monotonic()
+
+    @property
+    def started(self) -> bool:
+        return self._started is not None
+
+    def seconds(self) -> float:
+        return 0.0 if self._started is None else time.monotonic() - self._started
+
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupted_at is not None
+
+    def fault(self, text: str) -> None:
+        if text not in self.faults:
+            self.faults.append(text)
+            self.observer.fault(text)
+
+    def update(self, ledger: Ledger, *, final: bool = False) -> None:
+        for text in ledger.faults:
+            self.fault(text)
+        if self.started and (final or self.seconds() >= self._next_progress):
+            self._next_progress = self.seconds() + PROGRESS_SECONDS / 2
+            self.observer.progress(self._progress(ledger))
+        if final or self.seconds() >= self._next_save:
+            self._save(ledger)
+
+    def run_record(self, ledger: Ledger) -> dict[str, Any]:
+        """How the plan was made, for its file."""
+        job = self._job
+        return {
+            "version": __version__,
+            "method": "+".join(dict.fromkeys(recipe.name for recipe in job.lineup)),
+            "seed": int(job.seed),
+            "workers": int(job.workers),
+            "iterations": None if job.iterations is None else int(job.iterations),
+            "time_limit": job.seconds,
+            "sharing": job.sharing,
+            "steps": sum(int(worker.steps) for worker in ledger.workers),
+            "seconds": round(self.seconds(), 3),
+            "startup_seconds": round(time.monotonic() - self._called - self.seconds(), 3),
+            "history": [[round(when, 3), job.problem.sign * cost] for when, cost in ledger.history],
+            **ledger.notes,
+        }
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Signals that would raise KeyboardInterrupt end the run in good order instead."""
+        numbers = [
+            number
+            for number in (signal.SIGINT, signal.SIGTERM)
+            if signal.getsignal(number) is signal.default_int_handler
+            and threading.current_thread() is threading.main_thread()
+        ]
+        for number in numbers:
+            signal.signal(number, self._interrupt)
+        try:
+            yield
+        finally:
+            for number in numbers:
+                signal.signal(number, signal.default_int_handler)
+
+    def _interrupt(self, *_: object) -> None:
+        if self._interrupted_at is None:
+            self._interrupted_at = time.monotonic()
+        elif time.monotonic() - self._interrupted_at > ECHO_SECONDS:
+            raise KeyboardInterrupt
+
+    def _progress(self, ledger: Ledger) -> Progress:
+        job, best = self._job, ledger.best
+        share = sum(worker.progress for worker in ledger.workers) / job.workers
+        if job.seconds is not None:
+            share = max(share, self.seconds() / job.seconds)
+        return Progress(
+            seconds=self.seconds(),
+            time_limit=job.seconds,
+            share=min(1.0, share),
+            cost=job.problem.sign * best.cost if best else None,
+            missing=best.missing if best else 0,
+            workers=tuple(replace(worker) for worker in ledger.workers),
+        )
+
+    def _save(self, ledger: Ledger) -> None:
+        best = ledger.best
+        if best is None or (best.missing and not self._job.partial):
+            return
+        if self._saved is None or best.rank < self._saved.rank:
+            began = self.seconds()
+            self._saved = best
+            self.observer.improved(best.plan, self.run_record(ledger))
+            self._next_save = began + max(SAVE_SECONDS, RUN_PER_SAVE * (self.seconds() - began))

@@ -1,0 +1,57 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from e2e_solve.cluster.job import Job
+from e2e_solve.cluster.ledger import Ledger, WorkerFigures
+from e2e_solve.cluster.monitor import Monitor
+
+
+@dataclass(frozen=True)
+class Result:
+    plan: Any = field(default=None, repr=False)  # checked; None if none was found
+    cost: float | None = None  # the checker's figure; the profit, where that is the objective
+    feasible: bool = False
+    reasons: tuple[str, ...] = ()  # why there is no complete plan
+    interrupted: bool = False
+    steps: int = 0  # over all workers
+    seconds: float = 0.0
+    startup_seconds: float = 0.0
+    history: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # (seconds, cost)
+    notes: dict[str, Any] = field(default_factory=dict)
+    workers: tuple[WorkerFigures, ...] = field(default=(), repr=False)
+    faults: tuple[str, ...] = ()
+    run: dict[str, Any] = field(default_factory=dict, repr=False)  # as in the plan file
+
+
+def conclude(job: Job, ledger: Ledger, monitor: Monitor) -> Result:
+    run = monitor.run_record(ledger)
+    monitor.update(ledger, final=True)
+    problem, best = job.problem, ledger.best
+    plan = cost = None
+    if best is not None and (job.partial or not best.missing):
+        # By way of its document, the plan comes to carry its cost and how it was made.
+        plan = problem.from_document(problem.to_document(best.plan, run), problem.name)
+        cost = problem.sign * problem.verify(plan).cost
+    return Result(
+        plan=plan,
+        cost=cost,
+        feasible=best is not None and not best.missing,
+        reasons=_reasons(job, ledger),
+        interrupted=monitor.interrupted,
+        steps=run["steps"],
+        seconds=run["seconds"],
+        startup_seconds=run["startup_seconds"],
+        history=tuple((seconds, cost) for seconds, cost in run["history"]),
+        notes=ledger.notes,
+        workers=tuple(ledger.workers),
+        faults=tuple(monitor.faults),
+        run=run,
+    )
+
+
+def _reasons(job: Job, ledger: Ledger) -> tuple[str, ...]:
+    if ledger.best is None:
+        return ("the run ended before any worker had a plan",)
+    return tuple(job.problem.shortfall(ledger.best.plan)) if ledger.best.missing else ()
