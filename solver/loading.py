@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.formats import read
-from e2e_solve.solver.formats.text import parse_json, read_bytes, read_text
+from e2e_solve.solver.formats.options import ReadOptions
+from e2e_solve.solver.formats.reading import parse
+from e2e_solve.solver.formats.text import decode, parse_json, read_bytes
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.search import Problem
 
@@ -15,14 +16,14 @@ _ARC_ROUTING = re.compile(rb'"format"\s*:\s*"e2e-parp"')
 
 def load_problem(path: str | Path, **read_options: Any) -> Problem:
     """Read a problem of any kind. The options are those of `formats.read`."""
-    if not _ARC_ROUTING.search(read_bytes(path).replace(b"\0", b"")):
-        return as_problem(read(path, **read_options))
+    data, source, options = read_bytes(path), str(path), ReadOptions(**read_options)
+    if not _ARC_ROUTING.search(data.replace(b"\0", b"")):  # UTF-16 pads letters with zeros
+        return as_problem(parse(data, source, options))
     from e2e_solve.solver import parp
 
-    encoding = read_options.pop("encoding", None)
-    if given := [f"--{name}" for name, value in read_options.items() if value is not None]:
-        raise InputError(f"{path}: {', '.join(given)} cannot be used with an arc routing instance")
-    return as_problem(parp.load(parse_json(read_text(path, encoding), str(path)), str(path)))
+    if unfit := [f"--{name}" for name in options.given() if name != "encoding"]:
+        raise InputError(f"{source}: {', '.join(unfit)} cannot be used with arc routing")
+    return as_problem(parp.load(parse_json(decode(data, source, options.encoding), source), source))
 
 
 def as_problem(instance: Any) -> Problem:

@@ -176,7 +176,7 @@ class Instance:
         y = np.array([site.y for site in self.sites], dtype=float)
         matrix = np.empty((len(x), len(x)))
         for row in range(len(x)):  # by row, to hold no second matrix
-            matrix[row] = _distances_from(x[row], y[row], x, y, self.metric)
+            matrix[row] = distances_from(x[row], y[row], x, y, self.metric)
         return matrix
 
 
@@ -217,7 +217,8 @@ def _read_only(matrix: Any) -> Any:
     return array
 
 
-def _distances_from(x0: float, y0: float, x: Matrix, y: Matrix, metric: Metric) -> Matrix:
+def distances_from(x0: float, y0: float, x: Matrix, y: Matrix, metric: Metric) -> Matrix:
+    """From one point to each of many."""
     if metric == "geographic":
         north, east = np.radians(y - y0), np.radians(x - x0)
         shrink = np.cos(np.radians(y0)) * np.cos(np.radians(y))

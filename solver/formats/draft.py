@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 from e2e_solve.solver.errors import InputError, InputWarning
+from e2e_solve.solver.formats.table import Table
 from e2e_solve.solver.model import SITE_GROUPS, Fleet, Instance, Site, require_size
 from e2e_solve.solver.validation import Fault, InvalidValuesError, abridged
 
@@ -21,6 +22,7 @@ class Draft:
     def __init__(self, source: str) -> None:
         self.source = source
         self.problems: list[str] = []
+        self.sheets: dict[str, Table] = {}  # a workbook's matrices, still to be read
         self._sites: list[tuple[Site, Place]] = []
 
     @property
@@ -87,6 +89,9 @@ class Draft:
         self.stop_if_faulty()
         return instance
 
+    def confirm(self, instance: Instance) -> None:
+        """Check what can be judged only once the matrices given beside the file are in."""
+
     def _record(self, fault: Fault, place: Place) -> None:
         if fault.value is not UNREAD:
             self.complain(place if isinstance(place, str) else place(fault.field), str(fault))
@@ -99,4 +104,4 @@ def suggestion(word: str, known: list[str]) -> str:
     """The end of a message about an unknown word."""
     if close := get_close_matches(word[:60], known, n=1, cutoff=0.7):
         return f"did you mean {close[0]}?"
-    return f"expected one of {', '.join(known)}"
+    return f"expected one of {', '.join(known)}."

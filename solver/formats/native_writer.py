@@ -24,8 +24,8 @@ def instance_document(instance: Instance) -> Document:
         "metric": instance.metric,
     }
     if instance.trucks:
-        document["trucks"] = _fleet(instance.trucks, instance.real_units)
-    document["vehicles"] = _fleet(instance.vehicles, instance.real_units)
+        document["trucks"] = _fleet(instance.trucks, instance)
+    document["vehicles"] = _fleet(instance.vehicles, instance)
     for group in SITE_GROUPS:
         if sites := getattr(instance, group):
             document[group] = [_site(site, instance) for site in sites]
@@ -79,15 +79,16 @@ def _site(site: Site, instance: Instance) -> Document:
     return document
 
 
-def _fleet(fleet: Fleet, real_units: bool) -> Document:
+def _fleet(fleet: Fleet, instance: Instance) -> Document:
     document = _given(fleet)
-    if real_units:
+    if instance.real_units and ("speed" in document or instance.durations is None):
         document["speed"] = _shortest(fleet.speed * 60, lambda kmh: kmh / 60 == fleet.speed)
     if fleet.battery:
         battery = _given(document.pop("battery"))
-        if real_units:
+        if instance.real_units:
             battery |= {"consumption": _plain(fleet.battery.consumption)}
-            battery |= {"charge_time": _plain(fleet.battery.charge_time)}
+            if any(station.charge_time is None for station in instance.stations):
+                battery |= {"charge_time": _plain(fleet.battery.charge_time)}
             _state_power(battery)
         document["battery"] = battery
     return document

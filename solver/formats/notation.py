@@ -43,8 +43,8 @@ class Notation:
     def number(self, cell: str) -> float:
         """Raises ValueError, with the cause."""
         text = _tidy(cell)
-        if text.isdecimal():
-            return float(text)
+        if text.replace(self.decimal or "", "", 1).isdecimal():  # the usual case, quickly
+            return float(text.replace(",", "."))
         fitting = _marks_that_fit(text)
         if not fitting:
             raise ValueError(f"{shown(cell)} is not a number")

@@ -1,15 +1,20 @@
 """Reading an instance in any format, told apart by content."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats import dat, labelled, numeric, solomon
+from e2e_solve.solver.formats.columns import FLEET_COLUMNS, SITE_COLUMNS, count_known
 from e2e_solve.solver.formats.draft import Draft
 from e2e_solve.solver.formats.lines import split_cells
-from e2e_solve.solver.formats.text import decode, read_bytes
+from e2e_solve.solver.formats.options import ReadOptions
+from e2e_solve.solver.formats.table import best_delimiter
+from e2e_solve.solver.formats.text import decode, is_workbook, read_bytes
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.validation import shown
 
@@ -29,38 +34,75 @@ def read(
     durations: str | Path | None = None,
     encoding: str | None = None,
 ) -> Instance:
-    """Read an instance, or raise an InputError that lists what is wrong with the file."""
-    source = str(path)
-    text = decode(read_bytes(path), source, encoding)
-    _, instance = _parser_for(text, source)(text, source)
-    if rounding is not None:
-        instance = _rounded(instance, rounding, source)
-    if vehicles is not None:
-        instance = replace(instance, vehicles=replace(instance.vehicles, count=vehicles))
+    """Read an instance, or raise an InputError that lists what is wrong with the file.
+
+    `rounding` is exact, round or trunc1, and `vehicles` limits the delivery fleet. `fleet`,
+    `distances` and `durations` name files given beside the instance.
+    """
+    options = ReadOptions(
+        rounding=rounding,
+        vehicles=vehicles,
+        fleet=fleet,
+        distances=distances,
+        durations=durations,
+        encoding=encoding,
+    )
+    return parse(read_bytes(path), str(path), options)
+
+
+def parse(data: bytes, source: str, options: ReadOptions) -> Instance:
+    draft, instance = _parse_file(data, source, options)
+    if options.distances or options.durations or draft.sheets.keys() & {"distances", "durations"}:
+        from e2e_solve.solver.formats.matrices import with_matrices
+
+        instance = with_matrices(instance, draft.sites, options, draft.sheets)
+    draft.confirm(instance)
+    if options.rounding is not None:
+        instance = _rounded(instance, options.rounding, source)
+    if options.vehicles is not None:
+        instance = replace(instance, vehicles=replace(instance.vehicles, count=options.vehicles))
     return instance
 
 
-def _parser_for(text: str, source: str) -> Callable[[str, str], tuple[Draft, Instance]]:
+def _parse_file(data: bytes, source: str, options: ReadOptions) -> tuple[Draft, Instance]:
+    """A format's module is imported only when it is met, since some bring large libraries."""
+    if is_workbook(data):
+        return _module("planner").parse_workbook(data, source, options)
+    text = decode(data, source, options.encoding)
+    layout = _layout(text, source)
+    if layout == "planner":
+        return _module(layout).parse_csv(text, source, options)
+    if options.fleet is not None:
+        raise InputError(f"{source}: holds its own fleet; --fleet is for a table of sites")
+    return _module(layout).parse(text, source)
+
+
+def _module(layout: str) -> ModuleType:
+    return import_module(f"{__package__}.{layout}")
+
+
+def _layout(text: str, source: str) -> str:
     head = text.lstrip()[:_HEAD_CHARACTERS]
-    if head.startswith("{"):
-        from e2e_solve.solver.formats import native
-
-        return native.parse
-    if _VRPLIB.search(head):
-        from e2e_solve.solver.formats import vrp
-
-        return vrp.parse
     rows = [cells for line in head.split("\n") if (cells := split_cells(line))]
     rows = [cells for cells in rows if not cells[0].startswith("#")]
+    if head.startswith("{"):
+        return "native"
     if any(map(labelled.is_header, rows)):
-        return labelled.parse
+        return "labelled"
     if any(map(solomon.is_header, rows)):
-        return solomon.parse
+        return "solomon"
+    if _VRPLIB.search(head):
+        return "vrp"
     if dat.matches(head):
-        return dat.parse
+        return "dat"
+    if best_delimiter(head, partial(count_known, columns={**SITE_COLUMNS, **FLEET_COLUMNS}))[1] > 1:
+        return "planner"
     if any(map(numeric.is_counts, rows[:5])):
-        return numeric.parse
-    raise InputError(f"{source}: is in no known instance format")
+        return "numeric"
+    raise InputError(
+        f"{source}: is in no known format: not a benchmark layout, a native JSON file, or a table "
+        "with the columns id, type, lat, lon and demand (`e2e-solve template` writes one)"
+    )
 
 
 def _rounded(instance: Instance, rounding: str, source: str) -> Instance:

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from e2e_solve.solver.formats.draft import UNREAD, Draft, suggestion
 from e2e_solve.solver.formats.schema import SITE_RECORDS, BatteryRecord, FleetRecord, Record
-from e2e_solve.solver.model import SITE_GROUPS, Battery, Fleet, Instance
+from e2e_solve.solver.model import SITE_GROUPS, Battery, Fleet, Instance, Station
 from e2e_solve.solver.validation import shown
 
 FieldPlace = Callable[[str], str]  # where a record's field is; "" asks for the record itself
@@ -32,9 +32,9 @@ class RecordDraft(Draft):
 
     def __init__(self, source: str) -> None:
         super().__init__(source)
+        self._without_speed: list[str] = []  # the places of fleets that need travel times
         self.real_units = True
         self.geographic: bool | None = None  # as the first site has it
-        self.without_speed: list[str] = []  # the places of fleets that need travel times
 
     def values(self, schema: type[Record], record: Any, place: FieldPlace) -> Values:
         """The fields that are given, with UNREAD for those at fault."""
@@ -78,10 +78,10 @@ class RecordDraft(Draft):
     def fleet(self, record: Any, place: FieldPlace) -> Fleet | None:
         """`place` is asked for the battery's fields as "battery.capacity" and so on."""
         values = self.values(FleetRecord, record, place)
-        if self.real_units and "speed" not in values:
-            self.without_speed.append(place("speed"))
-        elif self.real_units and values["speed"] > 0:
+        if self.real_units and values.get("speed", 0) > 0:
             values["speed"] /= 60
+        elif self.real_units and "speed" not in values:
+            self._without_speed.append(place("speed"))
         if (battery := values.pop("battery", UNREAD)) is not UNREAD:
             values["battery"] = self._battery(battery, lambda field: place(f"battery.{field}"))
         return self.make(Fleet, place, **values)
@@ -89,7 +89,16 @@ class RecordDraft(Draft):
     def finish(self, **fields: Any) -> Instance:
         if self.geographic:
             fields.setdefault("metric", "geographic")
+        vehicles = fields["vehicles"]
+        if vehicles and not vehicles.battery and any(isinstance(s, Station) for s in self.sites):
+            self.warn(self.source, "the vehicles have no battery, so the stations are not used")
         return super().finish(real_units=self.real_units, **fields)
+
+    def confirm(self, instance: Instance) -> None:
+        if instance.durations is None:
+            for place in self._without_speed:
+                self.complain(place, "give a speed in km/h, or a matrix of travel times")
+        self.stop_if_faulty()
 
     def _battery(self, record: Any, place: FieldPlace) -> Battery | None:
         values = self.values(BatteryRecord, record, place)
@@ -97,8 +106,10 @@ class RecordDraft(Draft):
         if self.real_units:  # the plain defaults, 1 kWh a km and instant charging, fit no van
             if "consumption" not in values:
                 self.complain(place("consumption"), "a battery needs its consumption in kWh per km")
-            if "charge_time" not in values:
-                self.complain(place("power"), "a battery needs its charging power in kW")
+            stations = (site for site in self.sites if isinstance(site, Station))
+            if "charge_time" not in values and any(s.charge_time is None for s in stations):
+                cause = "a battery needs a charging power in kW, for the stations that give none"
+                self.complain(place("power"), cause)
         return self.make(Battery, place, **values)
 
     def _convert_power(self, values: Values, place: FieldPlace) -> None:

@@ -23,6 +23,7 @@ _BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark starts with that o
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1258), 932, 936, 949, 950)]
 _JSON_STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
@@ -46,6 +47,10 @@ def read_bytes(path: str | Path) -> bytes:
     return data
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
 def read_text(path: str | Path, encoding: str | None = None) -> str:
     """A file's text, with plain line ends and no byte-order mark."""
     return decode(read_bytes(path), str(path), encoding)
@@ -53,6 +58,10 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     """A byte-order mark outranks `encoding`. With neither, a code page is guessed, aloud."""
+    if data.startswith(_OLD_OFFICE_MARK):
+        raise InputError(
+            f"{source}: is an old .xls file, or has a password; save it as plain .xlsx"
+        )
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_encoding(data, source)
     try:

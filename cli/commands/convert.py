@@ -1,0 +1,42 @@
+"""e2e-solve convert"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from e2e_solve.cli import instance_options
+from e2e_solve.cli.terminal import say
+from e2e_solve.solver.errors import InputError
+
+
+def convert(
+    instance: Annotated[Path, typer.Argument(help="An instance in any format.")],
+    output: Annotated[Path, typer.Argument(help="A .json file, or .xlsx or .csv for tables.")],
+    rounding: instance_options.Rounding = None,
+    vehicles: instance_options.Vehicles = None,
+    fleet: instance_options.Fleet = None,
+    distances: instance_options.Distances = None,
+    durations: instance_options.Durations = None,
+    encoding: instance_options.Encoding = None,
+) -> None:
+    """Write an instance, with its options and matrices, as one native JSON file."""
+    from e2e_solve.solver.formats import read
+    from e2e_solve.solver.formats.writing import instance_files, write_files
+
+    converted = read(
+        instance,
+        rounding=rounding,
+        vehicles=vehicles,
+        fleet=fleet,
+        distances=distances,
+        durations=durations,
+        encoding=encoding,
+    )
+    files = instance_files(converted, output)
+    inputs = [path for path in (instance, fleet, distances, durations) if path]
+    for path in files:
+        if path.exists() and any(map(path.samefile, inputs)):
+            raise InputError(f"{path}: is an input, and would be lost; name another output")
+    write_files(files)
+    say(f"Wrote {' and '.join(map(str, files))}.")

@@ -1,0 +1,38 @@
+"""e2e-solve generate"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+_BY_SIZE = "grows with the customers"
+
+
+def generate(
+    customers: Annotated[int, typer.Option(metavar="N", help="How many customers.")] = 100,
+    satellites: Annotated[
+        int | None, typer.Option(metavar="N", help="0 for one echelon.", show_default=_BY_SIZE)
+    ] = None,
+    stations: Annotated[
+        int | None, typer.Option(metavar="N", help="0 for no battery.", show_default=_BY_SIZE)
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Each seed gives another instance.")] = 0,
+    windows: Annotated[bool, typer.Option(help="Give the customers time windows.")] = True,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE.json", help="Default: standard output."),
+    ] = None,
+) -> None:
+    """Make a random instance that is sure to be feasible."""
+    from e2e_solve.solver.formats import write_instance
+    from e2e_solve.solver.formats.native_writer import instance_text
+    from e2e_solve.solver.generate import generate
+
+    instance = generate(
+        customers, satellites=satellites, stations=stations, seed=seed, windows=windows
+    )
+    if output:
+        write_instance(instance, output)
+    else:
+        sys.stdout.write(instance_text(instance))

@@ -1,0 +1,29 @@
+"""e2e-solve template"""
+
+import os
+from importlib.resources import as_file, files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from e2e_solve.cli.terminal import say
+from e2e_solve.solver.errors import InputError
+
+
+def template(
+    output: Annotated[Path, typer.Argument(help="An .xlsx, .csv or .json file.")] = Path(
+        "city.xlsx"
+    ),
+    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+) -> None:
+    """Write a day of deliveries in a city, to be filled with your own orders."""
+    from e2e_solve.solver.formats import read
+    from e2e_solve.solver.formats.writing import instance_files, write_files
+
+    with as_file(files("e2e_solve.instances") / "examples" / "city.json") as example:
+        contents = instance_files(read(example), output)
+    if not force and (taken := [path for path in contents if os.path.lexists(path)]):
+        raise InputError(*(f"{path}: exists; name another file, or add --force" for path in taken))
+    write_files(contents)
+    say(f"Wrote {' and '.join(map(str, contents))}.")

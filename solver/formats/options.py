@@ -1,0 +1,17 @@
+"""What a user may say about an instance beyond naming its file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    rounding: str | None = None
+    vehicles: int | None = None
+    fleet: str | Path | None = None
+    distances: str | Path | None = None
+    durations: str | Path | None = None
+    encoding: str | None = None
+
+    def given(self) -> list[str]:
+        return [name for name, value in vars(self).items() if value is not None]

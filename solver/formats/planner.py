@@ -1,0 +1,154 @@
+"""The planners' tables: sites and a fleet, in a workbook or in two CSV files."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.formats.cells import Sheet, find_header
+from e2e_solve.solver.formats.columns import (
+    FLEET_COLUMNS,
+    FLEET_TYPES,
+    SITE_COLUMNS,
+    SITE_TYPES,
+    Columns,
+    count_known,
+    fleet_path,
+    is_remark,
+    simplified,
+)
+from e2e_solve.solver.formats.draft import UNREAD, suggestion
+from e2e_solve.solver.formats.options import ReadOptions
+from e2e_solve.solver.formats.records import RecordDraft
+from e2e_solve.solver.formats.schema import SITE_RECORDS
+from e2e_solve.solver.formats.table import Row, Table, csv_table
+from e2e_solve.solver.formats.text import decode, is_workbook, read_bytes
+from e2e_solve.solver.model import MAX_CUSTOMERS, MAX_SITES, Fleet, Instance
+from e2e_solve.solver.validation import shown
+
+SHEETS = ("sites", "fleet", "distances", "durations")
+
+Tables = dict[str, Table]  # by the names in SHEETS
+
+
+def parse_csv(text: str, source: str, options: ReadOptions) -> tuple[RecordDraft, Instance]:
+    return _instance({"sites": _csv(text, source, SITE_COLUMNS)}, source, options)
+
+
+def parse_workbook(data: bytes, source: str, options: ReadOptions) -> tuple[RecordDraft, Instance]:
+    return _instance(_sheets(data, source, default="sites"), source, options)
+
+
+def _csv(text: str, source: str, columns: Columns) -> Table:
+    return csv_table(text, source, partial(count_known, columns=columns))
+
+
+def _sheets(data: bytes, source: str, default: str) -> Tables:
+    """The sheets by name. The only sheet with another name is taken as the `default`."""
+    from e2e_solve.solver.formats.workbook import Workbook
+
+    workbook = Workbook(data, source)
+    titles = [title for title in workbook.titles if not is_remark(title)]
+    tables: Tables = {}
+    others = []
+    for table, name in ((workbook.table(title), simplified(title)) for title in titles):
+        if name in SHEETS and name not in tables:
+            tables[name] = table
+        elif table.rows:
+            others.append(table)
+    if default not in tables and len(others) == 1:
+        tables[default] = others.pop()
+    if default not in tables:
+        raise InputError(f"{source}: has no sheet named {default}")
+    if others:
+        advice = f"name it one of {', '.join(SHEETS)}, or start its name with # to pass over it"
+        raise InputError(*(f"{table.source}: is not a known sheet; {advice}" for table in others))
+    return tables
+
+
+def _fleet_table(tables: Tables, source: str, options: ReadOptions) -> Table | None:
+    if options.fleet is None and "fleet" in tables:
+        return tables["fleet"]
+    beside = (fleet_path(source), Path(source).with_name("fleet.csv"))
+    if not (path := options.fleet or next(filter(Path.is_file, beside), None)):
+        return None
+    if is_workbook(data := read_bytes(path)):
+        return _sheets(data, str(path), default="fleet")["fleet"]
+    return _csv(decode(data, str(path), options.encoding), str(path), FLEET_COLUMNS)
+
+
+def _instance(tables: Tables, source: str, options: ReadOptions) -> tuple[RecordDraft, Instance]:
+    draft = RecordDraft(source)
+    draft.sheets = tables
+    _require_sites_header(draft, tables["sites"])
+    _add_sites(draft, Sheet(draft, tables["sites"], SITE_COLUMNS))
+    fleets: dict[str, Fleet | None] = {"trucks": None, "vehicles": None}
+    if table := _fleet_table(tables, source, options):
+        fleets |= _fleets(draft, Sheet(draft, table, FLEET_COLUMNS))
+    else:
+        places = f"a sheet named fleet, in {fleet_path(source).name} beside it, or with --fleet"
+        draft.complain(source, f"the fleet is missing; give it in {places}")
+    return draft, draft.finish(**fleets)
+
+
+def _require_sites_header(draft: RecordDraft, table: Table) -> None:
+    header = find_header(table, FLEET_COLUMNS)
+    if header and count_known(header.cells, FLEET_COLUMNS) > count_known(
+        header.cells, SITE_COLUMNS
+    ):
+        draft.fail(table.source, "is a table of the fleet; give the table of sites instead")
+
+
+def _add_sites(draft: RecordDraft, sheet: Sheet) -> None:
+    if len(sheet.rows) > MAX_SITES:
+        cause = f"{len(sheet.rows):,} rows are more than the limit of {MAX_CUSTOMERS:,} customers"
+        draft.fail(sheet.table.source, cause)
+    essentials = (["id"], ["type"], ["lat", "x"], ["lon", "y"], ["demand"])
+    if [choices for choices in essentials if sheet.lacks(*choices)]:
+        draft.stop_if_faulty()
+    for row, record in sheet.records():
+        place = partial(sheet.place, row)
+        group = _type(sheet, row, record, SITE_TYPES)
+        label = [record.pop(field) for field in ("name", "address") if field in record]
+        if label and UNREAD not in label:
+            record["name"] = ", ".join(label)
+        if group == "customers" and "demand" not in record:
+            draft.complain(place("demand"), "a customer needs a demand; write 0 for none")
+        for field in record.keys() - SITE_RECORDS[group or "depots"].model_fields.keys():
+            if record.pop(field) not in (0, UNREAD) and group:
+                draft.complain(place(field), f"must be empty for a {group.removesuffix('s')}")
+        draft.add_record(group or "customers", record, place)
+
+
+def _fleets(draft: RecordDraft, sheet: Sheet) -> dict[str, Fleet | None]:
+    if [name for name in ("type", "capacity") if sheet.lacks(name)]:
+        return {}
+    fleets: dict[str, Fleet | None] = {}
+    for row, record in sheet.records():
+        role = _type(sheet, row, record, FLEET_TYPES)
+        fields = [field for field in record if field.startswith("battery.")]
+        battery = {field.removeprefix("battery."): record.pop(field) for field in fields}
+        if role == "trucks" and any(battery.values()):
+            draft.complain(sheet.place(row, fields[0]), "only vans can have a battery")
+        elif role == "vehicles" and battery:
+            record["battery"] = battery
+        if role in fleets:
+            cause = "a mixed fleet is not supported: give one row of trucks and one of vans"
+            draft.complain(sheet.place(row, "type"), cause)
+        elif role:
+            fleets[role] = draft.fleet(record, partial(sheet.place, row))
+    if "vehicles" not in fleets:
+        draft.complain(sheet.table.source, "has no row of type van")
+    return fleets
+
+
+def _type(sheet: Sheet, row: Row, record: dict[str, Any], types: Mapping[str, str]) -> str | None:
+    word = record.pop("type", "")
+    if word is UNREAD:
+        return None
+    if not (meaning := types.get(simplified(word).removesuffix("s"))):
+        cause = f"unknown type {shown(word)}" if word else "the type is missing"
+        hint = suggestion(word.lower(), list(types))
+        sheet.draft.complain(sheet.place(row, "type"), f"{cause}; {hint}")
+    return meaning

@@ -1,0 +1,104 @@
+"""A table of cells, from a CSV file or a sheet, that knows where each cell is."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.formats.notation import Notation
+
+MAX_ROWS = 100_000
+MAX_CELLS = 5_000_000
+HEADER_ROWS = 30  # a header is looked for this far down
+
+_HEAD_CHARACTERS = 50_000
+_DELIMITERS = ",;\t|"
+_GUARDED_FORMULA = re.compile(r"'+[=+\-@]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+
+
+class Unreadable(NamedTuple):
+    """A cell of a workbook that holds no usable value."""
+
+    cause: str
+
+
+Cell = str | float | Unreadable  # "" is empty
+
+
+class Row(NamedTuple):
+    number: int
+    cells: Sequence[Cell]
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    rows: Sequence[Row]  # none is empty
+    delimiter: str | None = None  # None for a sheet
+
+    def place(self, row: Row, column: int | None = None) -> str:
+        place = f"{self.source}: row {row.number}"
+        return place if column is None else f"{place}, column {_letters(column)}"
+
+    def notation(self, cells: Iterator[Cell]) -> Notation:
+        # Semicolons are a sign of a country that may group thousands with points.
+        return Notation.of(cells, point_is_usual=self.delimiter != ";")
+
+
+def tidy(text: str) -> str:
+    """One line, without the blanks and invisible marks that pasting leaves."""
+    return " ".join(_INVISIBLE.sub("", text).split())
+
+
+def as_text(cell: Cell) -> str:
+    """A sheet holds the id 101 as a number."""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def csv_table(text: str, source: str, score: Callable[[Sequence[str]], int]) -> Table:
+    """The delimiter is the one that gives some early row the best `score` as a header."""
+    delimiter = best_delimiter(text, score)[0]
+    if text.count("\n") > MAX_ROWS or text.count(delimiter) > MAX_CELLS:
+        raise too_large(source)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows, number = [], 0
+    try:
+        for number, raw in enumerate(reader, 1):
+            cells = [_unguarded(tidy(cell)) for cell in raw]
+            if any(cells):
+                rows.append(Row(number, cells))
+    except csv.Error as error:
+        cause = f"a quotation mark is not closed, or is out of place ({error})"
+        raise InputError(f"{source}: row {number + 1}: {cause}") from None
+    return Table(source, rows, delimiter)
+
+
+def best_delimiter(text: str, score: Callable[[Sequence[str]], int]) -> tuple[str, int]:
+    head = text[:_HEAD_CHARACTERS].replace('"', "").split("\n")[:HEADER_ROWS]
+    scores = Counter({d: max(score(line.split(d)) for line in head) for d in _DELIMITERS})
+    return scores.most_common(1)[0]
+
+
+def too_large(source: str) -> InputError:
+    return InputError(f"{source}: is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
+
+
+def guarded(text: str) -> str:
+    """Text that a spreadsheet opening the CSV file will not run as a formula."""
+    return f"'{text}" if _GUARDED_FORMULA.match(f"'{text}") else text
+
+
+def _unguarded(text: str) -> str:
+    return text[1:] if _GUARDED_FORMULA.match(text) else text
+
+
+def _letters(column: int) -> str:
+    return ("" if column < 26 else _letters(column // 26 - 1)) + chr(ord("A") + column % 26)
