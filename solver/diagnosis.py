@@ -3,14 +3,14 @@
 An obstacle is a proof: it relaxes the rules, and finds that even so no plan exists.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import inf
 
 import numpy as np
 
 from e2e_solve.solver.checker import check
 from e2e_solve.solver.checker.rules import exceeds
-from e2e_solve.solver.model import Customer, Fleet, Instance
+from e2e_solve.solver.model import Customer, Fleet, Instance, Site
 from e2e_solve.solver.plan import Plan
 from e2e_solve.solver.reach import Legs, Mask, Vector, truck_times
 from e2e_solve.solver.units import Units, counted, number
@@ -87,7 +87,9 @@ def _satellite_room(instance: Instance) -> list[float]:
 
 def _unservable(instance: Instance) -> Reasons:
     """The customers that no plan can serve. Of several reasons, the plainest is given."""
-    return _out_of_time(instance) | _out_of_range(instance) | _too_heavy(instance)
+    reasons = _out_of_range(instance) | _too_heavy(instance)
+    others = [customer for customer in instance.customers if customer.id not in reasons]
+    return reasons | _out_of_time(instance, others)
 
 
 def _too_heavy(instance: Instance) -> Reasons:
@@ -129,18 +131,19 @@ def _out_of_range(instance: Instance) -> Reasons:
     }
 
 
-def _out_of_time(instance: Instance) -> Reasons:
+def _out_of_time(instance: Instance, customers: list[Customer]) -> Reasons:
     if all(site.due == inf for site in instance.sites):
         return {}
-    with_goods = [customer for customer in instance.customers if customer.demand > MARGIN]
-    without = [customer for customer in instance.customers if customer.demand <= MARGIN]
-    return _Hours(instance, True).rule_out(with_goods) | _Hours(instance, False).rule_out(without)
+    with_goods = [customer for customer in customers if customer.demand > MARGIN]
+    without = [customer for customer in customers if customer.demand <= MARGIN]
+    reasons = _Hours(instance, wait_for_trucks=True).rule_out(with_goods)
+    return reasons | _Hours(instance, wait_for_trucks=False).rule_out(without)
 
 
 class _Hours:
     """When vehicles can leave each base at the earliest, and when they must be back."""
 
-    def __init__(self, instance: Instance, wait_for_trucks: bool) -> None:
+    def __init__(self, instance: Instance, *, wait_for_trucks: bool) -> None:
         self.instance, self.units = instance, Units(instance.real_units)
         self.leaves = {base.id: base.ready for base in instance.bases}
         self.cut_off: dict[str, str] = {}  # the satellites that no truck can supply, and why
@@ -232,7 +235,7 @@ def _searches(instance: Instance, legs: Legs) -> Iterator[Mask]:
         yield _mask(instance, (*instance.stations, *instance.customers))
 
 
-def _mask(instance: Instance, sites: tuple) -> Mask:
+def _mask(instance: Instance, sites: Iterable[Site]) -> Mask:
     mask = np.zeros(len(instance.sites), dtype=bool)
     mask[[instance.index[site.id] for site in sites]] = True
     return mask
@@ -244,23 +247,21 @@ class _LikelyCauses:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance, self.report = instance, check(instance, plan)
         self.delivered = sum(route.load for route in self.report.vehicles)
-        self.sent = {base.id: [] for base in instance.bases}
+        self.sent: dict[str, list[float]] = {base.id: [] for base in instance.bases}
         for route in self.report.vehicles:
             if route.visits:
                 self.sent.setdefault(route.visits[0].site.id, []).append(route.load)
 
     def of(self, customer: Customer) -> str:
-        return "was left out, " + (
-            f"most likely because {limit}"
-            if (limit := self._binding_limit(customer))
-            else "though no limit is known to rule it out: a longer search may place it"
-        )
+        if limit := self._binding_limit(customer):
+            return f"was left out, most likely because {limit}"
+        return "was left out, though no limit is known to rule it out: a longer search may place it"
 
     def _binding_limit(self, customer: Customer) -> str:
         instance, trucks, vehicles = self.instance, self.instance.trucks, self.instance.vehicles
-        if instance.satellites and trucks and trucks.count is not None:
-            if exceeds(self.delivered + customer.demand, trucks.count * trucks.capacity):
-                return f"the fleet of {counted(trucks.count, 'truck')} is full"
+        needed = self.delivered + customer.demand
+        if trucks and trucks.count and exceeds(needed, trucks.count * trucks.capacity):
+            return f"the fleet of {counted(trucks.count, 'truck')} is full"
         roomy = [
             site
             for site in instance.satellites

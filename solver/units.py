@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import isfinite
 
-MINUTES_PER_DAY = 24 * 60
+from e2e_solve.solver.clock import format_clock
 
 
 def number(value: float) -> str:
@@ -17,10 +17,8 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
-def clock(minutes: float) -> str:
-    """08:30, or 01:15+1 on the day after."""
-    days, minute = divmod(round(minutes), MINUTES_PER_DAY)
-    return f"{minute // 60:02}:{minute % 60:02}" + (f"{days:+}" if days else "")
+def rounded(value: float, decimals: int = 6) -> float:
+    return round(value, decimals) + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,7 @@ class Units:
     real: bool
 
     def time(self, value: float) -> str:
-        return clock(value) if self.real and isfinite(value) else number(value)
+        return format_clock(round(value)) if self.real and isfinite(value) else number(value)
 
     def duration(self, value: float) -> str:
         return self._amount(value, "min")

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from math import isfinite
 
-from e2e_solve.solver.checker.schedule import Route, Schedule
+from e2e_solve.solver.checker.schedule import MAX_QUANTITY, Route, Schedule
 from e2e_solve.solver.model import Customer, Depot, Fleet, Instance, Satellite, Site, Station
 from e2e_solve.solver.plan import Plan, TruckStop
 from e2e_solve.solver.units import Units, counted, number
@@ -30,9 +29,7 @@ def broken_rules(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches
 
 
 def misstated_cost(stated: float | None, true: float) -> Breaches:
-    if not isfinite(true):
-        yield "the plan's cost is not a finite number"
-    elif stated is not None and (
+    if stated is not None and (
         exceeds(stated, true + COST_ROUNDING) or exceeds(true, stated + COST_ROUNDING)
     ):
         yield f"the plan states a cost of {stated:.10g}, but it costs {true:.10g}"
@@ -92,7 +89,7 @@ def _shape(route: Route, home: type[Site], calls: tuple[type[Site], ...]) -> Bre
 
 def _quantities(route: Route, stops: Sequence[TruckStop]) -> Breaches:
     for position, (id_, quantity) in enumerate(stops):
-        if not isfinite(quantity) or quantity < 0:
+        if not 0 <= quantity <= MAX_QUANTITY:
             yield f"{route.name} leaves {number(quantity)} at {id_}, which is not a valid quantity"
         elif quantity > 0 and position in (0, len(stops) - 1):
             yield f"{route.name} leaves {number(quantity)} at {id_}, where it starts or ends"

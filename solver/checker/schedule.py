@@ -6,12 +6,13 @@ Nothing is judged here. A broken route is driven as written, less the ids that n
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from math import isfinite
 from typing import NamedTuple
 
 from e2e_solve.solver.checker.physics import charging_time, distance, travel_time
 from e2e_solve.solver.model import Customer, Fleet, Instance, Satellite, Site, Station
 from e2e_solve.solver.plan import Plan, TruckStop
+
+MAX_QUANTITY = 1e30  # far above any instance's demand, and far below where sums overflow
 
 
 class Visit(NamedTuple):
@@ -89,7 +90,7 @@ def _drive_truck(instance: Instance, stops: Sequence[TruckStop]) -> tuple[Visit,
         return ()
     fleet = instance.trucks or instance.vehicles
     sites = _sites(instance, (stop.id for stop in known))
-    quantities = [stop.quantity if isfinite(stop.quantity) else 0.0 for stop in known]
+    quantities = [stop.quantity if abs(stop.quantity) <= MAX_QUANTITY else 0.0 for stop in known]
     visits = [_set_out(sites[0], sites[0].ready, sum(quantities[1:]))]
     for site, quantity in zip(sites[1:], quantities[1:], strict=True):
         driven, arrival = _arrive(instance, fleet, visits[-1], site)

@@ -14,11 +14,11 @@ from e2e_solve.solver.files import write_atomically
 from e2e_solve.solver.formats.text import parse_json, read_text
 from e2e_solve.solver.model import Customer, Instance
 from e2e_solve.solver.plan import Plan, TruckStop
+from e2e_solve.solver.units import rounded
+from e2e_solve.solver.validation import abridged
 
 FORMAT = "e2e-plan"
 VERSION = 1
-DECIMALS = 6
-MAX_PROBLEMS = 20
 
 
 def read_plan(path: str | Path) -> Plan:
@@ -41,8 +41,8 @@ def plan_document(instance: Instance, plan: Plan, run: Mapping[str, Any]) -> dic
             "instance": instance.name,
             "feasible": report.feasible,
             "partial": bool(plan.unserved),
-            "cost": _figure(report.cost),
-            "costs": {part: _figure(cost) for part, cost in report.costs._asdict().items()},
+            "cost": rounded(report.cost),
+            "costs": {part: rounded(cost) for part, cost in report.costs._asdict().items()},
             "unserved": plan.unserved,
             "violations": report.violations,
             "truck_routes": list(map(_route_entry, trucks, report.trucks)),
@@ -65,9 +65,7 @@ def plan_from_document(document: Any, source: str) -> Plan:
     reader = _Reader()
     plan = reader.plan(document)
     if reader.problems:
-        shown, rest = reader.problems[:MAX_PROBLEMS], len(reader.problems) - MAX_PROBLEMS
-        lines = [*shown, f"and {rest} more"] if rest > 0 else shown
-        raise InputError(*(f"{source}: {line}" for line in lines))
+        raise InputError(*abridged([f"{source}: {problem}" for problem in reader.problems]))
     return plan
 
 
@@ -75,8 +73,8 @@ def _route_entry(stops: Sequence[dict[str, Any]], route: Route) -> dict[str, Any
     if len(stops) != len(route.visits):  # an unknown id leaves the route without a schedule
         return {"stops": stops}
     return {
-        "distance": _figure(route.distance),
-        "load": _figure(route.load),
+        "distance": rounded(route.distance),
+        "load": rounded(route.load),
         "stops": list(map(_stop_entry, stops, route.visits)),
     }
 
@@ -91,11 +89,7 @@ def _stop_entry(stop: dict[str, Any], visit: Visit) -> dict[str, Any]:
         "battery": visit.battery,
         "charged": visit.charged or None,
     }
-    return stop | {key: _figure(value) for key, value in figures.items() if value is not None}
-
-
-def _figure(value: float) -> float:
-    return round(value, DECIMALS) + 0.0  # adding 0.0 turns -0.0 into 0.0
+    return stop | {key: rounded(value) for key, value in figures.items() if value is not None}
 
 
 def _plain(value: Any) -> Any:
