@@ -1,1 +1,42 @@
-"""Pages, pictures and schedules made from a checked plan."""
+"""A plan to look at and hand out. The file's suffix chooses the kind of report."""
+
+from collections.abc import Iterable
+from importlib import import_module
+from pathlib import Path
+
+from e2e_solve.cli.reports.findings import Findings
+from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.files import require_writable, write_atomically
+from e2e_solve.solver.model import Instance
+from e2e_solve.solver.plan import Plan
+
+__all__ = ["require_report_path", "write_report"]
+
+# Named, not imported, since matplotlib and openpyxl are slow to load.
+_RENDERERS = {
+    ".html": ("page", "render_html"),
+    ".png": ("picture", "render_png"),
+    ".svg": ("picture", "render_svg"),
+    ".geojson": ("geojson", "render_geojson"),
+    ".csv": ("schedules", "render_csv"),
+    ".xlsx": ("workbook", "render_xlsx"),
+}
+
+
+def require_report_path(path: str | Path, inputs: Iterable[str | Path | None] = ()) -> None:
+    """Fail now if no report can go to `path`, or if it would replace one of the `inputs`."""
+    target = Path(path)
+    if target.suffix.lower() not in _RENDERERS:
+        raise InputError(f"{path}: a report's name must end in one of {', '.join(_RENDERERS)}")
+    require_writable(path)
+    existing = [source for source in inputs if source and Path(source).exists()]
+    if target.exists() and any(target.samefile(source) for source in existing):
+        raise InputError(f"{path}: the report would replace an input file; choose another name")
+
+
+def write_report(instance: Instance, plan: Plan, path: str | Path) -> None:
+    """Check the plan and write it up. One that is not feasible is marked as such."""
+    require_report_path(path)
+    module, function = _RENDERERS[Path(path).suffix.lower()]
+    render = getattr(import_module(f"{__name__}.{module}"), function)
+    write_atomically(path, render(Findings(instance, plan)))
