@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from e2e_solve.solver.model import Fleet, Instance, _distances_from
+from e2e_solve.solver.model import Fleet, Instance, distances_from
 
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -31,7 +31,7 @@ class Legs:
         """The legs that leave `site`, or that end there; of all sites or only the `first` few."""
         if self._matrix is None:
             x, y = self._x, self._y
-            legs = _distances_from(x[site], y[site], x[:first], y[:first], self._metric)
+            legs = distances_from(x[site], y[site], x[:first], y[:first], self._metric)
         else:
             legs = self._matrix[:first, site] if backward else self._matrix[site, :first]
         return legs / self._speed
