@@ -19,7 +19,7 @@ TOLERANCE = 1e-6  # what the checker forgives in times, loads and energy
 class Network:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.battery = instance.vehicles.battery or Battery(inf, consumption=0.0)
+        self.battery = battery = instance.vehicles.battery or Battery(capacity=1.0)
         self.depots = self._positions(instance.depots)
         self.satellites = self._positions(instance.satellites)
         self.bases = self._positions(instance.bases)
@@ -28,7 +28,8 @@ class Network:
 
         self.distance = np.asarray(instance.distance_matrix(), dtype=float)
         self.cost = self.distance * instance.vehicles.cost_per_distance
-        self.energy = self.distance * self.battery.consumption
+        # Without a battery, nothing is ever used of the one that stands in for it.
+        self.energy = self.distance * (battery.consumption if instance.vehicles.battery else 0.0)
         self.duration = self.durations_of(instance.vehicles)
 
         self.ready = self._field("ready")
@@ -38,7 +39,7 @@ class Network:
         self.fixed_cost = self._field("fixed_cost")
         self.charge_rate = np.zeros(len(instance.sites))
         self.charge_rate[self.stations] = [
-            self.battery.charge_time if station.charge_time is None else station.charge_time
+            battery.charge_time if station.charge_time is None else station.charge_time
             for station in instance.stations
         ]
 
@@ -62,8 +63,6 @@ class Network:
 
     def charging_time(self, station: Integers, missing: Floats) -> Floats:
         """The time to put `missing` energy back, on top of the station's service time."""
-        if self.instance.vehicles.battery is None:
-            return np.zeros_like(missing)
         capacity = self.battery.capacity
         at_full_power = np.zeros_like(missing)
         floor = 0.0

@@ -1,7 +1,7 @@
 """The program that chooses routes, truck tours and quantities."""
 
 from collections.abc import Iterator, Sequence
-from math import inf
+from math import ceil, inf, log2
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from e2e_solve.solver.exact.routes import Routes
 from e2e_solve.solver.exact.tours import Tour
 from e2e_solve.solver.model import Fleet, Satellite
 from e2e_solve.solver.plan import Plan, TruckStop
+
+LARGEST_LOAD = 1000.0  # in the program's own unit of goods
 
 
 class Selection:
@@ -27,6 +29,8 @@ class Selection:
     ) -> None:
         self.network, self.routes, self.tours = network, routes, tours
         self.program = program = Program()
+        # HiGHS's tolerances are absolute, and with loads in the millions it discards good plans.
+        self._unit = 2.0 ** ceil(log2(max(1.0, network.demand / LARGEST_LOAD)))
         self._loads = network.load[routes["served"]]
         self._serves = [routes["served"] & bit > 0 for bit in network.bit[network.customers]]
 
@@ -60,15 +64,16 @@ class Selection:
         self.program.upper[self._trucks] = self._most_trucks
         most = inf if fleet.count is None else fleet.count
         self.program.require((1, self._trucks), least=needed, most=most)
+        truckload = self._truckload / self._unit
         for trucks, goods in zip(self._trucks, self._goods, strict=True):
-            self.program.require((1, list(goods.values())), (-self._truckload, trucks), most=0)
+            self.program.require((1, list(goods.values())), (-truckload, trucks), most=0)
 
     def _balance_goods(self, position: int, satellite: Satellite) -> None:
         here = self.routes["base"] == position
         goods_in = [goods[position] for goods in self._goods if position in goods]
-        goods_out = -self._loads[here], self.driven[here]
+        goods_out = -self._loads[here] / self._unit, self.driven[here]
         self.program.require((1, goods_in), goods_out, least=0, most=0)
-        self.program.require((1, goods_in), most=satellite.capacity)
+        self.program.require((1, goods_in), most=satellite.capacity / self._unit)
         if satellite.max_vehicles is not None:
             self.program.require((1, self.driven[here]), most=satellite.max_vehicles)
 
@@ -110,7 +115,7 @@ class Selection:
         )
         truck_routes = []
         for tour, trucks, goods in zip(self.tours, self._trucks, self._goods, strict=True):
-            left = {satellite: float(values[variable]) for satellite, variable in goods.items()}
+            left = {stop: float(values[variable]) * self._unit for stop, variable in goods.items()}
             for _ in range(round(values[trucks])):
                 stops = self._load_truck(tour, left)
                 truck_routes.append(tuple(TruckStop(ids[site], amount) for site, amount in stops))
