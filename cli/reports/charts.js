@@ -1,6 +1,7 @@
 // The battery along the routes, and the search's convergence.
 
 const CHART_MARGIN = { left: 58, right: 16, top: 20, bottom: 34 };
+const MAX_CURVES = 6;
 
 const plainAxis = ([low, high], title) => ({
   low,
@@ -41,20 +42,24 @@ const batteryLevels = (route) =>
 
 function drawBattery(canvas) {
   const picked = selection.route?.kind === "vehicle" ? selection.route : null;
-  const routes = picked ? [picked] : plan.routes.filter((route) => route.kind === "vehicle");
+  const vehicles = plan.routes.filter((route) => route.kind === "vehicle");
+  const lowest = (route) => extent(route.visits.map((visit) => visit.battery))[0];
+  const tightest = vehicles.sort((a, b) => lowest(a) - lowest(b)).slice(0, MAX_CURVES);
+  const routes = picked ? [picked] : tightest;
   const { capacity, reserve } = plan.battery;
   const levels = routes.flatMap(batteryLevels);
   const hours = levels.length ? extent(levels.map(([moment]) => moment)) : [0, 1];
   const energies = extent([0, capacity, ...levels.map(([, level]) => level)]);
   const unit = plan.realUnits ? "kWh" : "energy";
   const pixel = drawAxes(canvas, timeAxis(hours), plainAxis(energies, unit));
-  byId("battery-subject").textContent = picked?.name ?? "all vehicles";
+  const subject = vehicles.length > MAX_CURVES ? `the ${MAX_CURVES} that run lowest` : "all vehicles";
+  byId("battery-subject").textContent = picked?.name ?? subject;
   const floor = hours.map((moment) => pixel([moment, reserve])).join(" ");
   canvas.append(
     explained(svg("polyline", { class: "reserve", points: floor }), () => ["Reserve"]),
     ...routes.map((route) => {
       const points = batteryLevels(route).map(pixel).join(" ");
-      const style = { class: picked ? "curve" : "curve faint", stroke: route.colour, points };
+      const style = { class: "curve", stroke: route.colour, points };
       const curve = explained(svg("polyline", style), () => [route.name]);
       curve.onclick = () => selection.pick(route);
       return curve;

@@ -56,6 +56,7 @@ class RouteMap {
     this.routes = new Map([...plan.routes].reverse().map((route) => [route, this.drawRoute(route)]));
     const sites = [...plan.sites].reverse().sort((a, b) => isIdle(b) - isIdle(a));
     this.sites = new Map(sites.map((site) => [site, this.drawSite(site)]));
+    canvas.style.setProperty("--size", this.crowding);
     this.order = svg("g");
     this.scaleBar = svg("g");
     canvas.append(...this.routes.values(), ...this.sites.values(), this.order, this.scaleBar);

@@ -2,7 +2,7 @@
 
 const LANE_WIDTH = 1000;
 
-function activitiesOf(route) {
+function activitiesOf(route, opens) {
   const activities = route.visits.slice(1).flatMap((visit, position) => {
     const work = visit.site.kind === "station" ? "charging" : "serving";
     return [
@@ -12,12 +12,12 @@ function activitiesOf(route) {
     ];
   });
   const { site, departure } = route.first;
-  const forTrucks = { kind: "waiting", from: site.ready, to: departure, visit: route.first };
+  const forTrucks = { kind: "waiting", from: Math.max(site.ready, opens), to: departure, visit: route.first };
   return [forTrucks, ...activities].filter(({ from, to }) => to > from);
 }
 
-function drawLane(route, place) {
-  const bars = activitiesOf(route).map(({ kind, from, to, visit }) => {
+function drawLane(route, opens, place) {
+  const bars = activitiesOf(route, opens).map(({ kind, from, to, visit }) => {
     const inset = kind === "driving" ? 3 : 0;
     const bar = svg("rect", {
       class: kind,
@@ -37,14 +37,14 @@ function drawLane(route, place) {
 
 function drawTimeline(list) {
   if (!plan.routes.length) return;
-  const [opens, ends] = extent(plan.routes.flatMap(({ first, last }) => [first.site.ready, last.departure]));
+  const [opens, ends] = extent(plan.routes.flatMap(({ first, last }) => [first.departure, last.departure]));
   const span = ends - opens || 1;
   const place = (moment) => (moment - opens) / span;
   const step = timeStep(span / Math.max(3, list.clientWidth / 90));
   const labels = ticks(opens, opens + span, step).map((moment) =>
     html("span", { style: `left: ${100 * place(moment)}%` }, time(moment)),
   );
-  const lanes = plan.routes.map((route) => drawLane(route, place));
+  const lanes = plan.routes.map((route) => drawLane(route, opens, place));
   list.append(html("div", { class: "ruler" }, html("div"), html("div", {}, labels)), ...lanes);
   linkRows(list, lanes);
 }
