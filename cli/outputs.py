@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from e2e_solve.cli.plan_input import routing_instance
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.files import require_writable, write_atomically
-from e2e_solve.solver.formats.sol import read_sol, require_sol_fits, write_sol
-from e2e_solve.solver.formats.text import parse_json, read_text
+from e2e_solve.solver.formats.sol import require_sol_fits, write_sol
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.search import Problem
 
@@ -32,13 +32,13 @@ class Outputs:
             if any(_same_file(path, other) for other in self.paths[:position]):
                 raise InputError(f"{path}: is named for two outputs")
         if self.plan and is_sol(self.plan):
-            require_sol_fits(_routing_instance(self.problem, self.plan), self.plan)
+            require_sol_fits(self._instance_for(self.plan), self.plan)
             if partial:
                 raise InputError(f"{self.plan}: a .sol file cannot mark a plan as partial")
         for path in self.reports:
             from e2e_solve.cli.reports import require_report_path
 
-            _routing_instance(self.problem, path)
+            self._instance_for(path)
             require_report_path(path)
 
     def save(self, plan: Any, run: Mapping[str, Any]) -> None:
@@ -52,14 +52,17 @@ class Outputs:
         for path in self.reports:
             from e2e_solve.cli.reports import write_report
 
-            write_report(_routing_instance(self.problem, path), plan, path)
+            write_report(self._instance_for(path), plan, path)
         return self.paths
+
+    def _instance_for(self, path: Path) -> Instance:
+        return routing_instance(self.problem, f"{path}: this kind of file")
 
     def _write_plan(self, path: Path, plan: Any, run: Mapping[str, Any]) -> None:
         document = self.problem.to_document(plan, run)
         if is_sol(path):
             costed = self.problem.from_document(document, str(path))
-            write_sol(costed, _routing_instance(self.problem, path), path)
+            write_sol(costed, self._instance_for(path), path)
         else:
             write_document(document, path)
 
@@ -68,21 +71,8 @@ def write_document(document: Mapping[str, Any], path: Path) -> None:
     write_atomically(path, json.dumps(document, indent=1) + "\n")
 
 
-def read_saved_plan(problem: Problem, path: Path) -> Any:
-    if is_sol(path):
-        return read_sol(path, _routing_instance(problem, path))
-    return problem.from_document(parse_json(read_text(path), str(path)), str(path))
-
-
 def is_sol(path: Path) -> bool:
     return path.suffix.lower() == ".sol"
-
-
-def _routing_instance(problem: Problem, path: Path) -> Instance:
-    instance = getattr(problem, "instance", None)
-    if not isinstance(instance, Instance):
-        raise InputError(f"{path}: this kind of file is for vehicle routing instances only")
-    return instance
 
 
 def _same_file(first: Path, second: Path) -> bool:

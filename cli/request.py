@@ -7,7 +7,8 @@ from typing import Any, NoReturn
 
 from e2e_solve.cli.display import Display, open_display
 from e2e_solve.cli.outcome import finish, show_outcome
-from e2e_solve.cli.outputs import Outputs, read_saved_plan
+from e2e_solve.cli.outputs import Outputs
+from e2e_solve.cli.plan_input import load_plan
 from e2e_solve.cluster.job import Job
 from e2e_solve.cluster.result import Result
 from e2e_solve.solver.loading import load_problem
@@ -29,13 +30,14 @@ class Request:
         saved = options["start_from"]
         job = Job.of(
             problem,
+            workers=1 if options["workers"] is None else options["workers"],
             method=options["method"],
             config=options["config"],
             seconds=options["time_limit"],
             iterations=options["iterations"],
             seed=options["seed"],
             sharing=not options["no_sharing"],
-            start=saved and read_saved_plan(problem, saved),
+            start=saved and load_plan(problem, saved),
             partial=options["partial"],
         )
         outputs = Outputs(problem, options["output"], options["report"] or [])

@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from secrets import token_hex
 from time import monotonic
 from typing import Any
@@ -60,7 +60,7 @@ class WorkerActor:
             link.tend()
         last = worker.report(resend=True)
         coordinator.exchange.remote(run, last)
-        return last
+        return replace(last, parts=None, taken=0)  # those two count once, at the coordinator
 
     def start_leg(self, job: Job, tables: Any, leg: Leg) -> Report:
         assert leg.assignment is not None

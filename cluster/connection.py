@@ -1,37 +1,19 @@
 """Starting, joining and leaving Ray. Importing this module does not import Ray."""
 
-import logging
-import os
 import socket
 import sys
 import threading
-from collections.abc import Iterator
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
 from tempfile import TemporaryDirectory
-from typing import Any
 from urllib.parse import urlsplit
 
 from e2e_solve.cluster.background import in_background
 from e2e_solve.cluster.errors import SolveError
-from e2e_solve.cluster.job import usable_cores
 from e2e_solve.cluster.packaging import copy_package
 from e2e_solve.solver.errors import InputError
 
 KNOCK_SECONDS = 4.0
 JOIN_SECONDS = 12.0
-
-# For the processes of an embedded Ray.
-_EMBEDDED_ENVIRONMENT = {
-    "RAY_USAGE_STATS_ENABLED": "0",
-    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on Linux too, this makes 127.0.0.1 the address
-    # The head asks cloud metadata addresses for its provider. That fails at a closed local port.
-    "http_proxy": "http://127.0.0.1:9",
-    "no_proxy": "127.0.0.1,localhost",
-    "OPENBLAS_NUM_THREADS": "1",
-    "OMP_NUM_THREADS": "1",
-    "MKL_NUM_THREADS": "1",
-}
 
 _lock = threading.Lock()
 _current: "Connection | None" = None  # a process has one Ray, whatever its number of sessions
@@ -85,7 +67,10 @@ class Connection:
             import ray
 
             if not self.borrowed and not self._released.is_set():
-                self._start() if self.address is None else _join(self.address)
+                if self.address is None:
+                    self._start()
+                else:
+                    _join(self.address)
         except BaseException as error:
             self._ready.set_exception(error)
             return
@@ -95,11 +80,10 @@ class Connection:
             ray.shutdown(wait_for_processes=True)
 
     def _start(self) -> None:
-        cores = usable_cores()
+        from e2e_solve.cluster.ray_start import start_ray
+
         try:
-            # Ray starts a process for each CPU in advance, and the coordinator needs one too.
-            processes = min(self._workers or cores, 2 * cores) + 1
-            _init("local", _EMBEDDED_ENVIRONMENT, num_cpus=processes, include_dashboard=False)
+            start_ray(self._workers)
         except Exception as error:
             advice = "a single worker runs without it"
             raise SolveError(f"Ray did not start ({advice}): {error}") from error
@@ -109,7 +93,7 @@ def ray_is_running() -> bool:
     return getattr(sys.modules.get("ray"), "is_initialized", bool)()
 
 
-def knock(address: str, host: str | None, port: int) -> None:
+def _knock(address: str, host: str | None, port: int) -> None:
     """Ray retries a dead address for minutes, so try it first."""
     try:
         attempt = in_background(lambda: socket.create_connection((host, port), KNOCK_SECONDS))
@@ -130,11 +114,13 @@ def _address_in_use() -> str | None:
 
 
 def _join(address: str) -> None:
+    from e2e_solve.cluster.ray_start import init_ray
+
     if address != "auto":
-        knock(address, *_host_and_port(address))
+        _knock(address, *_host_and_port(address))
     try:
         with TemporaryDirectory() as folder:
-            _init(address, {}, runtime_env={"py_modules": [str(copy_package(folder))]})
+            init_ray(address, runtime_env={"py_modules": [str(copy_package(folder))]})
     except Exception as error:
         raise InputError(_explain(address, error)) from error
 
@@ -161,36 +147,3 @@ def _explain(address: str, error: Exception) -> str:
     if type(error).__name__ == "AuthenticationError":
         return f"{address}: {cause}"
     return _no_answer(address, cause.rstrip("."))
-
-
-def _init(address: str, environment: dict[str, str], **options: Any) -> None:
-    import ray
-
-    settings = {
-        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": False,  # or `uv run` uploads the working directory
-        "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": True,  # or SIGTERM prints a stack dump
-        **({"ENABLE_RAY_CLUSTER": False} if address == "local" else {}),
-    }
-    with _overridden(environment, settings):
-        ray.init(address, logging_level=logging.CRITICAL, log_to_driver=False, **options)
-
-
-@contextmanager
-def _overridden(environment: dict[str, str], settings: dict[str, bool]) -> Iterator[None]:
-    """Ray reads `settings` from the environment on import, which may have happened long ago."""
-    from ray._private import ray_constants
-
-    set_by_ray = ("PYTHONBREAKPOINT", "RAY_USAGE_STATS_ENABLED")
-    old_environment = {name: os.environ.get(name) for name in (*environment, *set_by_ray)}
-    old_settings = {name: getattr(ray_constants, name) for name in settings}
-    os.environ.update(environment)
-    vars(ray_constants).update(settings)
-    try:
-        yield
-    finally:
-        vars(ray_constants).update(old_settings)
-        for name, value in old_environment.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value

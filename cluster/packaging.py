@@ -1,10 +1,14 @@
 """Our code, for nodes that do not have it."""
 
+import re
 import shutil
+from importlib import metadata
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent.parent
 NEEDED_ON_NODES = ("cluster", "configs", "solver")
+OLDEST_RAY = (2, 61)
+OLDEST_PYTHON = (3, 11)
 
 
 def copy_package(folder: str | Path) -> Path:
@@ -18,3 +22,23 @@ def copy_package(folder: str | Path) -> Path:
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, target)
     return copy
+
+
+def requirements() -> list[str]:
+    """What pip must find on a node. Ray is there already, and must stay as it is."""
+    needed = [line for line in metadata.requires("e2e-solve") or () if "extra ==" not in line]
+    return [line for line in needed if not line.startswith("ray")]
+
+
+def version_complaint(ray_version: str, python_version: str | None) -> str | None:
+    """Why a cluster cannot run a submitted job. Its versions need not equal the submitter's."""
+    for name, found, least in (
+        ("Ray", ray_version, OLDEST_RAY),
+        ("Python", python_version, OLDEST_PYTHON),
+    ):
+        if found and tuple(map(int, re.findall(r"\d+", found)[:2])) < least:
+            return (
+                f"the cluster runs {name} {found}, and e2e-solve needs {least[0]}.{least[1]} or "
+                f"later. Upgrade {name} on its nodes, or start it from a newer image"
+            )
+    return None

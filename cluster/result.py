@@ -27,6 +27,9 @@ class Result:
 
 def conclude(job: Job, ledger: Ledger, monitor: Monitor) -> Result:
     run = monitor.run_record(ledger)
+    for worker in ledger.workers:
+        if worker.state == "searching":
+            worker.state = "finished"
     monitor.update(ledger, final=True)
     problem, best = job.problem, ledger.best
     plan = cost = None

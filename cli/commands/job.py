@@ -1,0 +1,38 @@
+"""`e2e-solve job`"""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from e2e_solve.cli import solve_options as options
+
+
+class Action(StrEnum):
+    STATUS = "status"
+    RESULT = "result"
+    STOP = "stop"
+
+
+def job(
+    action: Annotated[Action, typer.Argument(metavar="ACTION", help="status, result or stop.")],
+    job_id: Annotated[str, typer.Argument(metavar="ID", help="As `e2e-solve submit` gave it.")],
+    address: options.Dashboard,
+    output: Annotated[
+        Path | None, typer.Option(metavar="PLAN.json", help="For result and stop: save the plan.")
+    ] = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Look after a submitted job.
+
+    `status` says how it stands. `result` follows it to its end and fetches the plan; Ctrl-C leaves
+    it running. `stop` ends it now and fetches the best plan so far.
+    """
+    from e2e_solve.cli import remote
+
+    if action is not Action.STATUS:
+        remote.fetch(address, job_id, output, stop=action is Action.STOP, quiet=quiet)
+    elif output:
+        raise typer.BadParameter("goes with result or stop, not status", param_hint="--output")
+    remote.show_status(address, job_id)
