@@ -141,6 +141,11 @@ extending.register_model(_StructType)(extending.models.OpaqueModel)
 extending.register_model(_FieldArray)(extending.models.ArrayModel)
 
 
+@extending.lower_cast(_FieldArray, types.Array)
+def _as_plain_array(context: Any, builder: Any, source: Any, target: Any, array: Any) -> Any:
+    return array
+
+
 @extending.unbox(_StructType)
 def _unbox_struct(struct_type: Any, struct: Any, unboxing: Any) -> Any:
     address = unboxing.pyapi.object_getattr_string(struct, "_address")

@@ -1,0 +1,239 @@
+"""Putting pending customers back. Places are filtered without charging, and labelled only while
+their bound can still win."""
+
+from math import inf
+
+from e2e_solve.solver.compiled import kernel
+from e2e_solve.solver.compiled.chance import below, uniform
+from e2e_solve.solver.kernels.draft import Draft, Offer, longest_route, value_of
+from e2e_solve.solver.kernels.labelling import drive
+from e2e_solve.solver.kernels.network import NONE, customer_count, needs_no_station
+from e2e_solve.solver.kernels.routes import (
+    account,
+    can_hold,
+    can_host,
+    has_spare_vehicle,
+    make_absent,
+    open_route,
+    schedule,
+    touch,
+)
+from e2e_solve.solver.kernels.skeleton import added_shortfall
+
+AT_RANDOM, HEAVIEST, FARTHEST, NEAREST, MOST_URGENT, TIGHTEST, LATEST, AS_TAKEN = range(8)
+NEAR_CUSTOMERS = 24  # on large instances, only the routes of this many neighbours are surveyed
+SURVEY_ALL_UP_TO = 150  # customers
+
+
+@kernel
+def reinsert(draft: Draft, threshold: float, blink: float) -> bool:
+    """Give each pending customer in turn its cheapest place, overlooking a share `blink` of them.
+
+    Gives up, returning false, as soon as the draft's value cannot stay below `threshold`.
+    """
+    absence = draft.prices.absence
+    for customer in draft.pending[: draft.pending_count]:
+        allowance = threshold - value_of(draft)
+        if allowance > 0 and find_place(draft, customer, min(allowance, absence), blink):
+            insert(draft, customer, draft.offers[0])
+        elif allowance > absence:
+            make_absent(draft, customer)
+        else:
+            return False
+    draft.pending_count = 0
+    return value_of(draft) < threshold
+
+
+@kernel
+def random_order(draft: Draft) -> int:
+    """Mostly at random or heaviest first, in about the mix of Christiaens and Vanden Berghe."""
+    draw = below(draft.chance, 17 if draft.network.timed else 11)
+    if draw < 8:
+        return AT_RANDOM if draw < 4 else HEAVIEST
+    if draw < 11:
+        return FARTHEST if draw < 10 else NEAREST
+    return MOST_URGENT + (draw - 11) // 2
+
+
+@kernel
+def sort_pending(draft: Draft, order: int) -> None:
+    pending, keys = draft.pending, draft.sort_keys
+    for slot in range(draft.pending_count):
+        customer = pending[slot]
+        key = _sort_key(draft, customer, order)
+        while slot > 0 and keys[slot - 1] > key:
+            pending[slot], keys[slot] = pending[slot - 1], keys[slot - 1]
+            slot -= 1
+        pending[slot], keys[slot] = customer, key
+
+
+@kernel
+def _sort_key(draft: Draft, customer: int, order: int) -> float:
+    site = draft.network.sites[customer]
+    if order == AT_RANDOM:
+        return uniform(draft.chance)
+    if order == HEAVIEST:
+        return -site.demand
+    if order in (FARTHEST, NEAREST):
+        round_trip = draft.network.access[customer, 0].round_trip
+        return round_trip if order == NEAREST else -round_trip
+    if order == MOST_URGENT:
+        return site.due
+    if order == TIGHTEST:
+        return site.due - site.ready
+    return -site.ready if order == LATEST else 0.0
+
+
+@kernel
+def find_place(draft: Draft, customer: int, limit: float, blink: float) -> bool:
+    """Leave in `offers[0]` the cheapest place that costs less than `limit`, if there is one."""
+    begin_survey(draft, limit)
+    count = customer_count(draft.network)
+    # Now and then all routes are surveyed anyway, since a long leg may pass close by.
+    nearby = count > SURVEY_ALL_UP_TO and below(draft.chance, count) >= NEAR_CUSTOMERS
+    if nearby:
+        draft.clock += 1
+        for rank in range(NEAR_CUSTOMERS):
+            index = draft.route_of[draft.network.neighbours[customer, rank]]
+            if index != NONE and draft.routes[index].surveyed_at != draft.clock:
+                draft.routes[index].surveyed_at = draft.clock
+                survey_route(draft, customer, index, blink)
+        survey_new_routes(draft, customer)
+        if finish_survey(draft, customer) or limit < draft.prices.absence:
+            return draft.offers[0].cost < limit
+    for index in range(draft.route_slots):
+        survey_route(draft, customer, index, blink)
+    survey_new_routes(draft, customer)
+    return finish_survey(draft, customer)
+
+
+@kernel
+def begin_survey(draft: Draft, limit: float) -> None:
+    draft.offers[0].cost, draft.offers[0].base = limit, NONE
+    draft.offer_count = 1
+
+
+@kernel
+def survey_route(draft: Draft, customer: int, index: int, blink: float) -> None:
+    network, route, best = draft.network, draft.routes[index], draft.offers[0]
+    site = network.sites[customer]
+    overload = min(site.demand, max(0.0, route.load + site.demand - network.vehicles.capacity))
+    surcharge = draft.prices.overload * overload
+    if surcharge >= best.cost or not 0 < route.size < longest_route(draft):
+        return
+    surcharge += _base_surcharge(draft, route.base, site.demand)
+    if surcharge >= best.cost or not can_hold(draft, route.base, site.demand):
+        return
+    rate, pace = network.vehicles.cost_per_distance, network.vehicles.pace
+    floor = surcharge + rate * (route.length - route.distance)  # the stations may all fall away
+    for position in range(route.size + 1):
+        before, after = draft.stops[index, position], draft.stops[index, position + 1]
+        added = network.least_distance_to[customer, before.site] - before.leg
+        added += network.least_distance[customer, after.site]
+        cost = floor + rate * added
+        if cost >= best.cost:
+            continue
+        if network.timed:
+            arrival = before.departure + pace * network.least_duration_to[customer, before.site]
+            departure = max(arrival, site.ready) + site.service
+            onward = departure + pace * network.least_duration[customer, after.site]
+            if arrival > site.due or onward > after.latest:
+                continue
+        if uniform(draft.chance) >= blink:
+            _offer(draft, cost, surcharge, route.length + added, index, position, route.base)
+
+
+@kernel
+def survey_new_routes(draft: Draft, customer: int) -> None:
+    if not has_spare_vehicle(draft):
+        return
+    network = draft.network
+    demand = network.sites[customer].demand
+    for rank in range(network.access.shape[1]):
+        access = network.access[customer, rank]
+        travel = network.vehicles.cost_per_distance * access.round_trip
+        if network.vehicles.fixed_cost + travel >= draft.offers[0].cost:
+            return
+        in_time = draft.skeleton.bases[access.base].release <= access.last_departure
+        if in_time and can_host(draft, access.base, demand):
+            surcharge = network.vehicles.fixed_cost + _base_surcharge(draft, access.base, demand)
+            if surcharge + travel < draft.offers[0].cost:
+                _offer(draft, surcharge + travel, surcharge, access.round_trip, NONE, 0, access.base)
+
+
+@kernel
+def finish_survey(draft: Draft, customer: int) -> bool:
+    """Place stations for the waiting offers, lowest bound first. True if a place was found."""
+    offers = draft.offers
+    while draft.offer_count > 1:
+        lowest = 1
+        for slot in range(2, draft.offer_count):
+            if offers[slot].cost < offers[lowest].cost:
+                lowest = slot
+        if offers[lowest].cost >= offers[0].cost:
+            break
+        if _label_offer(draft, customer, offers[lowest]):
+            offers[0] = offers[lowest]
+        draft.offer_count -= 1
+        offers[lowest] = offers[draft.offer_count]
+    draft.offer_count = 1
+    return offers[0].base != NONE
+
+
+@kernel
+def insert(draft: Draft, customer: int, offer: Offer) -> None:
+    network = draft.network
+    index = open_route(draft, offer.base) if offer.route == NONE else offer.route
+    route = draft.routes[index]
+    touch(draft, index)
+    for position in range(route.size + 1, offer.position, -1):
+        draft.stops[index, position + 1] = draft.stops[index, position]
+        draft.position_of[draft.stops[index, position].site] = position + 1
+    before, stop = draft.stops[index, offer.position], draft.stops[index, offer.position + 1]
+    route.length -= before.leg
+    before.leg = network.least_distance_to[customer, before.site]
+    stop.site, stop.leg = customer, network.least_distance[customer, stop.site]
+    route.length += before.leg + stop.leg
+    route.size += 1
+    draft.route_of[customer], draft.position_of[customer] = index, offer.position + 1
+    account(draft, route, offer.distance, route.load + network.sites[customer].demand)
+    schedule(draft, index)
+
+
+@kernel
+def _base_surcharge(draft: Draft, base: int, demand: float) -> float:
+    shortfall = added_shortfall(draft.network, draft.skeleton, base, demand)
+    return draft.network.sites[base].handling_cost * demand + draft.prices.shortfall * shortfall
+
+
+@kernel
+def _offer(
+    draft: Draft, cost: float, surcharge: float, length: float, route: int, position: int, base: int
+) -> None:
+    """An offer that needs no station is the new best. For any other, `cost` is only a bound."""
+    slot = 0
+    if not needs_no_station(draft.network, length):
+        slot = draft.offer_count
+        draft.offer_count += 1
+    offer = draft.offers[slot]
+    offer.cost, offer.surcharge, offer.distance = cost, surcharge, length
+    offer.route, offer.position, offer.base = route, position, base
+
+
+@kernel
+def _label_offer(draft: Draft, customer: int, offer: Offer) -> bool:
+    """Replace an offer's bound by its true cost. True if that beats the best."""
+    path, rate = draft.labeller.path, draft.network.vehicles.cost_per_distance
+    size, before = 0, 0.0
+    if offer.route != NONE:
+        size, before = draft.routes[offer.route].size, draft.routes[offer.route].distance
+        for position in range(1, size + 1):
+            slot = position + int(position > offer.position)
+            path[slot].site = draft.stops[offer.route, position].site
+    path[0].site = path[size + 2].site = offer.base
+    path[offer.position + 1].site = customer
+    cutoff = before + (draft.offers[0].cost - offer.surcharge) / rate if rate else inf
+    release = draft.skeleton.bases[offer.base].release
+    offer.distance = drive(draft.network, draft.labeller, size + 2, release, cutoff)
+    offer.cost = offer.surcharge + rate * (offer.distance - before)
+    return offer.distance < inf

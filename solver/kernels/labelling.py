@@ -1,0 +1,212 @@
+"""The shortest way to drive a fixed order of customers, with stations placed by labelling."""
+
+from math import inf
+from typing import Annotated, Any
+
+from numpy.typing import NDArray
+
+from e2e_solve.solver.compiled import Ints, Record, Struct, kernel
+from e2e_solve.solver.kernels.charging import (
+    Detours,
+    arrival_by,
+    detours_of,
+    make_room,
+    next_station,
+)
+from e2e_solve.solver.kernels.network import NONE, Network
+
+
+class Waypoint(Record):
+    """A stop of the path, with what is known of the rest of it before any charging."""
+
+    site: int
+    remaining: float
+    latest: float  # the last arrival that keeps all later windows
+    direct: bool  # no later arc gains by way of a station
+    detours: int  # of the arc that leaves here
+    least_detour: float  # the least that any later charge adds
+
+
+class Label(Record):
+    """One way to have served a waypoint."""
+
+    distance: float
+    time: float
+    driven: float  # since the battery was last full
+    parent: int
+    detour: int  # taken on the arc from the parent's waypoint
+
+
+class Labeller(Struct):
+    path: Annotated[NDArray[Any], Waypoint.array_type()]  # callers fill in the sites
+    labels: Annotated[NDArray[Any], Label.array_type()]
+    detours: Detours
+    front: int  # the labels of the waypoint being reached are those from `front` to `count`
+    count: int
+    shortest: float
+    # The best drive goes straight on from this waypoint, which it reaches as follows.
+    last_waypoint: int
+    last_parent: int
+    last_detour: int
+
+
+@kernel
+def drive(network: Network, labeller: Labeller, arcs: int, start: float, cutoff: float) -> float:
+    """The least distance of the path's first `arcs` arcs; infinite unless it is below `cutoff`."""
+    path = labeller.path
+    if not _look_back(network, labeller, arcs, start) or path[0].remaining >= cutoff:
+        return inf
+    labeller.last_waypoint = 0
+    if path[0].direct and path[0].remaining <= network.reach:
+        return path[0].remaining
+    _find_detours(network, labeller, arcs)
+    if path[0].remaining > network.reach and path[0].remaining + path[0].least_detour >= cutoff:
+        return inf
+
+    labeller.shortest = cutoff
+    origin = labeller.labels[0]
+    origin.distance, origin.time, origin.driven = 0.0, start, 0.0
+    labeller.front, labeller.count = 0, 1
+    for position in range(arcs):
+        parents = range(labeller.front, labeller.count)
+        labeller.front = labeller.count
+        for parent in parents:
+            _extend(network, labeller, position, parent)
+    return labeller.shortest if labeller.shortest < cutoff else inf
+
+
+@kernel
+def list_stops(network: Network, labeller: Labeller, arcs: int, sites: Ints) -> int:
+    """Write out the last successful drive with its stations, end first. Returns the count."""
+    count = 0
+    parent, taken = labeller.last_parent, labeller.last_detour
+    for position in range(arcs, -1, -1):
+        sites[count] = labeller.path[position].site
+        count += 1
+        if 0 < position <= labeller.last_waypoint:
+            if taken != NONE:
+                count += _list_stations(network, labeller, taken, sites[count:])
+            parent, taken = labeller.labels[parent].parent, labeller.labels[parent].detour
+    return count
+
+
+@kernel
+def _list_stations(network: Network, labeller: Labeller, taken: int, sites: Ints) -> int:
+    detour = labeller.detours.listed[taken]
+    count, station = 1, detour.first
+    sites[0] = station
+    while station != detour.last:
+        station = next_station(network, station, detour.last)
+        for index in range(count, 0, -1):
+            sites[index] = sites[index - 1]
+        sites[0] = station
+        count += 1
+    return count
+
+
+@kernel
+def _look_back(network: Network, labeller: Labeller, arcs: int, start: float) -> bool:
+    """Bound the rest of the path at each waypoint. False if it is late even without charging."""
+    path = labeller.path
+    end = path[arcs]
+    end.remaining, end.latest, end.direct = 0.0, network.sites[end.site].due, True
+    for position in range(arcs - 1, -1, -1):
+        here, after = path[position], path[position + 1]
+        distance = network.least_distance[here.site, after.site]
+        duration = network.least_duration[here.site, after.site]
+        here.remaining = after.remaining + distance
+        here.direct = after.direct and not (
+            network.shortcuts
+            and (
+                distance < network.distance[here.site, after.site]
+                or duration < network.duration[here.site, after.site]
+            )
+        )
+        site = network.sites[here.site]
+        leave_by = after.latest - network.vehicles.pace * duration
+        if leave_by < (site.ready + site.service if position else start):
+            return False
+        here.latest = min(site.due, leave_by - site.service)
+    return True
+
+
+@kernel
+def _find_detours(network: Network, labeller: Labeller, arcs: int) -> None:
+    path, detours = labeller.path, labeller.detours
+    make_room(detours)
+    path[arcs].least_detour = inf
+    for position in range(arcs - 1, -1, -1):
+        here, after = path[position], path[position + 1]
+        here.detours = detours_of(network, detours, here.site, after.site)
+        added = detours.listed[here.detours].distance - (here.remaining - after.remaining)
+        here.least_detour = min(after.least_detour, added)
+
+
+@kernel
+def _extend(network: Network, labeller: Labeller, position: int, parent: int) -> None:
+    """Drive a label to the next waypoint: directly, and by each detour that could still win."""
+    label = labeller.labels[parent]
+    here, after = labeller.path[position], labeller.path[position + 1]
+    distance = network.distance[here.site, after.site]
+    time = label.time + network.vehicles.pace * network.duration[here.site, after.site]
+    _arrive(network, labeller, position + 1, parent, NONE, distance, time, label.driven + distance)
+
+    taken = here.detours
+    detour = labeller.detours.listed[taken]
+    while label.distance + detour.distance + after.remaining < labeller.shortest:
+        if label.driven + detour.entry_distance <= network.reach:
+            time = arrival_by(network, detour, after.site, label.time, label.driven)
+            driven = detour.exit_distance
+            _arrive(network, labeller, position + 1, parent, taken, detour.distance, time, driven)
+        taken += 1
+        detour = labeller.detours.listed[taken]
+
+
+@kernel
+def _arrive(
+    network: Network,
+    labeller: Labeller,
+    position: int,
+    parent: int,
+    taken: int,
+    arc_distance: float,
+    time: float,
+    driven: float,
+) -> None:
+    here = labeller.path[position]
+    if driven > network.reach or time > here.latest or time == inf:
+        return
+    distance = labeller.labels[parent].distance + arc_distance
+    must_charge = driven + here.remaining > network.reach
+    bound = distance + here.remaining + (here.least_detour if must_charge else 0.0)
+    if bound >= labeller.shortest:
+        return
+    if here.direct and not must_charge:
+        labeller.shortest = bound
+        labeller.last_waypoint, labeller.last_parent, labeller.last_detour = position, parent, taken
+        return
+    site = network.sites[here.site]
+    time = max(time, site.ready) + site.service
+    if _make_way(labeller, distance, time, driven):
+        label = labeller.labels[labeller.count]
+        label.distance, label.time, label.driven = distance, time, driven
+        label.parent, label.detour = parent, taken
+        labeller.count += 1
+
+
+@kernel
+def _make_way(labeller: Labeller, distance: float, time: float, driven: float) -> bool:
+    """Drop the labels that a new one dominates. False if one of them dominates it."""
+    index = labeller.front
+    while index < labeller.count:
+        other = labeller.labels[index]
+        if other.distance <= distance and other.time <= time and other.driven <= driven:
+            return False
+        if distance <= other.distance and time <= other.time and driven <= other.driven:
+            labeller.count -= 1
+            labeller.labels[index] = labeller.labels[labeller.count]
+        else:
+            index += 1
+    if labeller.count == len(labeller.labels):
+        raise MemoryError("one route has too many ways to charge")
+    return True

@@ -1,0 +1,32 @@
+"""Large neighbourhood search: string removal and cheapest insertion under annealing."""
+
+from dataclasses import asdict
+from typing import Any
+
+from e2e_solve.solver.kernels import local_search as moves
+from e2e_solve.solver.kernels.annealing import Ruin, anneal
+from e2e_solve.solver.methods.parameters import LnsParameters
+from e2e_solve.solver.methods.race import SkeletonRace
+from e2e_solve.solver.workbench.memory import new_descent
+
+NEIGHBOURHOOD = (
+    moves.SHIFT | moves.SWAP | moves.SWAP_TWO_ONE | moves.CROSS | moves.TWO_OPT | moves.EVERYWHERE
+)
+
+
+class Lns(SkeletonRace):
+    parameters: LnsParameters
+    entries = (*SkeletonRace.entries, anneal)
+    chunk = 200
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        given = asdict(self.parameters)
+        self._ruin = Ruin(
+            **{name: given[name] for name in Ruin.__annotations__ if name in given},
+            descent=new_descent([NEIGHBOURHOOD], self.parameters.granularity, shuffled=False),
+        )
+
+    def improve(self, steps: int, heat: float) -> float:
+        self._ruin.kick = self.parameters.kick * self.edge_cost
+        return anneal(self.bench.draft, self._ruin, self.basket, steps, heat)

@@ -1,0 +1,67 @@
+"""The parameters of the routing methods. Kept apart from the searches, which import Numba."""
+
+from dataclasses import dataclass
+from math import inf
+
+
+def require_between(parameters: object, low: float, high: float, *names: str) -> None:
+    for name in names:
+        value = getattr(parameters, name)
+        for number in value if isinstance(value, tuple) else (value,):
+            if not low <= number <= high or number == inf:
+                bounds = f"at least {low:g}" if high == inf else f"between {low:g} and {high:g}"
+                raise ValueError(f"{name} must be {bounds}, not {number}")
+        if value == ():
+            raise ValueError(f"{name} must not be empty")
+
+
+@dataclass(frozen=True)
+class RaceParameters:
+    """How a search divides its budget among truck skeletons. Heats are in mean arc costs."""
+
+    round_steps: float = 30.0  # the budget is cut into rounds of about this × customers² steps
+    explore_share: float = 0.3  # of a round, spent on trials of new skeletons
+    trial_steps: int = 40
+    extended_steps: int = 400
+    extend_within: float = 0.04  # of the best cost, for a trial to be extended
+    scout_heat: float = 0.01  # of the best cost: how much worse a tried skeleton may look
+    widths: tuple[int, ...] = (6, 2, 1)  # skeletons in each stage of the race
+    start_heat: float = 0.5
+    end_heat: float = 0.02
+    trial_heat: float = 0.05
+    feasible_share: float = 0.4  # of the steps, that prices aim to keep within each capacity
+    price_step: float = 0.004
+    harvest_within: float = 0.015  # of the best cost, for a plan's routes to be recombined
+    follow: bool = True  # go on from a better elite at once, rather than at the next stage
+
+    def __post_init__(self) -> None:
+        require_between(self, 0, 1, "extend_within", "scout_heat", "harvest_within")
+        require_between(self, 0, 0.9, "explore_share", "price_step")
+        require_between(self, 0.01, 1, "feasible_share")
+        require_between(self, 1, 10_000, "trial_steps", "extended_steps", "widths")
+        require_between(self, 1e-6, 1e6, "round_steps", "start_heat", "end_heat", "trial_heat")
+
+
+@dataclass(frozen=True)
+class LnsParameters(RaceParameters):
+    mean_removed: float = 10.0
+    longest_string: float = 10.0
+    blink: float = 0.01  # the share of places that insertion overlooks
+    # The share of steps that use each operator. Other steps remove strings.
+    related_rate: float = 0.1
+    route_rate: float = 0.02
+    single_route_rate: float = 0.02
+    cross_rate: float = 0.1
+    rebase_rate: float = 0.05
+    descent_rate: float = 0.02
+    kick: float = 1.0  # in mean arc costs: what a tail exchange or a change of base may add
+    granularity: int = 8
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_between(self, 1, 1000, "mean_removed", "longest_string")
+        require_between(self, 0, 0.9, "blink")
+        require_between(self, 0, 1, "related_rate", "route_rate", "single_route_rate")
+        require_between(self, 0, 1, "cross_rate", "rebase_rate", "descent_rate")
+        require_between(self, 0, 1000, "kick")
+        require_between(self, 1, 100, "granularity")

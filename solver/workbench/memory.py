@@ -1,0 +1,110 @@
+"""Allocating what kernels work on. Sizes are upper bounds; pages never written cost nothing."""
+
+import mmap
+from math import ceil, prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from e2e_solve.solver.compiled.chance import Chance
+from e2e_solve.solver.kernels.charging import Detour, Detours
+from e2e_solve.solver.kernels.draft import Draft, Offer, Prices, Route, Snapshot, Stop
+from e2e_solve.solver.kernels.harvest import Find, Harvest
+from e2e_solve.solver.kernels.labelling import Label, Labeller, Waypoint
+from e2e_solve.solver.kernels.local_search import Descent
+from e2e_solve.solver.kernels.network import SLACK, Network, customer_count, is_two_echelon
+from e2e_solve.solver.kernels.skeleton import Base, Skeleton, Visit
+
+OVERLOAD_ROOM = 3  # customers that an overloaded route may have beyond the most that fit
+MOST_LABELS = 1 << 20
+MOST_DETOURS = 1 << 21
+REMEMBERED_ROUTES = 1 << 16
+FINDS_PER_HARVEST = 1 << 14
+
+
+def blank(*shape: int, dtype: DTypeLike = np.int32) -> NDArray[Any]:
+    """Zeros in small pages. NumPy's huge pages would make a sparsely used array resident."""
+    count = prod(shape)
+    size = max(1, count * np.dtype(dtype).itemsize)
+    return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype, count).reshape(shape)
+
+
+def new_labeller(network: Network) -> Labeller:
+    sites = len(network.sites) if network.reach < np.inf or network.shortcuts else 0
+    detours = Detours(
+        listed=blank(MOST_DETOURS, dtype=Detour.dtype),
+        count=1,
+        start=blank(sites, sites),
+        close_exits=blank(network.first_customer),
+    )
+    return Labeller(
+        path=Waypoint.zeros(customer_count(network) + 2),
+        labels=blank(MOST_LABELS, dtype=Label.dtype),
+        detours=detours,
+    )
+
+
+def new_draft(network: Network, labeller: Labeller, chance: Chance, prices: Prices) -> Draft:
+    customers, sites = customer_count(network), len(network.sites)
+    slots = min(network.vehicles.count, customers)
+    lightest = np.sort(network.sites["demand"][network.first_customer :]).cumsum()
+    width = int((lightest <= network.vehicles.capacity + SLACK).sum()) + OVERLOAD_ROOM
+    routes = Route.zeros(slots)
+    routes["base"] = network.first_base
+    skeleton = Skeleton(
+        visits=Visit.zeros(most_visits(network)), bases=Base.zeros(network.first_station)
+    )
+    return Draft(
+        network=network,
+        skeleton=skeleton,
+        labeller=labeller,
+        chance=chance,
+        prices=prices,
+        best=new_snapshot(network),
+        routes=routes,
+        kept_routes=routes.copy(),
+        stops=blank(slots, width + 2, dtype=Stop.dtype),
+        kept_stops=blank(slots, width + 2, dtype=Stop.dtype),
+        route_of=blank(sites),
+        position_of=blank(sites),
+        absent=blank(customers),
+        kept_absent=blank(customers),
+        pending=blank(customers),
+        touched=blank(slots),
+        offers=Offer.zeros(1 + 2 * (customers + slots + network.first_station)),
+        trials=blank(2, width),
+        sort_keys=np.zeros(customers),
+        focus=np.arange(network.first_customer, sites, dtype=np.int32),
+        focus_count=customers,
+    )
+
+
+def most_visits(network: Network) -> int:
+    """Twice what tours need when no satellites share trucks in a ring, as some best plan's don't."""
+    if not is_two_echelon(network):
+        return 0
+    satellites = network.first_station - network.first_base
+    truckloads = ceil(network.sites["demand"].sum() / network.trucks.capacity)
+    return 4 * (min(truckloads, network.trucks.count) + 2 * satellites + 2)
+
+
+def new_snapshot(network: Network) -> Snapshot:
+    return Snapshot(tours=blank(most_visits(network)), routes=blank(2 * customer_count(network)))
+
+
+def new_descent(neighbourhoods: list[int], granularity: int, *, shuffled: bool) -> Descent:
+    return Descent(
+        neighbourhoods=np.array(neighbourhoods, np.int32),
+        searched_at=np.zeros(len(neighbourhoods), np.int32),
+        granularity=granularity,
+        shuffled=shuffled,
+    )
+
+
+def new_harvest() -> Harvest:
+    return Harvest(
+        seen=blank(REMEMBERED_ROUTES, dtype=Find.dtype),
+        finds=blank(FINDS_PER_HARVEST, dtype=Find.dtype),
+        sites=blank(16 * FINDS_PER_HARVEST),
+    )
