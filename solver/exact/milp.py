@@ -86,7 +86,7 @@ class Program:
         import highspy
 
         highs = highspy.Highs()
-        options = {
+        options: dict[str, bool | float | str] = {
             "output_flag": False,
             "threads": 1,
             "presolve": "off",  # it gains little here, and cannot be interrupted

@@ -1,0 +1,1 @@
+"""The benchmark command: instances × methods × seeds, against tables of reference costs."""
