@@ -158,7 +158,9 @@ def survey_new_routes(draft: Draft, customer: int) -> None:
         if in_time and can_host(draft, access.base, demand):
             surcharge = network.vehicles.fixed_cost + _base_surcharge(draft, access.base, demand)
             if surcharge + travel < draft.offers[0].cost:
-                _offer(draft, surcharge + travel, surcharge, access.round_trip, NONE, 0, access.base)
+                _offer(
+                    draft, surcharge + travel, surcharge, access.round_trip, NONE, 0, access.base
+                )
 
 
 @kernel

@@ -133,7 +133,10 @@ def _drop_truck(network: Network, skeleton: Skeleton, chance: Chance, position: 
 def _cross(network: Network, skeleton: Skeleton, first: int, second: int) -> None:
     """Exchange what two tours do after two stops."""
     first, second = min(first, second) + 1, max(first, second) + 1
-    first_end, second_end = tour_end(network, skeleton, first - 1), tour_end(network, skeleton, second - 1)
+    first_end, second_end = (
+        tour_end(network, skeleton, first - 1),
+        tour_end(network, skeleton, second - 1),
+    )
     if first_end != second_end:
         _reverse(skeleton, first, first_end)
         _reverse(skeleton, first_end, second)

@@ -1,5 +1,6 @@
 """What all routing searches do alike: keep their best sketch and turn it into a plan."""
 
+from dataclasses import asdict
 from typing import Any, ClassVar
 
 from e2e_solve.solver.compiled import Entry
@@ -51,6 +52,11 @@ class RoutingSearch(Search):
         if sketch is not None:
             self.note(sketch)
             self.arrivals.append(sketch)
+
+    def settings_for(self, struct: type) -> dict[str, Any]:
+        """The parameters that a kernel's struct has fields for."""
+        given = asdict(self.parameters)
+        return {name: given[name] for name in struct.__annotations__ if name in given}
 
     def note(self, sketch: Sketch) -> None:
         if not sketch.excess and self.beats_record(sketch.standing):

@@ -1,6 +1,5 @@
 """Large neighbourhood search: string removal and cheapest insertion under annealing."""
 
-from dataclasses import asdict
 from typing import Any
 
 from e2e_solve.solver.kernels import local_search as moves
@@ -21,9 +20,8 @@ class Lns(SkeletonRace):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        given = asdict(self.parameters)
         self._ruin = Ruin(
-            **{name: given[name] for name in Ruin.__annotations__ if name in given},
+            **self.settings_for(Ruin),
             descent=new_descent([NEIGHBOURHOOD], self.parameters.granularity, shuffled=False),
         )
 

@@ -65,3 +65,28 @@ class LnsParameters(RaceParameters):
         require_between(self, 0, 1, "cross_rate", "rebase_rate", "descent_rate")
         require_between(self, 0, 1000, "kick")
         require_between(self, 1, 100, "granularity")
+
+
+@dataclass(frozen=True)
+class IgParameters(RaceParameters):
+    """Here a heat is the margin above the best plan within which a new one is accepted."""
+
+    round_steps: float = 3.0
+    trial_steps: int = 4
+    extended_steps: int = 30
+    start_heat: float = 2.0
+    end_heat: float = 0.3
+    trial_heat: float = 0.1
+    price_step: float = 0.02
+    most_removed: int = 20
+    # The share of steps that remove whole routes, or a satellite's. Others remove near customers.
+    route_rate: float = 0.3
+    satellite_rate: float = 0.02
+    alpha: float = 0.1  # the share of the candidates on the restricted list
+    tournament: bool = False
+    granularity: int = 8
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_between(self, 1, 100, "most_removed", "granularity")
+        require_between(self, 0, 1, "route_rate", "satellite_rate", "alpha")

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from e2e_solve.solver.compiled import Ints
+from e2e_solve.solver.kernels.harvest import price_routes
 from e2e_solve.solver.kernels.network import customer_count
 from e2e_solve.solver.methods.base import RoutingSearch
 from e2e_solve.solver.methods.parameters import RaceParameters
@@ -25,6 +26,7 @@ LOWEST_PRICE, START_PRICE = 0.05, 2.0  # in mean arc costs per mean demand
 
 class SkeletonRace(RoutingSearch):
     parameters: RaceParameters
+    entries = (*RoutingSearch.entries, price_routes)
     chunk: int  # steps between two looks at the budget
 
     def __init__(self, *arguments: Any) -> None:
@@ -60,7 +62,7 @@ class SkeletonRace(RoutingSearch):
                 yield
             self._enter(self.build(tours))
         self._resume(self._ranked()[0])
-        yield from self._cool_for(10 * self._customers)
+        yield from self._cool_for(self.chunk * self._customers // 20)
 
     def _round(self, start: float) -> Iterator[None]:
         parameters = self.parameters
@@ -107,7 +109,9 @@ class SkeletonRace(RoutingSearch):
         self._resume(sketch)
         start = self.progress
         while True:
-            yield from self._steps(self.chunk, self._heat((self.progress - start) / max(end - start, 1e-12)))
+            yield from self._steps(
+                self.chunk, self._heat((self.progress - start) / max(end - start, 1e-12))
+            )
             if self.progress >= end:
                 break
         self._enter(self.bench.sketch())
@@ -152,7 +156,9 @@ class SkeletonRace(RoutingSearch):
         if holder is None or sketch.standing < holder.standing:
             self._contenders[family] = sketch
             if len(self._contenders) > KEPT_CONTENDERS:
-                del self._contenders[max(self._contenders, key=lambda key: self._contenders[key].standing)]
+                del self._contenders[
+                    max(self._contenders, key=lambda key: self._contenders[key].standing)
+                ]
 
     def _ranked(self) -> list[Sketch]:
         while self.arrivals:

@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 from e2e_solve.solver.compiled.chance import Chance
 from e2e_solve.solver.kernels.charging import Detour, Detours
 from e2e_solve.solver.kernels.draft import Draft, Offer, Prices, Route, Snapshot, Stop
+from e2e_solve.solver.kernels.greedy import Candidate, Shortlist
 from e2e_solve.solver.kernels.harvest import Find, Harvest
 from e2e_solve.solver.kernels.labelling import Label, Labeller, Waypoint
 from e2e_solve.solver.kernels.local_search import Descent
@@ -108,3 +109,8 @@ def new_harvest() -> Harvest:
         finds=blank(FINDS_PER_HARVEST, dtype=Find.dtype),
         sites=blank(16 * FINDS_PER_HARVEST),
     )
+
+
+def new_shortlist(draft: Draft, **settings: Any) -> Shortlist:
+    most = len(draft.pending) * (len(draft.routes) + 1)
+    return Shortlist(candidates=blank(most + 1, dtype=Candidate.dtype), **settings)

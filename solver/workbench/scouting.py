@@ -21,10 +21,14 @@ class Scouting:
         self._draft = new_draft(network, bench.draft.labeller, bench.draft.chance, bench.prices)
         demand = float(network.sites["demand"].sum())
         self._scout = Scout(
-            tours=blank(most_visits(network)), stranded_cost=bench.prices.absence, total_demand=demand
+            tours=blank(most_visits(network)),
+            stranded_cost=bench.prices.absence,
+            total_demand=demand,
         )
         trips = network.access["round_trip"][network.first_customer :]
-        self._extra_trip = float(np.mean(trips[:, :2].max(axis=1) - trips[:, 0])) if len(trips) else 0
+        self._extra_trip = (
+            float(np.mean(trips[:, :2].max(axis=1) - trips[:, 0])) if len(trips) else 0
+        )
         self.expect_vehicles(ceil(demand / network.vehicles.capacity))
 
     def expect_vehicles(self, vehicles: int) -> None:

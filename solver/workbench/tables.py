@@ -112,7 +112,9 @@ def _sites(
     sites["due"] += SLACK
     sites["capacity"] = [getattr(site, "capacity", inf) + SLACK for site in instance.sites]
     limits = [getattr(site, "max_vehicles", None) for site in instance.sites]
-    sites["max_vehicles"] = [UNLIMITED if limit is None else min(limit, UNLIMITED) for limit in limits]
+    sites["max_vehicles"] = [
+        UNLIMITED if limit is None else min(limit, UNLIMITED) for limit in limits
+    ]
     if battery := instance.vehicles.battery:
         sites["charge_time"][stations] = [
             battery.consumption * (battery.charge_time if rate is None else rate)
@@ -122,7 +124,10 @@ def _sites(
         sites["due"] >= sites["due"][bases].max()
     )
     sites["place"] = np.arange(len(sites))
-    for base, station in np.argwhere(distance[bases, stations] == 0) + (bases.start, stations.start):
+    for base, station in np.argwhere(distance[bases, stations] == 0) + (
+        bases.start,
+        stations.start,
+    ):
         if all(
             (table[base] == table[station]).all() and (table[:, base] == table[:, station]).all()
             for table in (distance, duration)

@@ -1,0 +1,28 @@
+"""The routing methods by name. A search's module, and with it Numba, loads on first use."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from e2e_solve.solver.exact import ExactParameters
+from e2e_solve.solver.methods import parameters
+from e2e_solve.solver.model import MAX_CUSTOMERS
+
+
+@dataclass(frozen=True)
+class Method:
+    parameters: type
+    search: str  # "module.Class", within this package
+    most_customers: int = MAX_CUSTOMERS
+    has_small_preset: bool = False  # its paper tunes small instances apart
+
+    def search_class(self) -> Any:
+        module, name = self.search.split(".")
+        return getattr(import_module(f"{__package__}.{module}"), name)
+
+
+METHODS = {
+    "lns": Method(parameters.LnsParameters, "lns.Lns"),
+    "ig": Method(parameters.IgParameters, "ig.Ig"),
+    "exact": Method(ExactParameters, "exact.Exact"),
+}

@@ -1,0 +1,25 @@
+"""The exact method, started from a short LNS."""
+
+from e2e_solve.solver.exact import ExactParameters, ExactSearch
+from e2e_solve.solver.methods.lns import Lns
+from e2e_solve.solver.methods.parameters import LnsParameters
+from e2e_solve.solver.model import Instance
+from e2e_solve.solver.search import Budget, Seat
+from e2e_solve.solver.workbench.tables import Tables
+
+
+class Exact(ExactSearch):
+    entries = Lns.entries
+
+    def __init__(
+        self,
+        instance: Instance,
+        tables: Tables,
+        parameters: ExactParameters,
+        seat: Seat,
+        budget: Budget,
+    ) -> None:
+        start = Lns(
+            instance, tables, LnsParameters(), seat, Budget(steps=parameters.heuristic_steps)
+        )
+        super().__init__(instance, parameters, budget, start)

@@ -1,0 +1,107 @@
+"""A routing instance as the runners and commands see it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+from e2e_solve.solver import diagnosis
+from e2e_solve.solver.checker import check
+from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.exact import require_solvable
+from e2e_solve.solver.formats.plan_file import plan_document, plan_from_document
+from e2e_solve.solver.methods.catalogue import METHODS
+from e2e_solve.solver.model import Instance
+from e2e_solve.solver.plan import Plan
+from e2e_solve.solver.search import Budget, Recipe, Recombiner, Search, Seat, Table, Verdict
+from e2e_solve.solver.summary import summary
+
+SMALL = 15  # customers, up to which the papers' parameters for small instances apply
+MOST_TRUCKLOADS = 2000
+
+
+class RoutingProblem:
+    objective = "cost"
+    sign = 1
+    default_preset = "default"
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.name = instance.name
+
+    def methods(self) -> Mapping[str, type]:
+        return {name: method.parameters for name, method in METHODS.items()}
+
+    def preset_for(self, method: str) -> str:
+        small = METHODS[method].has_small_preset and len(self.instance.customers) <= SMALL
+        return f"{method}-small" if small else method
+
+    def default_seconds(self) -> float:
+        return float(min(120, max(2, len(self.instance.customers) // 10)))
+
+    def obstacles(self) -> Sequence[str]:
+        return diagnosis.obstacles(self.instance)
+
+    def prepare(self, recipes: Sequence[Recipe], announce: Callable[[str], None]) -> None:
+        names = dict.fromkeys(recipe.method for recipe in recipes)
+        for name in names:
+            self._require_within_limits(name)
+        from e2e_solve.solver.compiled import load_entries
+
+        searches = [METHODS[name].search_class() for name in names]
+        load_entries([entry for search in searches for entry in search.entries], announce)
+
+    def tables(self) -> Any:
+        from e2e_solve.solver.workbench.tables import build_tables
+
+        return build_tables(self.instance)
+
+    def search(self, recipe: Recipe, seat: Seat, budget: Budget, tables: Any) -> Search:
+        search = METHODS[recipe.method].search_class()
+        return search(self.instance, tables, recipe.parameters, seat, budget)
+
+    def recombiner(self, tables: Any) -> Recombiner:
+        from e2e_solve.solver.workbench.recombination import RouteRecombiner
+
+        return RouteRecombiner(self.instance, tables)
+
+    def verify(self, plan: Plan) -> Verdict:
+        report = check(self.instance, plan)
+        return Verdict(report.cost, report.violations, report.missing)
+
+    def difference(self, first: Plan, second: Plan) -> float:
+        arcs, others = _arcs(first), _arcs(second)
+        return len(arcs ^ others) / max(1, len(arcs) + len(others))
+
+    def to_document(self, plan: Plan, run: Mapping[str, Any]) -> dict[str, Any]:
+        return plan_document(self.instance, plan, run)
+
+    def from_document(self, document: Any, source: str) -> Plan:
+        return plan_from_document(document, source)
+
+    def summary(self, plan: Plan) -> Sequence[Table]:
+        return summary(self.instance, plan)
+
+    def shortfall(self, plan: Plan) -> Sequence[str]:
+        return diagnosis.shortfall(self.instance, plan)
+
+    def _require_within_limits(self, method: str) -> None:
+        customers, trucks = self.instance.customers, self.instance.trucks
+        if method == "exact":
+            require_solvable(self.instance)
+        if len(customers) > (most := METHODS[method].most_customers):
+            raise InputError(
+                f"{self.name}: the method {method} takes at most {most:,} customers, "
+                f"not {len(customers):,}; use lns or ig"
+            )
+        demand = sum(customer.demand for customer in customers)
+        limited = trucks and trucks.count is not None and trucks.count <= MOST_TRUCKLOADS
+        if trucks and not limited and demand > MOST_TRUCKLOADS * trucks.capacity:
+            raise InputError(
+                f"{self.name}: the orders fill more than {MOST_TRUCKLOADS:,} trucks, the most that "
+                "a plan may have; check that demand and truck capacity share one unit"
+            )
+
+
+def _arcs(plan: Plan) -> set[tuple[str, str]]:
+    tours = [tuple(stop.id for stop in tour) for tour in plan.truck_routes]
+    return {arc for route in (*tours, *plan.delivery_routes) for arc in pairwise(route)}

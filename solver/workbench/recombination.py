@@ -1,0 +1,91 @@
+"""Set partitioning: the cheapest mix of harvested routes that a good skeleton can supply."""
+
+import time
+from collections.abc import Sequence
+from math import inf
+
+import numpy as np
+
+from e2e_solve.solver.kernels.harvest import Find, price_routes
+from e2e_solve.solver.kernels.network import SLACK
+from e2e_solve.solver.model import Instance
+from e2e_solve.solver.search import Elite
+from e2e_solve.solver.workbench.bench import Workbench
+from e2e_solve.solver.workbench.finds import Finds, joined
+from e2e_solve.solver.workbench.partition import Partition
+from e2e_solve.solver.workbench.tables import Tables
+
+STORED_ROUTES = 40_000
+OFFERED_ROUTES = 4_000  # to one linear relaxation
+SKELETONS = 3  # tried in one call
+SKELETON_WITHIN = 0.005  # of the best cost
+
+
+class RouteRecombiner:
+    def __init__(self, instance: Instance, tables: Tables) -> None:
+        self._bench = Workbench(instance, tables)
+        self._batches: list[Finds] = []
+        self._count = 0
+
+    def add(self, parts: Finds) -> None:
+        self._batches.append(parts)
+        self._count += len(parts.records)
+        if self._count > 3 * STORED_ROUTES:
+            self._store()
+
+    def combine(self, elites: Sequence[Elite], seconds: float | None) -> Elite | None:
+        deadline = inf if seconds is None else time.monotonic() + seconds
+        if not self._batches or not elites or elites[0].missing:
+            return None
+        stored, best = self._store(), elites[0]
+        families = {elite.family: elite for elite in reversed(elites) if not elite.missing}
+        for elite in sorted(families.values(), key=lambda elite: elite.cost)[:SKELETONS]:
+            if elite.cost <= best.cost * (1 + SKELETON_WITHIN) and time.monotonic() < deadline:
+                best = self._improve(elite, stored, best.cost, deadline) or best
+        return None if best is elites[0] else best
+
+    def _store(self) -> Finds:
+        """Merge the batches: the cheapest order of each route, and the most promising routes."""
+        finds = joined(self._batches)
+        records = finds.records
+        order = np.lexsort((records["cost"], records["variant"]))
+        firsts = np.flatnonzero(np.diff(records["variant"][order], prepend=-1))
+        records["merit"][order[firsts]] = np.minimum.reduceat(records["merit"][order], firsts)
+        kept = order[firsts]
+        stored = finds.select(kept[records["merit"][kept].argsort(kind="stable")[:STORED_ROUTES]])
+        self._batches, self._count = [stored], len(stored.records)
+        return stored
+
+    def _improve(
+        self, elite: Elite, stored: Finds, to_beat: float, deadline: float
+    ) -> Elite | None:
+        bench = self._bench
+        tours, routes = bench.lists_of(elite.plan)
+        if not bench.load(tours, routes) or bench.draft.absent_count:
+            return None
+        own = self._priced(self._as_finds(routes))
+        others = self._priced(stored)
+        order = np.lexsort((others.records["cost"], others.records["key"]))
+        cheapest = np.sort(order[np.diff(others.records["key"][order], prepend=-1) != 0])
+        columns = joined([own, others.select(cheapest[:OFFERED_ROUTES])])
+        partition = Partition(bench.network, bench.draft.skeleton, columns, len(own.records))
+        chosen = partition.solve(to_beat - bench.draft.skeleton.cost, deadline)
+        sketch = None if chosen is None else bench.appraise(tours, columns.select(chosen).sites)
+        if sketch is None or not sketch.feasible or sketch.cost > to_beat - SLACK:
+            return None
+        return bench.elite(sketch)
+
+    def _as_finds(self, routes: np.ndarray) -> Finds:
+        starts = np.flatnonzero(routes < self._bench.network.first_customer)
+        records = Find.zeros(len(starts))
+        records["size"] = np.diff(starts, append=len(routes))
+        return Finds(records, routes)
+
+    def _priced(self, finds: Finds) -> Finds:
+        """The routes that can be driven under the loaded skeleton, at their cost there."""
+        starts, costs = finds.starts(), np.zeros(len(finds.records))
+        ends = (starts + finds.records["size"]).astype(np.int32)
+        price_routes(self._bench.draft, finds.sites, starts, ends, costs)
+        priced = finds.select(np.flatnonzero(costs < inf))
+        priced.records["cost"] = costs[costs < inf]
+        return priced
