@@ -56,7 +56,7 @@ def _truck_stops(route: Route) -> str:
 def _totals(route: Route, units: Units) -> tuple[str, ...]:
     return (
         number(route.load),
-        units.distance(route.distance),
+        f"{route.distance:.2f}" + (" km" if units.real else ""),
         units.time(route.visits[0].departure),
         units.time(route.visits[-1].arrival),
     )

@@ -9,7 +9,7 @@ from e2e_solve.cli import instance_options as options
 from e2e_solve.cli.main import Exit
 from e2e_solve.cli.terminal import printable, say
 
-Outputs = Annotated[
+Files = Annotated[
     list[Path] | None,
     typer.Option(
         "--output",
@@ -24,7 +24,7 @@ Outputs = Annotated[
 def report(
     instance: Annotated[Path, typer.Argument(metavar="INSTANCE", help="The instance file.")],
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file, or a .sol file.")],
-    output: Outputs = None,
+    output: Files = None,
     rounding: options.Rounding = None,
     vehicles: options.Vehicles = None,
     fleet: options.Fleet = None,
@@ -36,8 +36,8 @@ def report(
 
     A plan that is partial or breaks a rule is written too, marked as such, and exits 1.
     """
-    from e2e_solve.cli.plan_input import load_plan, routing_instance
-    from e2e_solve.cli.reports import require_report_path, write_report
+    from e2e_solve.cli.outputs import Outputs
+    from e2e_solve.cli.plan_input import load_plan
     from e2e_solve.solver.loading import load_problem
 
     problem = load_problem(
@@ -49,13 +49,11 @@ def report(
         durations=durations,
         encoding=encoding,
     )
-    routing = routing_instance(problem, f"{instance}: a report")
     routes = load_plan(problem, plan)
-    paths = output or [plan.with_suffix(".html")]
-    for path in paths:
-        require_report_path(path, inputs=(instance, plan, fleet, distances, durations))
-    for path in paths:
-        write_report(routing, routes, path)
+    outputs = Outputs(problem, plan=None, reports=output or [plan.with_suffix(".html")])
+    inputs = [path for path in (instance, plan, fleet, distances, durations) if path]
+    outputs.check(inputs, partial=False)
+    for path in outputs.write(routes, run={}):
         print(printable(f"wrote {path}"))
     verdict = problem.verify(routes)
     if not verdict.feasible:

@@ -1,6 +1,5 @@
 """A plan to look at and hand out. The file's suffix chooses the kind of report."""
 
-from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
 
@@ -23,15 +22,11 @@ _RENDERERS = {
 }
 
 
-def require_report_path(path: str | Path, inputs: Iterable[str | Path | None] = ()) -> None:
-    """Fail now if no report can go to `path`, or if it would replace one of the `inputs`."""
-    target = Path(path)
-    if target.suffix.lower() not in _RENDERERS:
+def require_report_path(path: str | Path) -> None:
+    """Fail now, rather than after the search, if no report can go to `path`."""
+    if Path(path).suffix.lower() not in _RENDERERS:
         raise InputError(f"{path}: a report's name must end in one of {', '.join(_RENDERERS)}")
     require_writable(path)
-    existing = [source for source in inputs if source and Path(source).exists()]
-    if target.exists() and any(target.samefile(source) for source in existing):
-        raise InputError(f"{path}: the report would replace an input file; choose another name")
 
 
 def write_report(instance: Instance, plan: Plan, path: str | Path) -> None:

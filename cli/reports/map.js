@@ -160,7 +160,10 @@ class RouteMap {
       group.setAttribute("transform", `translate(${this.pixel(site)})${scaled}`);
     }
     for (const [route, group] of this.routes) {
-      const points = route.visits.map((visit) => this.pixel(visit.site)).join(" ");
+      // Drawn there and back, a single leg would fill in its own dashes.
+      const isShuttle = route.visits.length === 3 && route.first.site === route.last.site;
+      const visits = isShuttle ? route.visits.slice(0, 2) : route.visits;
+      const points = visits.map((visit) => this.pixel(visit.site)).join(" ");
       for (const line of group.children) line.setAttribute("points", points);
     }
     this.numberStops();

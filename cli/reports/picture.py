@@ -51,7 +51,7 @@ def _render(findings: Findings, **options: Any) -> bytes:
 
 def _draw_routes(axes: Axes, findings: Findings) -> None:
     def draw(routes: Sequence[Route], label: str, **style: Any) -> None:
-        lines = [[(visit.site.x, visit.site.y) for visit in route.visits] for route in routes]
+        lines = [_line(route) for route in routes]
         colours = [findings.colours[route.name] for route in routes]
         if routes:
             axes.add_collection(LineCollection(lines, colors=colours, label=label, **style))
@@ -59,6 +59,12 @@ def _draw_routes(axes: Axes, findings: Findings) -> None:
     scale = _scale(findings)
     draw(findings.trucks, "Truck route", linewidths=1.5 * scale, linestyles="dashed", zorder=3)
     draw(findings.vehicles, "Delivery route", linewidths=1.1 * scale, zorder=2)
+
+
+def _line(route: Route) -> list[tuple[float, float]]:
+    points = [(visit.site.x, visit.site.y) for visit in route.visits]
+    is_shuttle = len(points) == 3 and points[0] == points[2]
+    return points[:2] if is_shuttle else points  # drawn twice, a leg would fill in its own dashes
 
 
 def _draw_sites(axes: Axes, findings: Findings) -> None:
@@ -93,9 +99,9 @@ def _label_bases(axes: Axes, bases: Sequence[Site]) -> None:
     backing = {"boxstyle": "round,pad=0.15", "color": "white", "alpha": 0.75}
     for site in bases if len(bases) <= MAX_LABELS else ():
         label = axes.annotate(
-            _short(site.id, 20), (site.x, site.y), (7, 6), textcoords="offset points", bbox=backing
+            _short(site.id, 20), (site.x, site.y), (0, 8), textcoords="offset points", bbox=backing
         )
-        label.set(zorder=5, fontsize=8, in_layout=False)
+        label.set(zorder=5, fontsize=8, horizontalalignment="center")
 
 
 def _frame(axes: Axes, findings: Findings) -> None:
@@ -112,6 +118,7 @@ def _frame(axes: Axes, findings: Findings) -> None:
         latitude = sum(site.y for site in instance.sites) / len(instance.sites)
         aspect = 1 / max(cos(radians(latitude)), 0.01)
         axes.set(xlabel="Longitude", ylabel="Latitude")
+    axes.margins(0.07)
     axes.set_aspect(aspect, adjustable="datalim")
     axes.ticklabel_format(useOffset=False)
 

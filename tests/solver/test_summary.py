@@ -14,8 +14,8 @@ def test_both_echelons_and_the_cost_in_real_units():
     )
     tour = (TruckStop("D0"), TruckStop("S0", 4), TruckStop("D0"))
     trucks, vehicles, costs = summary(instance, Plan("", (tour,), (("S0", "C0", "S0"),)))
-    assert trucks.rows == (("1", "D0 > S0 (4) > D0", "4", "20 km", "08:00", "08:20"),)
-    assert vehicles.rows == (("1", "S0", "1", "0", "4", "5 km", "08:10", "08:15"),)
+    assert trucks.rows == (("1", "D0 > S0 (4) > D0", "4", "20.00 km", "08:00", "08:20"),)
+    assert vehicles.rows == (("1", "S0", "1", "0", "4", "5.00 km", "08:10", "08:15"),)
     assert costs.rows[-1] == ("Total", "125.00")
 
 

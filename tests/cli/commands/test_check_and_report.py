@@ -99,5 +99,5 @@ def test_a_report_never_replaces_an_input(run):
     before = Path("pair.json").read_bytes()
     status, _, err = run("report pair.json plan.json --output orders.csv")
     assert status == 2
-    assert "would replace an input file" in err
+    assert "would be overwritten" in err
     assert Path("pair.json").read_bytes() == before
