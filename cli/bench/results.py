@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
@@ -90,7 +91,9 @@ def _one_line(text: str) -> str:
 def by_group(rows: Sequence[Row]) -> str:
     """Each figure is taken over an instance's seeds, and then averaged over the instances."""
     groups = _grouped(rows, lambda row: row.group)
-    sections = [*groups.items(), *([("all", list(rows))] if len(groups) > 1 else [])]
+    sections = [(name, groups[name]) for name in sorted(groups, key=_numbers_by_value)]
+    if len(sections) > 1:
+        sections.append(("all", list(rows)))
     lines = [
         (_one_line(group), _one_line(method), *_figures(runs))
         for group, members in sections
@@ -98,6 +101,10 @@ def by_group(rows: Sequence[Row]) -> str:
     ]
     header = ("Group", "Method", "Solved", "Best", "Mean", "Best gap", "Mean gap", "Seconds")
     return _aligned([header, *lines], names=2)
+
+
+def _numbers_by_value(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)
 
 
 def _aligned(lines: Sequence[Sequence[str]], names: int) -> str:
