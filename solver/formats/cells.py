@@ -43,8 +43,7 @@ class Sheet:
         self.rows = [r for r in table.rows if r.number > header.number and r.cells != header.cells]
         self.positions: dict[str, int] = {}
         self._match_headings()
-        numeric = [at for name, at in self.positions.items() if columns[name].kind != "text"]
-        self.notation = table.notation(row.cell(at) for row in self.rows for at in numeric)
+        self.notation = table.notation(self._numeric_cells())
 
     def place(self, row: Row, field: str = "") -> str:
         name = next((name for name, c in self.columns.items() if c.field == field), None)
@@ -82,6 +81,13 @@ class Sheet:
                 self.draft.complain(place, f"unknown column {shown(heading)}; {hint} {remark}")
             elif self.positions.setdefault(name, position) != position:
                 self.draft.complain(place, f"the column {name} is given twice")
+
+    def _numeric_cells(self) -> Iterator[str]:
+        for name, position in self.positions.items():
+            padding = "0" if name in ("lat", "lon") else ""  # 52,520 degrees are not thousands
+            for row in self.rows if self.columns[name].kind != "text" else ():
+                if isinstance(cell := row.cell(position), str):
+                    yield cell + padding
 
     def _check_width(self, row: Row, usual_width: int) -> None:
         for position, cell in enumerate(row.cells):

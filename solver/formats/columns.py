@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Literal, NamedTuple
+from unicodedata import normalize
 
 
 class Column(NamedTuple):
@@ -25,10 +26,20 @@ SITE_COLUMNS: Columns = {
     "x": Column("x", "number", "Kilometres east, in place of lat and lon.", ("x_km",)),
     "y": Column("y", "number", "Kilometres north, in place of lat and lon.", ("y_km",)),
     "demand": Column("demand", "number", "A customer's load, in the unit of the capacities."),
-    "ready": Column("ready", "clock", "Opening time, such as 08:30.", ("opens", "earliest")),
-    "due": Column("due", "clock", "Latest start of service, or of a return.", ("closes", "latest")),
+    "ready": Column(
+        "ready", "clock", "Opening time, such as 08:30.", ("ready_time", "window_start", "earliest")
+    ),
+    "due": Column(
+        "due",
+        "clock",
+        "Latest start of service, or of a return.",
+        ("due_time", "window_end", "latest"),
+    ),
     "service_min": Column(
-        "service", "minutes", "Minutes to serve, unload or plug in.", ("service", "service_minutes")
+        "service",
+        "minutes",
+        "Minutes to serve, unload or plug in.",
+        ("service", "service_time", "service_minutes"),
     ),
     "power_kw": Column("power", "number", "The power a van draws at this station.", ("power",)),
     "capacity": Column("capacity", "number", "The most goods a satellite can pass on."),
@@ -68,7 +79,7 @@ def fleet_path(sites_path: str | Path) -> Path:
 
 def simplified(heading: object) -> str:
     """Speed (km/h) and speed_kmh are the same heading."""
-    return re.sub(r"[\W_]", "", str(heading).casefold())
+    return re.sub(r"[\W_]", "", normalize("NFKC", str(heading)).casefold())
 
 
 def spellings(columns: Columns) -> dict[str, str]:
@@ -78,7 +89,7 @@ def spellings(columns: Columns) -> dict[str, str]:
 
 def is_remark(heading: object) -> bool:
     """Whether a column or sheet is the user's own business."""
-    remarks = ("note", "notes", "comment", "comments", "help")
+    remarks = ("note", "notes", "comment", "comments", "remark", "remarks", "help", "readme")
     return str(heading).startswith("#") or simplified(heading) in remarks
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from e2e_solve.solver.formats.draft import UNREAD
@@ -18,7 +19,9 @@ _PARTS = ("trucks", "freighters", "depot and satellites", "customers", "stations
 def parse(text: str, source: str) -> tuple[TextDraft, Instance]:
     draft = TextDraft(_without_comments(text), source)
     draft.notation = Notation(".")  # commas part the values here
-    lines = draft.lines[_start(draft.lines) :]
+    lines = _after_title(draft.lines)
+    if len(lines) < 2:
+        draft.fail(source, f"the file ends before its line of {_PARTS[len(lines)]}")
     freighters = _record(draft, lines[1], lines[1].text, "freighters", _FREIGHTERS, (5, 7))
     electric = "battery" in freighters
     draft.stop_if_faulty()
@@ -43,9 +46,9 @@ def parse(text: str, source: str) -> tuple[TextDraft, Instance]:
 
 
 def matches(head: str) -> bool:
-    """Whether a text opens with a line of trucks and a line of freighters."""
+    """Whether a text opens with a ! comment, or with a line of trucks and a line of freighters."""
     lines = [line for line in _without_comments(head).split("\n") if line.strip()]
-    return any(map(_are_fleets, lines[:5], lines[1:]))
+    return head.startswith("!") or any(map(_are_fleets, lines[:5], lines[1:]))
 
 
 def _are_fleets(trucks: str, freighters: str) -> bool:
@@ -57,10 +60,9 @@ def _without_comments(text: str) -> str:
     return re.sub(r"[ \t]?,[ \t]?", ",", re.sub(r"[!#].*", "", text))
 
 
-def _start(lines: list[Line]) -> int:
-    return next(
-        row for row, line in enumerate(lines) if _are_fleets(line.text, lines[row + 1].text)
-    )
+def _after_title(lines: list[Line]) -> list[Line]:
+    pairs = enumerate(pairwise(line.text for line in lines[:6]))
+    return lines[next((row for row, pair in pairs if _are_fleets(*pair)), 0) :]
 
 
 def _require_parts(draft: TextDraft, lines: list[Line], electric: bool) -> None:

@@ -93,6 +93,8 @@ class Draft:
         """Check what can be judged only once the matrices given beside the file are in."""
 
     def _record(self, fault: Fault, place: Place) -> None:
+        if fault.subject == "fleet" or fault.subject.endswith(" nan"):  # the place says it better
+            fault = fault._replace(subject="")
         if fault.value is not UNREAD:
             self.complain(place if isinstance(place, str) else place(fault.field), str(fault))
 

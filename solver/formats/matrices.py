@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -35,16 +36,16 @@ def with_matrices(
 ) -> Instance:
     """`sites` are in the order of their file, which is that of a matrix without ids.
 
-    Options outrank a workbook's sheets. An OSRM answer gives both matrices, if it has both.
+    A file named in the options outranks a workbook's sheet.
     """
     reader = _Reader(instance, sites, options.encoding)
-    paths = {name: path for name in _UNITS if (path := getattr(options, name)) is not None}
-    matrices = {n: reader.table(sheets[n], n) for n in _UNITS if n in sheets and n not in paths}
-    found = {name: reader.file(path, name) for name, path in paths.items()}
-    for extras in found.values():
-        matrices = extras | matrices
-    matrices |= {name: found[name][name] for name in found}
-    return replace(instance, **matrices) if matrices else instance  # type: ignore[arg-type]
+    matrices: dict[str, Any] = {}
+    for name in _UNITS:
+        if (path := getattr(options, name)) is not None:
+            matrices[name] = reader.file(path, name)
+        elif name in sheets:
+            matrices[name] = reader.table(sheets[name], name)
+    return replace(instance, **matrices)
 
 
 class _Reader:
@@ -53,17 +54,14 @@ class _Reader:
         order = np.argsort([instance.index[site.id] for site in sites])
         self.reordering = np.ix_(order, order)  # from the file's order to the instance's
 
-    def file(self, path: str | Path, name: str) -> dict[str, Matrix]:
+    def file(self, path: str | Path, name: str) -> Matrix:
         text, source = read_text(path, self.encoding), str(path)
         if not text.lstrip().startswith("{"):
-            return {name: self.table(csv_table(text, source, _filled_cells), name)}
+            return self.table(csv_table(text, source, _filled_cells), name)
         if not self.instance.real_units:
             raise InputError(f"{source}: OSRM's metres and seconds need an instance in real units")
-        matrices = osrm.parse(text, source, self.sites, self.instance.metric == "geographic")
-        if name not in matrices:
-            advice = "ask OSRM's table service with ?annotations=distance,duration"
-            raise InputError(f'{source}: holds no "{name}"; {advice}')
-        return {key: matrix[self.reordering] for key, matrix in matrices.items()}
+        geographic = self.instance.metric == "geographic"
+        return osrm.parse(text, source, name, self.sites, geographic)[self.reordering]
 
     def table(self, table: Table, name: str) -> Matrix:
         matrix, corner = matrix_table.parse(table, [site.id for site in self.sites])

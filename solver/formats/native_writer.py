@@ -11,6 +11,7 @@ from e2e_solve.solver.model import SITE_GROUPS, Fleet, Instance, Site
 
 FORMAT = "e2e-instance"
 VERSION = 1
+MIN_KW, MAX_KW = 1e-6, 1e6
 
 Document = dict[str, Any]
 
@@ -96,7 +97,7 @@ def _fleet(fleet: Fleet, instance: Instance) -> Document:
 
 def _state_power(document: Document) -> None:
     """Kilowatts in place of minutes per kWh, where that loses nothing."""
-    if minutes := document.get("charge_time"):
+    if 60 / MAX_KW < (minutes := document.get("charge_time", 0)) < 60 / MIN_KW:
         power = _shortest(60 / minutes, lambda kw: 60 / kw == minutes)
         if 60 / power == minutes:
             document["power"] = power

@@ -25,8 +25,11 @@ class Notation:
     decimal: str | None = "."
 
     @classmethod
-    def of(cls, cells: Iterable[object], *, point_is_usual: bool = True) -> "Notation":
-        """Learn the decimal mark from the numbers that can be read in only one way."""
+    def of(cls, cells: Iterable[object], usual: str | None = ".") -> "Notation":
+        """Learn the decimal mark from the numbers that can be read in only one way.
+
+        Where there are none, the `usual` mark is assumed, if it is the only one seen.
+        """
         marks: set[str] = set()
         doubtful: set[str] = set()
         for cell in cells:
@@ -36,8 +39,8 @@ class Notation:
                     marks.update(fitting)
                 elif fitting:
                     doubtful.add("," if "," in cell else ".")
-        if not marks and point_is_usual and "," not in doubtful:
-            return cls(".")
+        if not marks and doubtful <= {usual}:
+            return cls(usual)
         return cls(marks.pop() if len(marks) == 1 else None)
 
     def number(self, cell: str) -> float:

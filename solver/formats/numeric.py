@@ -1,5 +1,6 @@
 """The numeric 2E-EVRP-TW layout of Akbay et al.: counts, a row per vehicle, a row per site."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import dropwhile
 
@@ -27,6 +28,7 @@ def parse(text: str, source: str) -> tuple[TextDraft, Instance]:
     if promised != (found := len(truck_rows) + len(rows)):
         draft.fail(draft.place(head), f"the counts promise {promised} rows, but {found} follow")
 
+    _check_widths(draft, (truck_rows, _TRUCK), (vehicle_rows, _VEHICLE), (site_rows, _SITE))
     trucks = _fleet(draft, truck_rows, _TRUCK, "truck") if truck_rows else None
     vehicles = _fleet(draft, vehicle_rows, _VEHICLE, "vehicle")
     lines = iter(site_rows)
@@ -43,7 +45,7 @@ def is_counts(cells: Sequence[str]) -> bool:
 
 
 def _is_title(line: Line) -> bool:
-    return not is_counts(line.cells)
+    return not is_counts(line.cells) and not all(map(is_number, line.cells))
 
 
 def _counts(draft: TextDraft, head: Line) -> list[int]:
@@ -58,6 +60,16 @@ def _counts(draft: TextDraft, head: Line) -> list[int]:
     *_, depots, satellites, stations, customers = numbers = [int(n) for n in counts.values()]
     draft.require_size(place, customers=customers, bases=depots + satellites, stations=stations)
     return numbers
+
+
+def _check_widths(draft: TextDraft, *blocks: tuple[list[Line], Sequence[str]]) -> None:
+    """Rows are padded with unused columns, into which a lost or split value would shift unseen."""
+    usual = Counter(len(line.cells) for rows, _ in blocks for line in rows).most_common(1)[0][0]
+    for rows, names in blocks:
+        for line in rows:
+            if len(line.cells) > len(names) and len(line.cells) != usual:
+                cause = f"has {len(line.cells)} values, but most rows have {usual}"
+                draft.complain(draft.place(line), cause)
 
 
 def _holds_extra_station(draft: TextDraft, rows: list[Line], counts: list[int]) -> bool:

@@ -15,21 +15,20 @@ _SLACK_KM = 0.05  # for coordinates that were rounded in the request
 _UNSTATED_SNAP_METRES = 1000
 
 
-def parse(text: str, source: str, sites: Sequence[Site], geographic: bool) -> dict[str, Matrix]:
-    """The matrices it holds, in kilometres and minutes. `sites` are in the order of their file."""
+def parse(text: str, source: str, name: str, sites: Sequence[Site], geographic: bool) -> Matrix:
+    """The distances in km or the durations in minutes. `sites` are in the order of their file."""
     answer = parse_json(text, source)
     if answer.get("code", "Ok") != "Ok":
         reason = shown(answer.get("message", answer["code"]))
         raise InputError(f"{source}: OSRM answered with an error: {reason}")
-    matrices = {
-        name: _matrix(answer[name], sites, f"{source}: {name}") / per_unit
-        for name, per_unit in _PER_OWN_UNIT.items()
-        if name in answer
-    }
+    if name not in answer:
+        advice = "ask OSRM's table service with ?annotations=distance,duration"
+        raise InputError(f'{source}: holds no "{name}"; {advice}')
+    matrix = _matrix(answer[name], sites, f"{source}: {name}")
     for side in ("sources", "destinations"):
         if geographic and side in answer:
             _check_order(answer[side], sites, f"{source}: {side}")
-    return matrices
+    return matrix / _PER_OWN_UNIT[name]
 
 
 def _matrix(rows: Any, sites: Sequence[Site], place: str) -> Matrix:

@@ -1,11 +1,12 @@
 """The planners' tables: sites and a fleet, in a workbook or in two CSV files."""
 
+import warnings
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.errors import InputError, InputWarning
 from e2e_solve.solver.formats.cells import Sheet, find_header
 from e2e_solve.solver.formats.columns import (
     FLEET_COLUMNS,
@@ -45,26 +46,24 @@ def _csv(text: str, source: str, columns: Columns) -> Table:
 
 
 def _sheets(data: bytes, source: str, default: str) -> Tables:
-    """The sheets by name. The only sheet with another name is taken as the `default`."""
+    """The sheets by name. If none is named `default`, the only other one stands in for it."""
     from e2e_solve.solver.formats.workbook import Workbook
 
     workbook = Workbook(data, source)
-    titles = [title for title in workbook.titles if not is_remark(title)]
-    tables: Tables = {}
-    others = []
-    for table, name in ((workbook.table(title), simplified(title)) for title in titles):
-        if name in SHEETS and name not in tables:
-            tables[name] = table
-        elif table.rows:
-            others.append(table)
-    if default not in tables and len(others) == 1:
-        tables[default] = others.pop()
-    if default not in tables:
-        raise InputError(f"{source}: has no sheet named {default}")
-    if others:
-        advice = f"name it one of {', '.join(SHEETS)}, or start its name with # to pass over it"
-        raise InputError(*(f"{table.source}: is not a known sheet; {advice}" for table in others))
-    return tables
+    titles = {simplified(title): title for title in reversed(workbook.titles)}
+    chosen = {name: titles[name] for name in SHEETS if name in titles}
+    others = [t for t in workbook.titles if t not in chosen.values() and not is_remark(t)]
+    if default not in chosen:
+        others = [title for title in others if workbook.table(title).rows]
+        if len(others) != 1:
+            raise InputError(f"{source}: has no sheet named {default}")
+        chosen[default] = others.pop()
+    for title in others:
+        known = f"only sheets named {', '.join(SHEETS)} are"
+        warnings.warn(
+            f"{source}: sheet {shown(title)} is not read; {known}", InputWarning, stacklevel=2
+        )
+    return {name: workbook.table(title) for name, title in chosen.items()}
 
 
 def _fleet_table(tables: Tables, source: str, options: ReadOptions) -> Table | None:
@@ -109,16 +108,17 @@ def _add_sites(draft: RecordDraft, sheet: Sheet) -> None:
         draft.stop_if_faulty()
     for row, record in sheet.records():
         place = partial(sheet.place, row)
-        group = _type(sheet, row, record, SITE_TYPES)
+        if not (group := _type(sheet, row, record, SITE_TYPES)):
+            continue
         label = [record.pop(field) for field in ("name", "address") if field in record]
         if label and UNREAD not in label:
             record["name"] = ", ".join(label)
         if group == "customers" and "demand" not in record:
             draft.complain(place("demand"), "a customer needs a demand; write 0 for none")
-        for field in record.keys() - SITE_RECORDS[group or "depots"].model_fields.keys():
-            if record.pop(field) not in (0, UNREAD) and group:
+        for field in [field for field in record if field not in SITE_RECORDS[group].model_fields]:
+            if record.pop(field) not in (0, UNREAD):
                 draft.complain(place(field), f"must be empty for a {group.removesuffix('s')}")
-        draft.add_record(group or "customers", record, place)
+        draft.add_record(group, record, place)
 
 
 def _fleets(draft: RecordDraft, sheet: Sheet) -> dict[str, Fleet | None]:

@@ -21,7 +21,9 @@ from e2e_solve.solver.validation import shown
 ROUNDINGS = ("exact", "round", "trunc1")
 
 _HEAD_CHARACTERS = 20_000
-_VRPLIB = re.compile(r"^\s*(DIMENSION|EDGE_WEIGHT_TYPE|CAPACITY)\s*:", re.IGNORECASE | re.MULTILINE)
+_VRPLIB = re.compile(
+    r"^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE|CAPACITY)[ \t;]*:", re.IGNORECASE | re.MULTILINE
+)
 
 
 def read(
@@ -83,20 +85,24 @@ def _module(layout: str) -> ModuleType:
 
 def _layout(text: str, source: str) -> str:
     head = text.lstrip()[:_HEAD_CHARACTERS]
-    rows = [cells for line in head.split("\n") if (cells := split_cells(line))]
-    rows = [cells for cells in rows if not cells[0].startswith("#")]
     if head.startswith("{"):
         return "native"
+    if len(head) == _HEAD_CHARACTERS:
+        head = head.rpartition("\n")[0]  # whole lines only
+    rows = [cells for line in head.split("\n") if (cells := split_cells(line))]
+    rows = [cells for cells in rows if not cells[0].startswith("#")]
     if any(map(labelled.is_header, rows)):
         return "labelled"
     if any(map(solomon.is_header, rows)):
         return "solomon"
     if _VRPLIB.search(head):
         return "vrp"
+    uncommented = re.sub(r"(?m)^[ \t]*!.*", "", head)  # .dat comments name columns too
+    score = partial(count_known, columns={**SITE_COLUMNS, **FLEET_COLUMNS})
+    if best_delimiter(uncommented, score)[1] > 1:
+        return "planner"
     if dat.matches(head):
         return "dat"
-    if best_delimiter(head, partial(count_known, columns={**SITE_COLUMNS, **FLEET_COLUMNS}))[1] > 1:
-        return "planner"
     if any(map(numeric.is_counts, rows[:5])):
         return "numeric"
     raise InputError(

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from e2e_solve.solver.formats.draft import UNREAD, Draft, suggestion
+from e2e_solve.solver.formats.native_writer import MAX_KW, MIN_KW
 from e2e_solve.solver.formats.schema import SITE_RECORDS, BatteryRecord, FleetRecord, Record
 from e2e_solve.solver.model import SITE_GROUPS, Battery, Fleet, Instance, Station
 from e2e_solve.solver.validation import shown
@@ -90,7 +91,8 @@ class RecordDraft(Draft):
         if self.geographic:
             fields.setdefault("metric", "geographic")
         vehicles = fields["vehicles"]
-        if vehicles and not vehicles.battery and any(isinstance(s, Station) for s in self.sites):
+        has_stations = any(isinstance(site, Station) for site in self.sites)
+        if has_stations and vehicles and not vehicles.battery and not self.problems:
             self.warn(self.source, "the vehicles have no battery, so the stations are not used")
         return super().finish(real_units=self.real_units, **fields)
 
@@ -119,7 +121,7 @@ class RecordDraft(Draft):
             self.complain(place("power"), 'power needs "units": "real"; give charge_time instead')
         elif "charge_time" in values:
             self.complain(place("power"), "give power or charge_time, not both")
-        elif power is not UNREAD and not 1e-6 <= power <= 1e6:
+        elif power is not UNREAD and not MIN_KW <= power <= MAX_KW:
             self.complain(place("power"), f"power must be in kW and above 0, not {shown(power)}")
         else:
             values["charge_time"] = UNREAD if power is UNREAD else 60 / power

@@ -88,7 +88,7 @@ class InstanceRecord(Record):
     """Its parts are checked one by one, so that a fault in one hides none in another."""
 
     format: str
-    version: int
+    version: Count
     name: str | None = None
     units: Literal["plain", "real"]
     metric: Literal["exact", "round", "trunc1", "geographic"] | None = None

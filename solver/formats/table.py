@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+from unicodedata import normalize
 
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats.notation import Notation
@@ -49,13 +50,13 @@ class Table:
         return place if column is None else f"{place}, column {_letters(column)}"
 
     def notation(self, cells: Iterator[Cell]) -> Notation:
-        # Semicolons are a sign of a country that may group thousands with points.
-        return Notation.of(cells, point_is_usual=self.delimiter != ";")
+        # Semicolons part the cells where the comma is taken; a sheet's text gives no such hint.
+        return Notation.of(cells, {";": ",", None: None}.get(self.delimiter, "."))
 
 
 def tidy(text: str) -> str:
     """One line, without the blanks and invisible marks that pasting leaves."""
-    return " ".join(_INVISIBLE.sub("", text).split())
+    return " ".join(normalize("NFC", _INVISIBLE.sub("", text)).split())
 
 
 def as_text(cell: Cell) -> str:

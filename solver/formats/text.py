@@ -89,7 +89,10 @@ def _unmarked_encoding(data: bytes, source: str) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError as error:
-        return _guess_code_page(data, source, error.start)
+        salvaged = data.decode("utf-8", errors="ignore")
+        sound = len(salvaged) - len(salvaged.encode("ascii", errors="ignore"))
+        if sound <= 2 * (len(data) - len(salvaged.encode())):  # else UTF-8 with a stray byte
+            return _guess_code_page(data, source, error.start)
     return "utf-8"
 
 

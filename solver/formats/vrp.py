@@ -111,7 +111,8 @@ def _refuse_too_many(draft: Draft, place: str, nodes: int) -> None:
 def _check_keywords(draft: Draft, entries: dict[str, _Entry]) -> None:
     for key, entry in entries.items():
         if key in _NUMBERS:
-            entry.value = whole(_numbers(draft, entry.place, [entry.value], Notation.of([]))[0])
+            cells = [entry.value]
+            entry.value = whole(_numbers(draft, entry.place, cells, Notation.of(cells))[0])
             if entry.value < 0 or (key == "DIMENSION" and isinstance(entry.value, float)):
                 draft.complain(entry.place, f"{key} cannot be {shown(entry.value)}")
         elif key in _CHOICES:
