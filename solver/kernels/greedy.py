@@ -27,7 +27,7 @@ from e2e_solve.solver.kernels.removal import (
     remove_routes_near,
     seed_customer,
 )
-from e2e_solve.solver.kernels.routes import close_gaps, keep, make_absent, recount, undo
+from e2e_solve.solver.kernels.routes import close_gaps, keep, recount, set_aside_pending, undo
 from e2e_solve.solver.kernels.snapshots import note_if_best
 
 TOURNAMENT = 3
@@ -66,7 +66,7 @@ class Greed(Struct):
 def iterate_greedy(
     draft: Draft, greed: Greed, harvest: Harvest, steps: int, margin: float
 ) -> float:
-    """Make `steps` steps, accepting what is within `margin` of the best. Returns the lowest value."""
+    """Make steps that accept what is within `margin` of the best. Returns the lowest value."""
     recount(draft)
     lowest = inf
     for _ in range(steps):
@@ -128,10 +128,7 @@ def repair_greedily(draft: Draft, shortlist: Shortlist) -> None:
         else:
             shortlist.count -= 1
             shortlist.candidates[slot] = shortlist.candidates[shortlist.count]
-    for customer in draft.pending[: draft.pending_count]:
-        if draft.route_of[customer] == NONE:
-            make_absent(draft, customer)
-    draft.pending_count = 0
+    set_aside_pending(draft)
 
 
 @kernel

@@ -15,6 +15,7 @@ from e2e_solve.solver.kernels.routes import (
     has_spare_vehicle,
     make_absent,
     open_route,
+    overload_of,
     schedule,
     touch,
 )
@@ -157,6 +158,7 @@ def survey_new_routes(draft: Draft, customer: int) -> None:
         in_time = draft.skeleton.bases[access.base].release <= access.last_departure
         if in_time and can_host(draft, access.base, demand):
             surcharge = network.vehicles.fixed_cost + _base_surcharge(draft, access.base, demand)
+            surcharge += draft.prices.overload * overload_of(draft, demand)
             if surcharge + travel < draft.offers[0].cost:
                 _offer(
                     draft, surcharge + travel, surcharge, access.round_trip, NONE, 0, access.base

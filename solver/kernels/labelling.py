@@ -48,11 +48,44 @@ class Labeller(Struct):
     last_waypoint: int
     last_parent: int
     last_detour: int
+    # A tolerant labeller also lets a path go without charging and run late, for added distance.
+    tolerant: bool
+    lateness_price: float
+    deficit_price: float
 
 
 @kernel
 def drive(network: Network, labeller: Labeller, arcs: int, start: float, cutoff: float) -> float:
     """The least distance of the path's first `arcs` arcs; infinite unless it is below `cutoff`."""
+    penalised = inf
+    if labeller.tolerant:
+        distance, lateness, deficit = drive_regardless(network, labeller, arcs, start)
+        distance += labeller.lateness_price * lateness + labeller.deficit_price * deficit
+        if distance < cutoff:
+            penalised = cutoff = distance
+    return min(penalised, drive_by_the_rules(network, labeller, arcs, start, cutoff))
+
+
+@kernel
+def drive_regardless(
+    network: Network, labeller: Labeller, arcs: int, time: float
+) -> tuple[float, float, float]:
+    """Without stations: the distance, the summed lateness, and the distance beyond the battery."""
+    distance = lateness = 0.0
+    for position in range(arcs):
+        start, end = labeller.path[position].site, labeller.path[position + 1].site
+        site = network.sites[end]
+        distance += network.distance[start, end]
+        time += network.vehicles.pace * network.duration[start, end]
+        lateness += max(0.0, time - site.due)
+        time = max(time, site.ready) + site.service
+    return distance, lateness, max(0.0, distance - network.reach)
+
+
+@kernel
+def drive_by_the_rules(
+    network: Network, labeller: Labeller, arcs: int, start: float, cutoff: float
+) -> float:
     path = labeller.path
     if not _look_back(network, labeller, arcs, start) or path[0].remaining >= cutoff:
         return inf

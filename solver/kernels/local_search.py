@@ -11,6 +11,7 @@ SHIFT, SWAP, CROSS, SHIFT_TWO, SWAP_TWO_ONE, TWO_OPT = (1 << bit for bit in rang
 WITHIN_ROUTE, WITHIN_BASE, ACROSS_BASES = (1 << bit for bit in range(6, 9))
 BETWEEN_ROUTES = WITHIN_BASE | ACROSS_BASES
 EVERYWHERE = WITHIN_ROUTE | BETWEEN_ROUTES
+CLASSIC = EVERYWHERE | SHIFT | SWAP | SWAP_TWO_ONE | CROSS | TWO_OPT
 LEAST_GAIN = 1e-9  # as a share of the cost, so that rounding cannot make a cycle
 
 

@@ -189,6 +189,15 @@ def make_absent(draft: Draft, customer: int) -> None:
 
 
 @kernel
+def set_aside_pending(draft: Draft) -> None:
+    """Make absent every pending customer that has not been placed."""
+    for customer in draft.pending[: draft.pending_count]:
+        if draft.route_of[customer] == NONE:
+            make_absent(draft, customer)
+    draft.pending_count = 0
+
+
+@kernel
 def take_out_route(draft: Draft, index: int) -> None:
     for position in range(1, draft.routes[index].size + 1):
         take_out(draft, draft.stops[index, position].site)

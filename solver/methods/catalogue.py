@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from e2e_solve.solver.exact import ExactParameters
+from e2e_solve.solver.methods import paper_parameters as papers
 from e2e_solve.solver.methods import parameters
 from e2e_solve.solver.model import MAX_CUSTOMERS
 
@@ -24,5 +25,11 @@ class Method:
 METHODS = {
     "lns": Method(parameters.LnsParameters, "lns.Lns"),
     "ig": Method(parameters.IgParameters, "ig.Ig"),
+    "ig-junqueira": Method(papers.JunqueiraParameters, "junqueira.JunqueiraIg", 500, True),
+    "lns-breunig": Method(papers.BreunigParameters, "breunig.BreunigLns", 1000),
+    "savings": Method(papers.SavingsParameters, "savings.Savings", 1000, True),
+    "vns": Method(papers.VnsParameters, "akbay.Vns", 500, True),
+    "vns-reduced": Method(papers.VnsParameters, "akbay.ReducedVns", 500, True),
+    "ig-almutairi": Method(papers.AlmutairiParameters, "almutairi.AlmutairiIg", 1000),
     "exact": Method(ExactParameters, "exact.Exact"),
 }

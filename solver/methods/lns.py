@@ -2,15 +2,11 @@
 
 from typing import Any
 
-from e2e_solve.solver.kernels import local_search as moves
 from e2e_solve.solver.kernels.annealing import Ruin, anneal
+from e2e_solve.solver.kernels.local_search import CLASSIC
 from e2e_solve.solver.methods.parameters import LnsParameters
 from e2e_solve.solver.methods.race import SkeletonRace
 from e2e_solve.solver.workbench.memory import new_descent
-
-NEIGHBOURHOOD = (
-    moves.SHIFT | moves.SWAP | moves.SWAP_TWO_ONE | moves.CROSS | moves.TWO_OPT | moves.EVERYWHERE
-)
 
 
 class Lns(SkeletonRace):
@@ -22,7 +18,7 @@ class Lns(SkeletonRace):
         super().__init__(*arguments)
         self._ruin = Ruin(
             **self.settings_for(Ruin),
-            descent=new_descent([NEIGHBOURHOOD], self.parameters.granularity, shuffled=False),
+            descent=new_descent([CLASSIC], self.parameters.granularity, shuffled=False),
         )
 
     def improve(self, steps: int, heat: float) -> float:

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from e2e_solve.solver.compiled import Ints
 from e2e_solve.solver.kernels.harvest import price_routes
 from e2e_solve.solver.kernels.network import customer_count
 from e2e_solve.solver.methods.base import RoutingSearch

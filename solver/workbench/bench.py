@@ -1,5 +1,7 @@
 """A draft with its Python handles: sketches go in and come out, and turn into plans."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -72,6 +74,17 @@ class Workbench:
         """Make any overload or shortfall cost more than leaving a customer out."""
         prices = self.prices
         prices.overload = prices.shortfall = prices.highest = prices.absence / SLACK
+
+    @contextmanager
+    def tolerance(self) -> Iterator[None]:
+        """Let routes break windows and battery at the labeller's prices, with no filter before."""
+        network, labeller = self.network, self.draft.labeller
+        strict = network.timed, network.shortcuts, labeller.tolerant
+        network.timed, network.shortcuts, labeller.tolerant = False, True, True
+        try:
+            yield
+        finally:
+            network.timed, network.shortcuts, labeller.tolerant = strict
 
     def load(self, tours: Ints, routes: Ints, *, rehome: bool = False) -> bool:
         return load(self.draft, tours, routes, rehome)

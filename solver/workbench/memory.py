@@ -32,7 +32,7 @@ def blank(*shape: int, dtype: DTypeLike = np.int32) -> NDArray[Any]:
 
 
 def new_labeller(network: Network) -> Labeller:
-    sites = len(network.sites) if network.reach < np.inf or network.shortcuts else 0
+    sites = len(network.sites)
     detours = Detours(
         listed=blank(MOST_DETOURS, dtype=Detour.dtype),
         count=1,
@@ -82,7 +82,7 @@ def new_draft(network: Network, labeller: Labeller, chance: Chance, prices: Pric
 
 
 def most_visits(network: Network) -> int:
-    """Twice what tours need when no satellites share trucks in a ring, as some best plan's don't."""
+    """Twice what tours need if no satellites share trucks in a ring, which never pays."""
     if not is_two_echelon(network):
         return 0
     satellites = network.first_station - network.first_base

@@ -124,10 +124,8 @@ def _sites(
         sites["due"] >= sites["due"][bases].max()
     )
     sites["place"] = np.arange(len(sites))
-    for base, station in np.argwhere(distance[bases, stations] == 0) + (
-        bases.start,
-        stations.start,
-    ):
+    corner = np.array([bases.start, stations.start])
+    for base, station in corner + np.argwhere(distance[bases, stations] == 0):
         if all(
             (table[base] == table[station]).all() and (table[:, base] == table[:, station]).all()
             for table in (distance, duration)

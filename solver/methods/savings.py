@@ -1,0 +1,99 @@
+"""Clarke and Wright's savings, with the terms that Akbay et al. (2022) use."""
+
+from collections.abc import Iterator
+from math import inf
+
+import numpy as np
+
+from e2e_solve.solver.kernels.annealing import complete
+from e2e_solve.solver.kernels.harvest import price_routes
+from e2e_solve.solver.methods.paper_parameters import SavingsParameters
+from e2e_solve.solver.methods.rebuilding import RebuildingSearch
+from e2e_solve.solver.workbench.bench import NOTHING, Sketch
+
+
+class Savings(RebuildingSearch):
+    parameters: SavingsParameters
+    entries = (*RebuildingSearch.entries, price_routes)
+
+    def run(self) -> Iterator[None]:
+        self.savings_plan(self.parameters)
+        yield
+
+    def savings_plan(self, parameters: SavingsParameters) -> Sketch:
+        """Trucks first, then each satellite's routes, then whoever is left over."""
+        tours = self.scouting.greedy_tours()
+        self.bench.load(tours, NOTHING)
+        routes = [
+            [base, *route]
+            for base, customers in self._customers_by_base().items()
+            for route in self._merge(base, customers, parameters)
+        ]
+        routes.sort(key=self._load, reverse=True)  # if the fleet is too small, the lightest go
+        self.bench.load(tours, np.array([site for route in routes for site in route], np.int32))
+        complete(self.draft)
+        sketch = self.with_trucks(tours)
+        if sketch.excess:
+            sketch = self.build(tours)
+        self.note(sketch)
+        self.steps += 1
+        return sketch
+
+    def _customers_by_base(self) -> dict[int, list[int]]:
+        network = self.bench.network
+        groups: dict[int, list[int]] = {}
+        for customer in range(network.first_customer, len(network.sites)):
+            nearest_first = network.access["base"][customer].tolist()
+            base = next((base for base in nearest_first if self._can_drive(base, [customer])), None)
+            if base is not None:
+                groups.setdefault(base, []).append(customer)
+        return groups
+
+    def _merge(
+        self, base: int, customers: list[int], parameters: SavingsParameters
+    ) -> list[list[int]]:
+        route_of = {customer: [customer] for customer in customers}
+        for first, second in self._pairs_by_saving(base, np.array(customers), parameters):
+            one, other = route_of[first], route_of[second]
+            if (
+                one is other
+                or first not in (one[0], one[-1])
+                or second not in (other[0], other[-1])
+            ):
+                continue
+            merged = (
+                one[:: 1 if one[-1] == first else -1] + other[:: 1 if other[0] == second else -1]
+            )
+            for route in merged, merged[::-1]:
+                if self._can_drive(base, route):
+                    route_of.update(dict.fromkeys(route, route))
+                    break
+        return [route for customer, route in route_of.items() if route[0] == customer]
+
+    def _pairs_by_saving(
+        self, base: int, customers: np.ndarray, parameters: SavingsParameters
+    ) -> list[list[int]]:
+        network = self.bench.network
+        first, second = customers[np.array(np.triu_indices(len(customers), 1))]
+        back, out = network.distance[first, base], network.distance[base, second]
+        demand = network.sites["demand"]
+        saving = back + out - parameters.shape * network.distance[first, second]
+        saving += parameters.asymmetry * abs(back - out)
+        saving += (
+            parameters.demand_weight
+            * (demand[first] + demand[second])
+            / (demand[customers].mean() or 1)
+        )
+        order = np.argsort(-saving, kind="stable")[: (saving >= 0).sum()]
+        return np.column_stack([first[order], second[order]]).tolist()
+
+    def _load(self, route: list[int]) -> float:
+        return float(self.bench.network.sites["demand"][route].sum())
+
+    def _can_drive(self, base: int, route: list[int]) -> bool:
+        if self._load(route) > self.bench.network.vehicles.capacity:
+            return False
+        sites, cost = np.array([base, *route], np.int32), np.zeros(1)
+        starts, ends = np.array([[0], [len(sites)]], np.int32)
+        price_routes(self.draft, sites, starts, ends, cost)
+        return bool(cost[0] < inf)
