@@ -4,12 +4,11 @@ import socket
 import sys
 import threading
 from concurrent.futures import Future, wait
-from tempfile import TemporaryDirectory
+from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 from e2e_solve.cluster.background import in_background
 from e2e_solve.cluster.errors import SolveError
-from e2e_solve.cluster.packaging import copy_package
 from e2e_solve.solver.errors import InputError
 
 KNOCK_SECONDS = 4.0
@@ -63,40 +62,42 @@ class Connection:
 
     def _keep(self) -> None:
         """Ray's processes die with the thread that started them, so this one stays to the end."""
-        try:
-            import ray
+        with ExitStack() as stack:
+            try:
+                if not self.borrowed:
+                    self._enter_ray(stack)
+            except BaseException as error:
+                self._ready.set_exception(error)
+                return
+            self._ready.set_result(None)
+            self._released.wait()
 
-            if not self.borrowed and not self._released.is_set():
-                if self.address is None:
-                    self._start()
-                else:
-                    _join(self.address)
-        except BaseException as error:
-            self._ready.set_exception(error)
+    def _enter_ray(self, stack: ExitStack) -> None:
+        if self.address not in (None, "auto"):
+            _knock(str(self.address))
+        from e2e_solve.cluster.ray_start import embedded_ray, joined_ray
+
+        if self._released.is_set():  # the solve was refused while Ray was being imported
             return
-        self._ready.set_result(None)
-        self._released.wait()
-        if not self.borrowed:
-            ray.shutdown(wait_for_processes=True)
-
-    def _start(self) -> None:
-        from e2e_solve.cluster.ray_start import start_ray
-
         try:
-            start_ray(self._workers)
+            stack.enter_context(
+                embedded_ray(self._workers) if self.address is None else joined_ray(self.address)
+            )
         except Exception as error:
-            advice = "a single worker runs without it"
-            raise SolveError(f"Ray did not start ({advice}): {error}") from error
+            if self.address is None:
+                raise SolveError(f"Ray did not start (one worker needs none): {error}") from error
+            raise InputError(_explain(self.address, error)) from error
 
 
 def ray_is_running() -> bool:
     return getattr(sys.modules.get("ray"), "is_initialized", bool)()
 
 
-def _knock(address: str, host: str | None, port: int) -> None:
+def _knock(address: str) -> None:
     """Ray retries a dead address for minutes, so try it first."""
+    place = _host_and_port(address)
     try:
-        attempt = in_background(lambda: socket.create_connection((host, port), KNOCK_SECONDS))
+        attempt = in_background(lambda: socket.create_connection(place, KNOCK_SECONDS))
         attempt.result(KNOCK_SECONDS).close()  # bounds the name lookup as well
     except OSError as error:
         raise InputError(_no_answer(address, error.strerror or "timed out")) from None
@@ -111,18 +112,6 @@ def _no_answer(address: str, cause: str) -> str:
 
 def _address_in_use() -> str | None:
     return sys.modules["ray"].get_runtime_context().gcs_address if ray_is_running() else None
-
-
-def _join(address: str) -> None:
-    from e2e_solve.cluster.ray_start import init_ray
-
-    if address != "auto":
-        _knock(address, *_host_and_port(address))
-    try:
-        with TemporaryDirectory() as folder:
-            init_ray(address, runtime_env={"py_modules": [str(copy_package(folder))]})
-    except Exception as error:
-        raise InputError(_explain(address, error)) from error
 
 
 def _host_and_port(address: str) -> tuple[str, int]:

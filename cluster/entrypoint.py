@@ -62,7 +62,7 @@ def main() -> int:
     try:
         init_ray("auto")
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # how Ray stops a job
-        with Session(workers=workers) as session:
+        with Session(workers=workers, address="auto") as session:
             result = session.run(job, log)
     except InputError as error:
         log.write("refusal", error.problems)

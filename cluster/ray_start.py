@@ -2,14 +2,19 @@
 
 import logging
 import os
+import subprocess
+import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import ray
-from ray._private import node, ray_constants
+from ray._private import node, ray_constants, worker
 
 from e2e_solve.cluster.job import usable_cores
+from e2e_solve.cluster.packaging import copy_package
 
 _ENVIRONMENT = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -27,7 +32,8 @@ _ENVIRONMENT = {
 _NEEDLESS_PROCESSES = ("start_api_server", "start_monitor", "start_log_monitor")
 
 
-def start_ray(workers: int | None) -> None:
+@contextmanager
+def embedded_ray(workers: int | None) -> Iterator[None]:
     cores = usable_cores()
     # Ray starts a process for each CPU in advance, and the coordinator needs one too.
     processes = min(workers or cores, cores) + 1
@@ -37,6 +43,41 @@ def start_ray(workers: int | None) -> None:
         _patched(node.Node, **dict.fromkeys(_NEEDLESS_PROCESSES, _nothing)),
     ):
         init_ray("local", num_cpus=processes, num_gpus=0, include_dashboard=False)
+    with _start_janitor() as janitor:
+        try:
+            yield
+        finally:
+            assert janitor.stdin and janitor.stdout
+            with suppress(OSError):
+                janitor.stdin.write(b"\n")
+                janitor.stdout.readline()
+            ray.shutdown(wait_for_processes=True)
+
+
+def _start_janitor() -> subprocess.Popen[bytes]:
+    import psutil  # Ray brings it along
+
+    raylet = worker._global_node.all_processes["raylet"][0].process
+    script, library = Path(__file__).with_name("janitor.py"), Path(psutil.__file__).parent.parent
+    return subprocess.Popen(
+        [sys.executable, "-IS", script, library, str(raylet.pid)],
+        bufsize=0,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,  # out of reach of Ctrl-C
+    )
+
+
+@contextmanager
+def joined_ray(address: str) -> Iterator[None]:
+    """The cluster's nodes are sent our code, so they need only have its dependencies."""
+    with TemporaryDirectory() as folder:
+        init_ray(address, runtime_env={"py_modules": [str(copy_package(folder))]})
+    try:
+        yield
+    finally:
+        ray.shutdown()
 
 
 def init_ray(address: str | None, **options: Any) -> None:

@@ -1,8 +1,8 @@
 """When the problem's recombiner runs, and for how long."""
 
-import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from math import inf
 from typing import Any
 
@@ -35,30 +35,34 @@ class Recombination:
 
     def work(self, elites: Sequence[Elite]) -> Elite | None:
         """Do whatever is due. To be called often."""
-        began = time.monotonic()
-        try:
+        with self._accounted():
             self._feed()
-            seconds = self._seconds_due()
-            if not elites or seconds < policy.MIN_RECOMBINE_SECONDS:
-                return None
-            self._next = self.clock() + policy.RECOMBINE_EVERY * self._limit
+        seconds = self._seconds_due()
+        if not elites or seconds < policy.MIN_RECOMBINE_SECONDS:
+            return None
+        self._next = self.clock() + policy.RECOMBINE_EVERY * self._limit
+        with self._accounted():
             return self._recombiner.combine(elites, seconds)
-        finally:
-            self._spent += time.monotonic() - began
+
+    @contextmanager
+    def _accounted(self) -> Iterator[None]:
+        began = self.clock()
+        yield
+        self._spent += self.clock() - began
 
     def _feed(self) -> None:
-        deadline = time.monotonic() + policy.RECOMBINE_SHARE * self._limit - self._spent
-        for _ in range(len(self._harvests)):
+        deadline = self.clock() + self._credit()
+        while self._harvests and self.clock() <= deadline:
             self._recombiner.add(self._harvests.popleft())
-            if time.monotonic() > deadline:
-                break
+
+    def _credit(self) -> float:
+        return policy.RECOMBINE_SHARE * self.clock() - self._spent
 
     def _seconds_due(self) -> float:
         now = self.clock()
         if now >= self._last_start:
-            self._last_start = self._next = inf
+            self._last_start = inf
             return min(self._last_seconds, self._end - now)
         if now < self._next or self._last_start == inf:
             return 0.0
-        credit = policy.RECOMBINE_SHARE * now - self._spent
-        return min(credit, self._last_start - now, policy.MAX_RECOMBINE_SECONDS)
+        return min(self._credit(), self._last_start - now, policy.MAX_RECOMBINE_SECONDS)

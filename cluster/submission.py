@@ -19,7 +19,7 @@ from ray.job_submission import JobDetails, JobSubmissionClient
 from e2e_solve.cluster.background import in_background
 from e2e_solve.cluster.entrypoint import ORDER_FILE
 from e2e_solve.cluster.errors import SolveError
-from e2e_solve.cluster.events import Event, parse_events
+from e2e_solve.cluster.events import MARK, Event, parse_events
 from e2e_solve.cluster.job import Job
 from e2e_solve.cluster.packaging import copy_package, requirements, version_complaint
 from e2e_solve.cluster.ray_start import environment
@@ -49,8 +49,8 @@ class Cluster:
         if not address.startswith(("http://", "https://")):
             raise InputError(f"{address}: give the cluster's dashboard, as in http://HEAD:8265")
         self.address = address
-        logging.getLogger("ray.dashboard").setLevel(logging.ERROR)
-        logging.getLogger("ray._private").setLevel(logging.ERROR)
+        for handler in logging.getLogger("ray").handlers:  # its modules set their own levels
+            handler.setLevel(logging.ERROR)
         self._client = self._ask(self._connect)
 
     def submit(self, job: Job, workers: int | None, *, install: bool = True) -> str:
@@ -80,7 +80,12 @@ class Cluster:
     def details(self, job_id: str) -> JobDetails:
         if not job_id.replace("-", "").isalnum():
             raise InputError(f"{job_id}: a job's id looks like e2e-0123456789")
-        return self._ask(lambda: self._client.get_job_info(job_id))
+        try:
+            return self._ask(lambda: self._client.get_job_info(job_id))
+        except InputError as error:
+            if "status code 404" not in str(error):
+                raise
+            raise InputError(f"{self.address}: has no job {job_id}") from None
 
     def label(self, job_id: str) -> Label:
         given = self.details(job_id).metadata or {}
@@ -160,6 +165,6 @@ class Cluster:
 
 def ended_without_result(cluster: Cluster, job_id: str) -> SolveError:
     details = cluster.details(job_id)
-    lines = [line for line in (details.message or "").splitlines() if not parse_events(line)]
+    lines = [line for line in (details.message or "").expandtabs().splitlines() if MARK not in line]
     ending = f"job {job_id} ended as {details.status.value.lower()} without a result"
     return SolveError("\n".join([ending, *lines[-12:]]))

@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
+import e2e_solve
 from e2e_solve.cluster.job import Job
 from e2e_solve.cluster.monitor import Observer
 from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.files import write_atomically
 from e2e_solve.solver.search import Elite, Recipe, Search, Table, Verdict
 
 
@@ -42,7 +44,7 @@ class Toy:
     size: int = 60
     recombines: bool = False
     blocked: tuple[str, ...] = ()
-    diary: Path | None = None  # a folder where each search leaves its process id and adoptions
+    diary: str | Path | None = None  # a folder where searches note where they run and what they get
     name: str = "toy"
     objective: str = "cost"
     sign: int = 1
@@ -60,6 +62,10 @@ class Toy:
 
     def elite(self, tour, family=""):
         return Elite(tuple(tour), self.length(tour), self.size - len(tour), family)
+
+    def write_down(self, name, value):
+        if self.diary is not None:
+            write_atomically(Path(self.diary, name), str(value))
 
     def methods(self):
         return {"two-opt": Parameters, "other": Parameters}
@@ -84,6 +90,7 @@ class Toy:
         return TwoOpt(self, recipe.parameters, seat, budget, tables)
 
     def recombiner(self, tables):
+        self.write_down("coordinator.pid", os.getpid())
         return Sorter(self) if self.recombines else None
 
     def verify(self, plan):
@@ -115,7 +122,9 @@ class TwoOpt(Search):
         cities = toy.size - (parameters.habit == "drops")
         self.tour = self.random.sample(range(cities), cities)
         self.found = None
-        self.write_down(f"{seat.index}.pid", os.getpid())
+        toy.write_down(f"{seat.index}.node", os.environ.get("TOY_NODE"))
+        toy.write_down(f"{seat.index}.code", e2e_solve.__file__)
+        toy.write_down(f"{seat.index}.pid", os.getpid())
 
     def run(self):
         habit = self.parameters.habit
@@ -155,7 +164,7 @@ class TwoOpt(Search):
 
     def adopt(self, plan):
         mended = list(dict.fromkeys([*plan, *self.tour]))
-        self.write_down(f"{self.seat.index}.adopted-at-{self.steps}", self.toy.length(mended))
+        self.toy.write_down(f"{self.seat.index}.adopted-at-{self.steps}", self.toy.length(mended))
         if self.toy.length(mended) < self.toy.length(self.tour):
             self.tour, self.found = mended, self.toy.elite(mended)
 
@@ -164,10 +173,6 @@ class TwoOpt(Search):
 
     def notes(self):
         return {"optimal": True} if self.finished and self.parameters.habit == "proves" else {}
-
-    def write_down(self, name, value):
-        if self.toy.diary is not None:
-            (self.toy.diary / name).write_text(str(value))
 
 
 @dataclass

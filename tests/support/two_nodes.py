@@ -1,0 +1,89 @@
+"""A real Ray cluster of two nodes, with token authentication, in a network of its own."""
+
+import os
+import secrets
+import subprocess
+import sys
+from pathlib import Path
+
+from processes import PATIENCE, SUPPORT, eventually, kill_tree
+
+HEAD = "127.0.0.2:6379"
+DASHBOARD = "http://127.0.0.2:8265"
+CPUS_PER_NODE = 2
+
+AS_ROOT = os.geteuid() == 0
+UNSHARE = ("unshare", "--net") if AS_ROOT else ("unshare", "--net", "--map-root-user")
+
+
+def can_isolate():
+    try:
+        return subprocess.run([*UNSHARE, "ip", "link"], capture_output=True).returncode == 0
+    except FileNotFoundError:
+        return False
+
+
+class TwoNodes:
+    def __init__(self, folder):
+        self.folder = folder
+        self.nodes = {}
+        self.environment = {
+            **os.environ,
+            "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
+            "PYTHONPATH": str(SUPPORT),
+            "RAY_AUTH_MODE": "token",
+            "RAY_AUTH_TOKEN": secrets.token_hex(32),
+            "RAY_TMPDIR": str(folder),
+            "RAY_health_check_period_ms": "500",  # so that a lost node is noticed soon
+            "RAY_USAGE_STATS_ENABLED": "0",
+            "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "1",
+            "http_proxy": "http://127.0.0.1:9",
+            "no_proxy": "127.0.0.1,127.0.0.2,127.0.0.3,localhost",
+        }
+        script = "ip link set lo up && echo up && exec cat"  # holds the network until we go
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        self.network = subprocess.Popen([*UNSHARE, "sh", "-c", script], **pipes)
+        assert self.network.stdout.readline() == b"up\n"
+        user = () if AS_ROOT else ("--user", "--preserve-credentials")
+        self.inside = ("nsenter", f"--target={self.network.pid}", "--net", *user)
+
+    def start(self):
+        """Start whichever node is not running."""
+        self._start("127.0.0.2", "--head", "--dashboard-host=127.0.0.2")
+        self._start("127.0.0.3", f"--address={HEAD}", f"--temp-dir={self.folder / 'other'}")
+
+    def kill(self, node):
+        kill_tree(self.nodes.pop(node))
+
+    def close(self):
+        for node in list(self.nodes):
+            self.kill(node)
+        self.network.communicate()
+
+    def run(self, *words, cwd=None, **variables):
+        return subprocess.run(
+            [*self.inside, *map(str, words)],
+            env=self.environment | variables,
+            cwd=cwd or self.folder,
+            capture_output=True,
+            text=True,
+            timeout=PATIENCE,
+        )
+
+    def _start(self, node, *options):
+        if node in self.nodes:
+            return
+        log = self.folder / f"{node}.log"
+        common = (f"--node-ip-address={node}", f"--num-cpus={CPUS_PER_NODE}", "--block")
+        ports = ("--dashboard-agent-listen-port=0", "--min-worker-port=0", "--max-worker-port=0")
+        with log.open("w") as file:
+            self.nodes[node] = process = subprocess.Popen(
+                [*self.inside, "ray", "start", *options, *common, *ports],
+                env=self.environment | {"TOY_NODE": node, "PYTHONUNBUFFERED": "1"},
+                cwd=self.folder,
+                stdout=file,
+                stderr=file,
+            )
+        eventually(lambda: "runtime started" in log.read_text() or process.poll() is not None)
+        assert process.poll() is None, log.read_text()
