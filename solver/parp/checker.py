@@ -65,7 +65,7 @@ def check(instance: ParpInstance, plan: ParpPlan) -> ParpReport:
     prizes = sum(passage.prize for passage in passages)
     travel_time = clock - instance.start
     travel_cost = instance.cost_per_time * travel_time
-    if _is_false(plan.profit, prizes - travel_cost):
+    if _is_false(plan.profit, prizes - travel_cost, rounding=1e-12 * prizes):
         violations.append(
             f"the plan states a profit of {plan.profit:.2f}, but earns {prizes - travel_cost:.2f}"
         )
@@ -112,5 +112,5 @@ def _false_times(move: Move, passage: Passage) -> Iterator[str]:
         yield f"is said to end at {move.arrival:.2f}, but ends at {passage.arrival:.2f}"
 
 
-def _is_false(claim: float | None, truth: float) -> bool:
-    return claim is not None and not abs(claim - truth) <= CLAIM_TOLERANCE
+def _is_false(claim: float | None, truth: float, rounding: float = 0.0) -> bool:
+    return claim is not None and not abs(claim - truth) <= CLAIM_TOLERANCE + rounding

@@ -96,9 +96,9 @@ def build_roads(instance: ParpInstance) -> Roads:
     links = np.array(sorted(rows, key=lambda row: row[0]), Link.dtype)
 
     stops = Stop.zeros(len(order) + 1)
-    for number in np.flatnonzero(links["order"] != NONE):
-        link = links[number]
-        stops[link["order"]] = link["tail"], link["head"], number, instance.arcs[link["arc"]].prize
+    for row in np.flatnonzero(links["order"] != NONE):
+        link = links[row]
+        stops[link["order"]] = link["tail"], link["head"], row, instance.arcs[link["arc"]].prize
     stops[-1] = node[instance.depot], node[instance.depot], NONE, 0.0
     first_link = np.searchsorted(links["tail"], np.arange(len(node) + 1)).astype(np.int32)
     times, values = np.array(points, np.float64).reshape(-1, 2).T.copy()

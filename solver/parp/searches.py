@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from statistics import fmean
+from typing import Any
 
 from e2e_solve.solver.compiled import Entry
 from e2e_solve.solver.compiled.chance import seeded
@@ -14,7 +15,7 @@ from e2e_solve.solver.parp.tables import Tables, new_estimates, sample_from
 from e2e_solve.solver.parp.tours import Tour, copy_tour, decode, new_ledger, new_tour
 from e2e_solve.solver.search import Budget, Elite, Search
 
-ENTRIES: tuple[Entry[..., object], ...] = (arrive, quickest, sample_from, decode, dispatch, iterate)
+ENTRIES: tuple[Entry[..., Any], ...] = (arrive, quickest, sample_from, decode, dispatch, iterate)
 POSITIONS_PER_BATCH = 500  # a step's work grows with its tour; this many take a few milliseconds
 
 

@@ -89,7 +89,7 @@ def hop(estimates: Estimates, origin: int, stop: int, clock: float) -> float:
     Only the empty run is estimated. It is short in a good tour, and so is its error.
     """
     network, last = estimates.network, estimates.durations.shape[2] - 1
-    place = min((clock - network.start) * estimates.samples_per_time, float(last))
+    place = min(max(clock - network.start, 0.0) * estimates.samples_per_time, float(last))
     sample = min(int(place), last - 1)
     early = np.float64(estimates.durations[origin, stop, sample])
     late = np.float64(estimates.durations[origin, stop, sample + 1])

@@ -81,7 +81,8 @@ def number_faults(
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < inf
+    is_real = isinstance(value, float | int | Real) and not isinstance(value, bool)
+    return is_real and -inf < value < inf
 
 
 def _size_faults(instance: "ParpInstance") -> Faults:

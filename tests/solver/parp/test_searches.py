@@ -152,3 +152,18 @@ def test_the_presets_hold_the_defaults(quarry):
     for method, parameters in problem.methods().items():
         (recipe,) = load_recipes(problem, method=method)
         assert (recipe.method, recipe.parameters) == (method, parameters())
+
+
+def test_clocks_and_prizes_may_be_very_large():
+    """Rounding grows with them, and must not make the kernels and the checker disagree."""
+    grid, late = parp.generate(30, 40), 9e11
+    instance = replace(
+        grid,
+        start=grid.start + late,
+        end=grid.end + late,
+        profiles={
+            name: [(t + late, v) for t, v in points] for name, points in grid.profiles.items()
+        },
+        arcs=[replace(arc, prize=arc.prize * 1e10 / 3) for arc in grid.arcs],
+    )
+    assert checked_profit(solved(instance, steps=200)) > 1e12
