@@ -10,6 +10,7 @@ from e2e_solve.solver.formats.reading import parse
 from e2e_solve.solver.formats.text import decode, parse_json, read_bytes
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.search import Problem
+from e2e_solve.solver.validation import shown
 
 _ARC_ROUTING = re.compile(rb'"format"\s*:\s*"e2e-parp"')
 
@@ -34,6 +35,8 @@ def as_problem(instance: Any) -> Problem:
         return RoutingProblem(instance)
     if hasattr(instance, "verify"):
         return instance
-    from e2e_solve.solver.parp import ParpProblem
+    from e2e_solve.solver.parp import ParpInstance, ParpProblem
 
+    if not isinstance(instance, ParpInstance):
+        raise InputError(f"expected an instance, as `read` returns one, not {shown(instance)}")
     return ParpProblem(instance)

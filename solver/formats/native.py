@@ -23,7 +23,7 @@ def parse(text: str, source: str) -> tuple[RecordDraft, Instance]:
         draft.stop_if_faulty()
     draft.real_units = values["units"] == "real"
     _add_sites(draft, values)
-    fields = {field: values[field] for field in ("name", "metric") if field in values}
+    fields: dict[str, Any] = {key: values[key] for key in ("name", "metric") if key in values}
     _check_metric(draft, values.get("metric"))
     for role in ("trucks", "vehicles"):
         place = partial(_place, draft, role)

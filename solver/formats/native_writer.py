@@ -68,7 +68,7 @@ def _plain(value: Any) -> Any:
 
 def _site(site: Site, instance: Instance) -> Document:
     values = _given(site)
-    document = {key: values.pop(key) for key in ("id", "name") if key in values}
+    document: Document = {key: values.pop(key) for key in ("id", "name") if key in values}
     if instance.metric == "geographic":
         document |= {"lat": values.pop("y"), "lon": values.pop("x")}
     document |= values

@@ -56,7 +56,9 @@ class Table:
 
 def tidy(text: str) -> str:
     """One line, without the blanks and invisible marks that pasting leaves."""
-    return " ".join(normalize("NFC", _INVISIBLE.sub("", text)).split())
+    if not text.isascii():
+        text = normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
 
 
 def as_text(cell: Cell) -> str:
