@@ -11,10 +11,12 @@ from e2e_solve.cli.outputs import Outputs
 from e2e_solve.cli.plan_input import load_plan
 from e2e_solve.cluster.job import Job
 from e2e_solve.cluster.result import Result
+from e2e_solve.solver.formats.columns import fleet_path
 from e2e_solve.solver.loading import load_problem
 
 READING = ("rounding", "vehicles", "fleet", "distances", "durations", "encoding")
 INPUT_FILES = ("instance", "fleet", "distances", "durations", "config")
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,7 @@ class Request:
             partial=options["partial"],
         )
         outputs = Outputs(problem, options["output"], options["report"] or [])
-        inputs = [Path(options[name]) for name in INPUT_FILES if options[name]]
-        outputs.check(inputs, partial=job.partial)
+        outputs.check(_input_files(options), partial=job.partial)
         return cls(job, outputs, options["quiet"])
 
     def display(self) -> Display:
@@ -60,3 +61,11 @@ class Request:
             tables = problem.summary(result.plan) if found else ()
             show_outcome(problem.name, problem.objective, result, tables)
         finish(result, written)
+
+
+def _input_files(options: Mapping[str, Any]) -> list[Path]:
+    files = [Path(options[name]) for name in INPUT_FILES if options[name]]
+    instance = options["instance"]
+    if instance.suffix.lower() in TABLE_SUFFIXES:  # its fleet may be read from beside it
+        files += [fleet_path(instance), instance.with_name("fleet.csv")]
+    return files

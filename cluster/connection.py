@@ -12,7 +12,7 @@ from e2e_solve.cluster.errors import SolveError
 from e2e_solve.solver.errors import InputError
 
 KNOCK_SECONDS = 4.0
-JOIN_SECONDS = 12.0
+JOIN_SECONDS = 10.0
 
 _lock = threading.Lock()
 _current: "Connection | None" = None  # a process has one Ray, whatever its number of sessions

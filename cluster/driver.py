@@ -33,7 +33,7 @@ def run_on_ray(job: Job, tables: Any, crew: Crew, monitor: Monitor) -> Ledger:
         team.leave()
     for index in team.retired:
         ledger.workers[index].state = "failed"
-    if team.retired and ledger.best is None and not monitor.interrupted:
+    if len(team.retired) == job.workers and ledger.best is None:
         raise SolveError(monitor.faults[-1])
     return ledger
 

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import tomllib
 from importlib import metadata
 from pathlib import Path
 
@@ -26,7 +27,11 @@ def copy_package(folder: str | Path) -> Path:
 
 def requirements() -> list[str]:
     """What pip must find on a node. Ray is there already, and must stay as it is."""
-    needed = [line for line in metadata.requires("e2e-solve") or () if "extra ==" not in line]
+    project = PACKAGE / "pyproject.toml"
+    if project.exists():  # a checkout, which may have changed since it was installed
+        needed = tomllib.loads(project.read_text("utf-8"))["project"]["dependencies"]
+    else:
+        needed = [line for line in metadata.requires("e2e-solve") or () if "extra ==" not in line]
     return [line for line in needed if not line.startswith("ray")]
 
 

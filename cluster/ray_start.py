@@ -16,6 +16,8 @@ from ray._private import node, ray_constants, worker
 from e2e_solve.cluster.job import usable_cores
 from e2e_solve.cluster.packaging import copy_package
 
+MAX_STARTS_PER_CORE = 8
+
 _ENVIRONMENT = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on Linux too, this makes 127.0.0.1 the address
@@ -35,8 +37,8 @@ _NEEDLESS_PROCESSES = ("start_api_server", "start_monitor", "start_log_monitor")
 @contextmanager
 def embedded_ray(workers: int | None) -> Iterator[None]:
     cores = usable_cores()
-    # Ray starts a process for each CPU in advance, and the coordinator needs one too.
-    processes = min(workers or cores, cores) + 1
+    # Ray starts a process for each CPU at once, so workers come up together, with the coordinator.
+    processes = min(workers or cores, MAX_STARTS_PER_CORE * cores) + 1
     with (
         environment(_ENVIRONMENT),
         _patched(ray_constants, ENABLE_RAY_CLUSTER=False),
@@ -57,7 +59,7 @@ def embedded_ray(workers: int | None) -> Iterator[None]:
 def _start_janitor() -> subprocess.Popen[bytes]:
     import psutil  # Ray brings it along
 
-    raylet = worker._global_node.all_processes["raylet"][0].process
+    raylet = worker.global_worker.node.all_processes["raylet"][0].process
     script, library = Path(__file__).with_name("janitor.py"), Path(psutil.__file__).parent.parent
     return subprocess.Popen(
         [sys.executable, "-IS", script, library, str(raylet.pid)],
@@ -87,8 +89,9 @@ def init_ray(address: str | None, **options: Any) -> None:
         RAY_ENABLE_UV_RUN_RUNTIME_ENV=False,  # or `uv run` uploads the working directory
         RAY_DISABLE_FAILURE_SIGNAL_HANDLER=True,  # or SIGTERM prints a stack dump
     )
-    # `ray.init` sets this variable, and it is put back.
-    with constants, environment({"PYTHONBREAKPOINT": os.environ.get("PYTHONBREAKPOINT")}):
+    variables = {"PYTHONBREAKPOINT": os.environ.get("PYTHONBREAKPOINT")}  # `ray.init` sets it
+    # The listener prints the cluster's warnings, whatever `log_to_driver` says.
+    with constants, environment(variables), _patched(worker, listen_error_messages=_nothing):
         ray.init(address, logging_level=logging.CRITICAL, log_to_driver=False, **options)
 
 

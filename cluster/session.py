@@ -10,7 +10,8 @@ from e2e_solve.cluster.in_process import run_in_process
 from e2e_solve.cluster.job import MAX_WORKERS, Job, require_count, usable_cores
 from e2e_solve.cluster.monitor import Monitor, Observer
 from e2e_solve.cluster.result import Result, conclude
-from e2e_solve.solver.loading import as_problem
+from e2e_solve.solver.formats.text import parse_json, read_text
+from e2e_solve.solver.loading import as_problem, load_problem
 
 if TYPE_CHECKING:
     from e2e_solve.cluster.crew import Crew
@@ -98,12 +99,16 @@ class Session:
         """Search for `time_limit` seconds or `iterations` steps per worker, whichever ends first.
 
         With `iterations` alone, a `seed` always gives the same plan. `config` is a TOML file or a
-        bundled preset. `start_from` is a plan, which is repaired if it no longer fits. With
+        bundled preset. `start_from` is a plan or its file, repaired if it no longer fits. With
         `partial`, a plan that leaves orders out is returned if there is no complete one.
         Ctrl-C ends the search, and the result says `interrupted`.
         """
+        problem = load_problem(instance) if _is_path(instance) else as_problem(instance)
+        if _is_path(start_from):
+            source = str(start_from)
+            start_from = problem.from_document(parse_json(read_text(source), source), source)
         job = Job.of(
-            as_problem(instance),
+            problem,
             method=method,
             config=config,
             seconds=time_limit,
@@ -147,3 +152,7 @@ class Session:
         self._workers = self._workers or cluster_cpus()
         self._crew = self._crew or Crew(embedded=self._connection.embedded)
         return self._crew
+
+
+def _is_path(value: object) -> bool:
+    return isinstance(value, str | Path)

@@ -146,6 +146,16 @@ assert ray.get(ray.remote(lambda: 7).remote()) == 7
     assert done.returncode == 0, done.stderr
 
 
+def test_another_version_of_ray_cannot_join_and_is_told_what_to_do(cluster):
+    program = f"""
+import ray, toy, e2e_solve
+ray.__version__ = "2.99.0"
+e2e_solve.solve(toy.Toy(), address="{HEAD}")
+"""
+    last_line = cluster.run(sys.executable, "-c", program).stderr.splitlines()[-1]
+    assert all(part in last_line for part in ("InputError", "2.99.0", "e2e-solve submit"))
+
+
 def test_a_lost_node_costs_no_plan(cluster, tmp_path):
     with toy_run(cluster, tmp_path, *SUBMIT, "--workers", 3) as run:
         homes = [run.wait_for(f"{seat}.node") for seat in range(3)]
