@@ -1,6 +1,7 @@
 """A routing instance as the runners and commands see it."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +15,7 @@ from e2e_solve.solver.model import Instance
 from e2e_solve.solver.plan import Plan
 from e2e_solve.solver.search import Budget, Recipe, Recombiner, Search, Seat, Table, Verdict
 from e2e_solve.solver.summary import summary
+from e2e_solve.solver.workbench.locality import arranged
 
 SMALL = 15  # customers, up to which the papers' parameters for small instances apply
 MOST_TRUCKLOADS = 2000
@@ -27,6 +29,13 @@ class RoutingProblem:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.name = instance.name
+
+    def __reduce__(self) -> tuple[type, tuple[Instance]]:
+        return RoutingProblem, (self.instance,)
+
+    @cached_property
+    def _arranged(self) -> Instance:
+        return arranged(self.instance)
 
     def methods(self) -> Mapping[str, type]:
         return {name: method.parameters for name, method in METHODS.items()}
@@ -53,16 +62,16 @@ class RoutingProblem:
     def tables(self) -> Any:
         from e2e_solve.solver.workbench.tables import build_tables
 
-        return build_tables(self.instance)
+        return build_tables(self._arranged)
 
     def search(self, recipe: Recipe, seat: Seat, budget: Budget, tables: Any) -> Search:
         search = METHODS[recipe.method].search_class()
-        return search(self.instance, tables, recipe.parameters, seat, budget)
+        return search(self._arranged, tables, recipe.parameters, seat, budget)
 
     def recombiner(self, tables: Any) -> Recombiner:
         from e2e_solve.solver.workbench.recombination import RouteRecombiner
 
-        return RouteRecombiner(self.instance, tables)
+        return RouteRecombiner(self._arranged, tables)
 
     def verify(self, plan: Plan) -> Verdict:
         report = check(self.instance, plan)

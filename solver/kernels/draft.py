@@ -7,6 +7,8 @@ price.
 
 from typing import Annotated, Any
 
+import numpy as np
+from numba import types
 from numpy.typing import NDArray
 
 from e2e_solve.solver.compiled import Floats, IntGrid, Ints, Record, Struct, kernel
@@ -14,6 +16,8 @@ from e2e_solve.solver.compiled.chance import Chance
 from e2e_solve.solver.kernels.labelling import Labeller
 from e2e_solve.solver.kernels.network import SLACK, Network
 from e2e_solve.solver.kernels.skeleton import Skeleton
+
+Stamps = Annotated[NDArray[np.int64], types.int64[::1]]
 
 
 class Stop(Record):
@@ -35,7 +39,6 @@ class Route(Record):
     distance: float  # with them
     cost: float
     changed_at: int  # on the draft's clock
-    surveyed_at: int
     in_use: bool
     touched: bool  # differs from the kept draft
     has_gaps: bool  # customers were taken out, and the stops are not yet closed up
@@ -110,6 +113,10 @@ class Draft(Struct):
     # The best offer so far comes first; the others wait to have their stations placed.
     offers: Annotated[NDArray[Any], Offer.array_type()]
     offer_count: int
+    listed: Ints  # the routes to survey
+    listed_at: Stamps  # by route, after one entry for no route
+    near_customers: int  # a survey covers the routes of this many neighbours,
+    wide_surveys: int  # but this many in each customer count of surveys cover all routes
     trials: IntGrid  # two rows of customers, for routes that a move would make
     sort_keys: Floats
     focus: Ints  # the customers around which removals start

@@ -15,7 +15,7 @@ from e2e_solve.solver.kernels.insertion import (
     finish_survey,
     insert,
     survey_new_routes,
-    survey_route,
+    survey_routes,
 )
 from e2e_solve.solver.kernels.local_search import Descent, descend
 from e2e_solve.solver.kernels.network import NONE
@@ -136,8 +136,9 @@ def _survey(draft: Draft, customer: int, index: int, blink: float) -> bool:
     begin_survey(draft, draft.prices.absence)
     if index == NONE:
         survey_new_routes(draft, customer)
-    else:
-        survey_route(draft, customer, index, blink)
+    elif draft.routes[index].in_use:
+        draft.listed[0] = index
+        survey_routes(draft, customer, 1, blink)
     return finish_survey(draft, customer)
 
 

@@ -22,8 +22,6 @@ from e2e_solve.solver.kernels.routes import (
 from e2e_solve.solver.kernels.skeleton import added_shortfall
 
 AT_RANDOM, HEAVIEST, FARTHEST, NEAREST, MOST_URGENT, TIGHTEST, LATEST, AS_TAKEN = range(8)
-NEAR_CUSTOMERS = 24  # on large instances, only the routes of this many neighbours are surveyed
-SURVEY_ALL_UP_TO = 150  # customers
 
 
 @kernel
@@ -88,60 +86,76 @@ def _sort_key(draft: Draft, customer: int, order: int) -> float:
 @kernel
 def find_place(draft: Draft, customer: int, limit: float, blink: float) -> bool:
     """Leave in `offers[0]` the cheapest place that costs less than `limit`, if there is one."""
-    begin_survey(draft, limit)
-    count = customer_count(draft.network)
-    # Now and then all routes are surveyed anyway, since a long leg may pass close by.
-    nearby = count > SURVEY_ALL_UP_TO and below(draft.chance, count) >= NEAR_CUSTOMERS
-    if nearby:
-        draft.clock += 1
-        for rank in range(NEAR_CUSTOMERS):
-            index = draft.route_of[draft.network.neighbours[customer, rank]]
-            if index != NONE and draft.routes[index].surveyed_at != draft.clock:
-                draft.routes[index].surveyed_at = draft.clock
-                survey_route(draft, customer, index, blink)
+    # Now and then all routes are surveyed, since a long leg may pass close by.
+    nearby = below(draft.chance, customer_count(draft.network)) >= draft.wide_surveys
+    while True:
+        begin_survey(draft, limit)
+        count = _list_near_routes(draft, customer) if nearby else _list_all_routes(draft)
+        survey_routes(draft, customer, count, blink)
         survey_new_routes(draft, customer)
-        if finish_survey(draft, customer) or limit < draft.prices.absence:
-            return draft.offers[0].cost < limit
+        found = finish_survey(draft, customer)
+        if found or not nearby or limit < draft.prices.absence:
+            return found
+        nearby = False
+
+
+@kernel
+def _list_near_routes(draft: Draft, customer: int) -> int:
+    """The routes of a customer's neighbours, each once, found without a branch to mispredict."""
+    neighbours, stamp, count = draft.network.neighbours, draft.clock, 0
+    draft.listed_at[NONE + 1] = stamp
+    for rank in range(min(draft.near_customers, neighbours.shape[1])):
+        index = draft.listed[count] = draft.route_of[neighbours[customer, rank]]
+        count += int(draft.listed_at[index + 1] != stamp)
+        draft.listed_at[index + 1] = stamp
+    return count
+
+
+@kernel
+def _list_all_routes(draft: Draft) -> int:
+    count = 0
     for index in range(draft.route_slots):
-        survey_route(draft, customer, index, blink)
-    survey_new_routes(draft, customer)
-    return finish_survey(draft, customer)
+        draft.listed[count] = index
+        count += int(draft.routes[index].in_use)
+    return count
 
 
 @kernel
 def begin_survey(draft: Draft, limit: float) -> None:
+    draft.clock += 1
     draft.offers[0].cost, draft.offers[0].base = limit, NONE
     draft.offer_count = 1
 
 
 @kernel
-def survey_route(draft: Draft, customer: int, index: int, blink: float) -> None:
-    network, route, best = draft.network, draft.routes[index], draft.offers[0]
-    site = network.sites[customer]
-    overload = min(site.demand, max(0.0, route.load + site.demand - network.vehicles.capacity))
-    surcharge = draft.prices.overload * overload
-    if surcharge >= best.cost or not 0 < route.size < longest_route(draft):
-        return
-    surcharge += _base_surcharge(draft, route.base, site.demand)
-    if surcharge >= best.cost or not can_hold(draft, route.base, site.demand):
-        return
-    rate, pace = network.vehicles.cost_per_distance, network.vehicles.pace
-    floor = surcharge + rate * (route.length - route.distance)  # the stations may all fall away
-    for position in range(route.size + 1):
-        before, after = draft.stops[index, position], draft.stops[index, position + 1]
-        added = network.least_distance_to[customer, before.site] - before.leg
-        added += network.least_distance[customer, after.site]
-        cost = floor + rate * added
-        if cost >= best.cost:
+def survey_routes(draft: Draft, customer: int, count: int, blink: float) -> None:
+    """Look at every place in the first `count` listed routes. Most of a search is spent here."""
+    network, site = draft.network, draft.network.sites[customer]
+    rate, pace, timed = network.vehicles.cost_per_distance, network.vehicles.pace, network.timed
+    ready, due, service, demand = site.ready, site.due, site.service, site.demand
+    heaviest, best = network.vehicles.capacity - demand, draft.offers[0].cost
+    for slot in range(count):
+        index = draft.listed[slot]
+        route = draft.routes[index]
+        surcharge = draft.prices.overload * min(demand, max(0.0, route.load - heaviest))
+        if surcharge >= best:
             continue
-        if network.timed:
-            arrival = before.departure + pace * network.least_duration_to[customer, before.site]
-            departure = max(arrival, site.ready) + site.service
-            onward = departure + pace * network.least_duration[customer, after.site]
-            if arrival > site.due or onward > after.latest:
-                continue
-        if uniform(draft.chance) >= blink:
-            _offer(draft, cost, surcharge, route.length + added, index, position, route.base)
+        floor = surcharge + rate * (route.length - route.distance)  # its stations may fall away
+        for position in range(route.size + 1):
+            before, after = draft.stops[index, position], draft.stops[index, position + 1]
+            added = network.least_distance_to[customer, before.site] - before.leg
+            added += network.least_distance[customer, after.site]
+            promising = floor + rate * added < best
+            if timed:
+                arrival = before.departure + pace * network.least_duration_to[customer, before.site]
+                onward = max(arrival, ready) + service
+                onward += pace * network.least_duration[customer, after.site]
+                promising &= (arrival <= due) & (onward <= after.latest)
+            if promising and route.size < longest_route(draft) and uniform(draft.chance) >= blink:
+                at_base = _base_surcharge(draft, route.base, demand)
+                cost, length = floor + rate * added + at_base, route.length + added
+                _offer(draft, cost, surcharge + at_base, length, index, position, route.base)
+                best = draft.offers[0].cost
 
 
 @kernel
@@ -159,10 +173,7 @@ def survey_new_routes(draft: Draft, customer: int) -> None:
         if in_time and can_host(draft, access.base, demand):
             surcharge = network.vehicles.fixed_cost + _base_surcharge(draft, access.base, demand)
             surcharge += draft.prices.overload * overload_of(draft, demand)
-            if surcharge + travel < draft.offers[0].cost:
-                _offer(
-                    draft, surcharge + travel, surcharge, access.round_trip, NONE, 0, access.base
-                )
+            _offer(draft, surcharge + travel, surcharge, access.round_trip, NONE, 0, access.base)
 
 
 @kernel
@@ -206,8 +217,15 @@ def insert(draft: Draft, customer: int, offer: Offer) -> None:
 
 @kernel
 def _base_surcharge(draft: Draft, base: int, demand: float) -> float:
-    shortfall = added_shortfall(draft.network, draft.skeleton, base, demand)
-    return draft.network.sites[base].handling_cost * demand + draft.prices.shortfall * shortfall
+    """What the goods add at a base, worked out once in a survey."""
+    state = draft.skeleton.bases[base]
+    if state.surveyed_at != draft.clock:
+        state.surveyed_at, state.surcharge = draft.clock, inf
+        if can_hold(draft, base, demand):
+            shortfall = added_shortfall(draft.network, draft.skeleton, base, demand)
+            handling = draft.network.sites[base].handling_cost * demand
+            state.surcharge = handling + draft.prices.shortfall * shortfall
+    return state.surcharge
 
 
 @kernel
@@ -215,6 +233,8 @@ def _offer(
     draft: Draft, cost: float, surcharge: float, length: float, route: int, position: int, base: int
 ) -> None:
     """An offer that needs no station is the new best. For any other, `cost` is only a bound."""
+    if cost >= draft.offers[0].cost:
+        return
     slot = 0
     if not needs_no_station(draft.network, length):
         slot = draft.offer_count

@@ -29,6 +29,8 @@ class Base(Record):
     waiting: bool  # for the building of tours: it needs a truck,
     deadline: float  # and by when
     wanted: float  # while goods flow or tours are built: the part of the load not yet brought
+    surcharge: float  # for the customer being surveyed
+    surveyed_at: int
     visits: int
     group: int
     # Bases that share trucks form a group, which the record of one of them describes.

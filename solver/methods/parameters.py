@@ -56,6 +56,8 @@ class LnsParameters(RaceParameters):
     descent_rate: float = 0.02
     kick: float = 1.0  # in mean arc costs: what a tail exchange or a change of base may add
     granularity: int = 8
+    near_customers: int = 20
+    wide_surveys: int = 10
 
     def __post_init__(self) -> None:
         super().__post_init__()

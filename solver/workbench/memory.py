@@ -18,6 +18,7 @@ from e2e_solve.solver.kernels.network import SLACK, Network, customer_count, is_
 from e2e_solve.solver.kernels.skeleton import Base, Skeleton, Visit
 
 OVERLOAD_ROOM = 3  # customers that an overloaded route may have beyond the most that fit
+NEAR_CUSTOMERS = 20
 MOST_LABELS = 1 << 20
 MOST_DETOURS = 1 << 21
 REMEMBERED_ROUTES = 1 << 16
@@ -74,6 +75,10 @@ def new_draft(network: Network, labeller: Labeller, chance: Chance, prices: Pric
         pending=blank(customers),
         touched=blank(slots),
         offers=Offer.zeros(1 + 2 * (customers + slots + network.first_station)),
+        listed=blank(slots + 1),
+        listed_at=blank(slots + 1, dtype=np.int64),
+        near_customers=NEAR_CUSTOMERS,
+        wide_surveys=customers,
         trials=blank(2, width),
         sort_keys=np.zeros(customers),
         focus=np.arange(network.first_customer, sites, dtype=np.int32),
