@@ -102,13 +102,16 @@ def _list_chains(network: Network, detours: Detours, head: int, start: int, end:
     rival = detours.listed[head].first if detours.count > head else NONE
     exit_count = 0
     for last in range(network.first_station, network.first_customer):
-        if rival == NONE or not _ends_no_worse(network, rival, last, end):
+        in_reach = network.distance[last, end] <= network.reach
+        if in_reach and (rival == NONE or not _ends_no_worse(network, rival, last, end)):
             detours.close_exits[exit_count] = last
             exit_count += 1
     for first in range(network.first_station, network.first_customer):
+        if network.distance[start, first] > network.reach:
+            continue
         if rival == NONE or not _begins_no_worse(network, start, rival, first):
             for last in range(network.first_station, network.first_customer):
-                if last != first:
+                if last != first and network.distance[last, end] <= network.reach:
                     _consider(network, detours, head, start, first, last, end)
         else:
             for last in detours.close_exits[:exit_count]:

@@ -119,7 +119,7 @@ class Draft(Struct):
     wide_surveys: int  # but this many in each customer count of surveys cover all routes
     trials: IntGrid  # two rows of customers, for routes that a move would make
     sort_keys: Floats
-    focus: Ints  # the customers around which removals start
+    focus: Ints  # the customers around which removals start; if none, all
     focus_count: int
 
 

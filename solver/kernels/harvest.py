@@ -31,6 +31,11 @@ class Harvest(Struct):
     threshold: float  # drafts of a higher value are passed over
 
 
+@entry
+def site_key(site: int) -> int:
+    return scramble(site + 1)
+
+
 @kernel
 def gather(draft: Draft, harvest: Harvest, value: float) -> None:
     for index in range(draft.route_slots):
@@ -49,7 +54,7 @@ def _gather_route(draft: Draft, harvest: Harvest, index: int, value: float) -> N
     key = 0
     for position in range(size):
         site = harvest.sites[harvest.size + position] = draft.stops[index, position].site
-        key ^= scramble(site + 1)
+        key ^= site_key(site)
     release = draft.skeleton.bases[route.base].release if draft.network.timed else 0.0
     variant = key ^ scramble(-1 - int(release * 16))
     known = harvest.seen[variant % len(harvest.seen)]

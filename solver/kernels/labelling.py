@@ -3,6 +3,7 @@
 from math import inf
 from typing import Annotated, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from e2e_solve.solver.compiled import Ints, Record, Struct, kernel
@@ -14,6 +15,8 @@ from e2e_solve.solver.kernels.charging import (
     next_station,
 )
 from e2e_solve.solver.kernels.network import NONE, Network
+
+MEMO_REACH = 1.02
 
 
 class Waypoint(Record):
@@ -37,7 +40,16 @@ class Label(Record):
     detour: int  # taken on the arc from the parent's waypoint
 
 
+class Memo(Record):
+    """What labelling has shown of a path. Searches come back to the same few again and again."""
+
+    key: int
+    distance: float
+    exact: bool  # or else only a lower bound
+
+
 class Labeller(Struct):
+    memos: Annotated[NDArray[Any], Memo.array_type()]  # a power of two of them
     path: Annotated[NDArray[Any], Waypoint.array_type()]  # callers fill in the sites
     labels: Annotated[NDArray[Any], Label.array_type()]
     detours: Detours
@@ -57,13 +69,31 @@ class Labeller(Struct):
 @kernel
 def drive(network: Network, labeller: Labeller, arcs: int, start: float, cutoff: float) -> float:
     """The least distance of the path's first `arcs` arcs; infinite unless it is below `cutoff`."""
+    if network.reach == inf and not labeller.tolerant:
+        return drive_by_the_rules(network, labeller, arcs, start, cutoff)
     penalised = inf
     if labeller.tolerant:
         distance, lateness, deficit = drive_regardless(network, labeller, arcs, start)
         distance += labeller.lateness_price * lateness + labeller.deficit_price * deficit
         if distance < cutoff:
             penalised = cutoff = distance
-    return min(penalised, drive_by_the_rules(network, labeller, arcs, start, cutoff))
+    key = _path_key(labeller, arcs, start)
+    memo = labeller.memos[key & (len(labeller.memos) - 1)]
+    if memo.key != key or not (memo.exact or memo.distance >= cutoff):
+        # A little beyond the cutoff, which varies from call to call.
+        limit = cutoff * MEMO_REACH
+        distance = drive_by_the_rules(network, labeller, arcs, start, limit)
+        memo.key, memo.distance, memo.exact = key, min(distance, limit), distance < inf
+    return memo.distance if memo.distance < cutoff else penalised
+
+
+@kernel
+def _path_key(labeller: Labeller, arcs: int, start: float) -> int:
+    key = np.float64(start).view(np.uint64)
+    for position in range(arcs):
+        key = (key + np.uint64(labeller.path[position].site + 1)) * np.uint64(0x9E3779B97F4A7C15)
+        key ^= key >> np.uint64(29)
+    return int(np.int64(key >> np.uint64(1)))
 
 
 @kernel
@@ -110,7 +140,7 @@ def drive_by_the_rules(
 
 @kernel
 def list_stops(network: Network, labeller: Labeller, arcs: int, sites: Ints) -> int:
-    """Write out the last successful drive with its stations, end first. Returns the count."""
+    """Write out the last `drive_by_the_rules` with its stations, end first; returns the count."""
     count = 0
     parent, taken = labeller.last_parent, labeller.last_detour
     for position in range(arcs, -1, -1):

@@ -17,6 +17,8 @@ def seed_customer(draft: Draft) -> int:
     """Where to ruin: half of the time around a customer that still needs a place."""
     if draft.absent_count and uniform(draft.chance) < 0.5:
         return draft.absent[below(draft.chance, draft.absent_count)]
+    if draft.focus_count == 0:
+        return random_customer(draft)
     return draft.focus[below(draft.chance, draft.focus_count)]
 
 

@@ -133,12 +133,18 @@ def schedule(draft: Draft, index: int) -> bool:
 
 
 @kernel
-def drive_route(draft: Draft, index: int, cutoff: float) -> float:
+def lay_path(draft: Draft, index: int) -> tuple[int, float]:
+    """Hand a route to the labeller. Returns its count of arcs and its start."""
     route = draft.routes[index]
     for position in range(route.size + 2):
         draft.labeller.path[position].site = draft.stops[index, position].site
-    release = draft.skeleton.bases[route.base].release
-    return drive(draft.network, draft.labeller, route.size + 1, release, cutoff)
+    return route.size + 1, draft.skeleton.bases[route.base].release
+
+
+@kernel
+def drive_route(draft: Draft, index: int, cutoff: float) -> float:
+    arcs, release = lay_path(draft, index)
+    return drive(draft.network, draft.labeller, arcs, release, cutoff)
 
 
 @kernel

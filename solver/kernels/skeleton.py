@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from e2e_solve.solver.compiled import Ints, Record, Struct, kernel
 from e2e_solve.solver.kernels.network import NONE, Network, is_two_echelon
 
+ROUNDING = 1e-9  # of a sum of loads
+
 
 class Visit(Record):
     site: int
@@ -46,6 +48,7 @@ class Skeleton(Struct):
     size: int
     bases: Annotated[NDArray[Any], Base.array_type()]  # by site number
     trucks: int
+    has_ring: bool  # of tours that share satellites
     cost: float
     shortfall: float
 
@@ -145,6 +148,8 @@ def shift_load(network: Network, skeleton: Skeleton, site: int, change: float) -
     group = skeleton.bases[base.group]
     base.load += change
     group.group_load += change
+    if not group.group_is_star and change <= 0 == group.group_shortfall and not skeleton.has_ring:
+        return
     shortfall = _shortfall(network, skeleton, group)
     skeleton.shortfall += shortfall - group.group_shortfall
     group.group_shortfall = shortfall
@@ -205,7 +210,7 @@ def meets_deadlines(network: Network, skeleton: Skeleton, start: int, strict: bo
 @kernel
 def _shortfall(network: Network, skeleton: Skeleton, group: Base) -> float:
     sent = group.group_capacity if group.group_is_star else send_goods(network, skeleton, group)
-    return max(0.0, group.group_load - sent)
+    return group.group_load - sent if group.group_load - sent > ROUNDING else 0.0
 
 
 @kernel
@@ -222,7 +227,7 @@ def _is_home_in_time(network: Network, site: int, depot: int, time: float) -> bo
 
 @kernel
 def _reset(network: Network, skeleton: Skeleton) -> None:
-    skeleton.cost, skeleton.trucks = 0.0, 0
+    skeleton.cost, skeleton.trucks, skeleton.has_ring = 0.0, 0, False
     for site in range(network.first_base, network.first_station):
         base = skeleton.bases[site]
         base.open = not is_two_echelon(network)
@@ -297,6 +302,7 @@ def _order_flow(network: Network, skeleton: Skeleton) -> None:
                 base.visits -= 1
                 left, last, stuck = left - 1, position, False
         stuck = left == left_before
+        skeleton.has_ring |= stuck
     while last != NONE:  # that list runs backwards through all groups: deal it out
         visit = visits[last]
         group = bases[bases[visit.site].group]

@@ -4,13 +4,15 @@ The estimate sends each customer to the nearest base that is supplied in time. T
 overwrite the draft's skeleton and loads, so `load` must follow.
 """
 
-from math import inf
+from math import inf, sqrt
 
 from e2e_solve.solver.compiled import Ints, Struct, entry, kernel
-from e2e_solve.solver.compiled.chance import exponential, uniform
+from e2e_solve.solver.compiled.chance import exponential, scramble, uniform
 from e2e_solve.solver.kernels.draft import Draft
+from e2e_solve.solver.kernels.network import Network
 from e2e_solve.solver.kernels.skeleton import (
     copy_tours,
+    is_depot,
     set_tours,
     settle,
     suspend_trucks,
@@ -19,10 +21,16 @@ from e2e_solve.solver.kernels.skeleton import (
 from e2e_solve.solver.kernels.skeleton_moves import change_skeleton
 from e2e_solve.solver.kernels.trucks import build_tours
 
+FURTHER_MOVE_RATE = 0.55
+
 
 class Scout(Struct):
     tours: Ints  # the result
     size: int
+    variation: Ints
+    trials: Ints  # counts by key, of families and of sets of satellites
+    repeat_cost: float
+    same_satellites_cost: float
     radial_cost: float  # per distance of a customer's round trip from its base
     shortfall_cost: float  # per unit of load that would have to come from a farther base
     stranded_cost: float  # per customer that no base reaches in time
@@ -40,36 +48,71 @@ def draft_tours(draft: Draft, scout: Scout) -> None:
 
 
 @entry
-def wander(draft: Draft, scout: Scout, tours: Ints, tries: int, moves: int, heat: float) -> int:
-    """Anneal from `tours` on the estimate, for `tries` tries or until `moves` are accepted."""
-    network, skeleton, chance = draft.network, draft.skeleton, draft.chance
-    set_tours(skeleton, tours)
-    scout.size = copy_tours(skeleton, scout.tours)
+def wander(draft: Draft, scout: Scout, tours: Ints, tries: int, heat: float) -> None:
+    """Anneal from `tours` on the estimate."""
+    set_tours(draft.skeleton, tours)
+    scout.size = copy_tours(draft.skeleton, scout.tours)
     current = _estimate(draft, scout, inf)
-    accepted = 0
     for _ in range(tries):
-        set_tours(skeleton, scout.tours[: scout.size])
-        change_skeleton(network, skeleton, chance)
-        while uniform(chance) < 0.4:
-            change_skeleton(network, skeleton, chance)
-        if _is_unchanged(draft, scout):
-            continue
-        threshold = current + heat * exponential(chance)
+        _vary(draft, scout.tours[: scout.size])
+        threshold = current + heat * exponential(draft.chance)
         estimate = _estimate(draft, scout, threshold)
         if estimate < threshold:
-            current, accepted = estimate, accepted + 1
-            scout.size = copy_tours(skeleton, scout.tours)
-            if accepted == moves:
-                break
-    return accepted
+            current = estimate
+            scout.size = copy_tours(draft.skeleton, scout.tours)
+
+
+@entry
+def propose(draft: Draft, scout: Scout, tours: Ints, tries: int) -> None:
+    """The most promising of `tries` variations of `tours`. Each trial makes its like less so."""
+    network, skeleton = draft.network, draft.skeleton
+    set_tours(skeleton, tours)
+    scout.size = copy_tours(skeleton, scout.tours)
+    lowest, slots = inf, (0, 0)
+    for _ in range(tries):
+        _vary(draft, tours)
+        family = family_of(network, scout.variation[: copy_tours(skeleton, scout.variation)])
+        family %= len(scout.trials)
+        staleness = scout.repeat_cost * scout.trials[family]
+        estimate = staleness + _estimate(draft, scout, lowest - staleness)
+        if estimate < lowest:
+            satellites = _satellites_key(draft) % len(scout.trials)
+            estimate += scout.same_satellites_cost * sqrt(scout.trials[satellites])
+            if estimate < lowest:
+                lowest, slots = estimate, (family, satellites)
+                scout.size = copy_tours(skeleton, scout.tours)
+    scout.trials[slots[0]] += 1
+    scout.trials[slots[1]] += 1
+
+
+@entry
+def family_of(network: Network, tours: Ints) -> int:
+    """One key for all skeletons that ask the same of the deliveries."""
+    key = tour = depot_position = 0
+    for position in range(len(tours)):
+        site = int(tours[position])
+        depot_position = position if is_depot(network, site) else depot_position
+        place = position - depot_position if network.timed else 0
+        tour ^= scramble(site + len(network.sites) * (1 + place))
+        if position + 1 == len(tours) or is_depot(network, tours[position + 1]):
+            key, tour = key + (scramble(tour) >> 16), 0
+    return key
 
 
 @kernel
-def _is_unchanged(draft: Draft, scout: Scout) -> bool:
-    same = draft.skeleton.size == scout.size
-    for position in range(scout.size if same else 0):
-        same &= draft.skeleton.visits[position].site == scout.tours[position]
-    return same
+def _satellites_key(draft: Draft) -> int:
+    key = 0
+    for site in range(draft.network.first_base, draft.network.first_station):
+        key ^= scramble(site) if draft.skeleton.bases[site].open else 0
+    return key
+
+
+@kernel
+def _vary(draft: Draft, tours: Ints) -> None:
+    set_tours(draft.skeleton, tours)
+    change_skeleton(draft.network, draft.skeleton, draft.chance)
+    while uniform(draft.chance) < FURTHER_MOVE_RATE:
+        change_skeleton(draft.network, draft.skeleton, draft.chance)
 
 
 @kernel

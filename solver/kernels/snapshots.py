@@ -4,16 +4,16 @@ from math import inf
 
 from e2e_solve.solver.compiled import Ints, entry, kernel
 from e2e_solve.solver.kernels.draft import Draft, Snapshot, cost_of, excess_of, longest_route
-from e2e_solve.solver.kernels.labelling import list_stops
+from e2e_solve.solver.kernels.labelling import drive_by_the_rules, list_stops
 from e2e_solve.solver.kernels.moves import best_rotation, rebase
 from e2e_solve.solver.kernels.network import NONE, SLACK, customer_count
 from e2e_solve.solver.kernels.routes import (
     adopt_trial,
     can_host,
-    drive_route,
     drive_trial,
     has_spare_vehicle,
     keep,
+    lay_path,
     make_absent,
     open_route,
     recount,
@@ -158,7 +158,7 @@ def spell_out(draft: Draft, sites: Ints) -> int:
     count = 0
     for index in range(draft.route_slots - 1, -1, -1):
         if draft.routes[index].in_use:
-            drive_route(draft, index, inf)
-            arcs = draft.routes[index].size + 1
+            arcs, release = lay_path(draft, index)
+            drive_by_the_rules(network, draft.labeller, arcs, release, inf)
             count += list_stops(network, draft.labeller, arcs, sites[count:])
     return count

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from e2e_solve.solver.compiled import Entry
 from e2e_solve.solver.kernels.annealing import complete
 from e2e_solve.solver.kernels.network import SLACK, is_two_echelon, shorten_through
-from e2e_solve.solver.kernels.skeleton_search import draft_tours, wander
+from e2e_solve.solver.kernels.skeleton_search import draft_tours, family_of
 from e2e_solve.solver.kernels.snapshots import load, spell_out
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.plan import Plan
@@ -23,7 +23,7 @@ class RoutingSearch(Search):
         complete,
         spell_out,
         draft_tours,
-        wander,
+        family_of,
     )
 
     def __init__(
@@ -33,7 +33,7 @@ class RoutingSearch(Search):
         self.parameters = parameters
         self.seat = seat
         self.bench = Workbench(instance, tables, seat.seed)
-        self.scouting = Scouting(self.bench)
+        self.scouting = Scouting(self.bench, seat.seed)
         self.two_echelon = is_two_echelon(self.bench.network)
         self.record: Sketch | None = None
         self.arrivals: list[Sketch] = []  # adopted, and not yet looked at by `run`

@@ -16,8 +16,6 @@ class Lns(SkeletonRace):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.bench.draft.near_customers = self.parameters.near_customers
-        self.bench.draft.wide_surveys = self.parameters.wide_surveys
         self._ruin = Ruin(
             **self.settings_for(Ruin),
             descent=new_descent([CLASSIC], self.parameters.granularity, shuffled=False),

@@ -20,31 +20,32 @@ class RaceParameters:
     """How a search divides its budget among truck skeletons. Heats are in mean arc costs."""
 
     round_steps: float = 30.0  # the budget is cut into rounds of about this × customers² steps
-    explore_share: float = 0.3  # of a round, spent on trials of new skeletons
-    trial_steps: int = 40
-    extended_steps: int = 400
-    extend_within: float = 0.04  # of the best cost, for a trial to be extended
-    scout_heat: float = 0.01  # of the best cost: how much worse a tried skeleton may look
+    explore_share: float = 0.4  # of a round, spent on trials of new skeletons
+    trial_steps: tuple[int, int, int] = (40, 400, 2000)  # a trial goes on to its next length
+    trial_margins: tuple[float, float] = (0.04, 0.015)  # while it is this close to the best cost
     widths: tuple[int, ...] = (6, 2, 1)  # skeletons in each stage of the race
-    start_heat: float = 0.5
-    end_heat: float = 0.02
-    trial_heat: float = 0.05
-    feasible_share: float = 0.4  # of the steps, that prices aim to keep within each capacity
-    price_step: float = 0.004
+    optimism: float = 0.01  # the gain that a skeleton's first race is expected to bring
+    start_heat: float = 0.8
+    end_heat: float = 0.03
+    feasible_share: float = 0.5  # of the steps, that prices aim to keep within each capacity
+    price_step: float = 0.012
     harvest_within: float = 0.015  # of the best cost, for a plan's routes to be recombined
-    follow: bool = True  # go on from a better elite at once, rather than at the next stage
+    near_customers: int = 14  # insertion looks at the routes of this many neighbours
+    lean: tuple[float, ...] = (0.1, 0.55, 0.75, 0.4)
+    lean_below: float = 0.25
+    scouting: int = 30
 
     def __post_init__(self) -> None:
-        require_between(self, 0, 1, "extend_within", "scout_heat", "harvest_within")
+        require_between(self, 0, 1, "trial_margins", "optimism", "harvest_within")
         require_between(self, 0, 0.9, "explore_share", "price_step")
         require_between(self, 0.01, 1, "feasible_share")
-        require_between(self, 1, 10_000, "trial_steps", "extended_steps", "widths")
-        require_between(self, 1e-6, 1e6, "round_steps", "start_heat", "end_heat", "trial_heat")
+        require_between(self, 1, 100_000, "trial_steps", "widths", "near_customers")
+        require_between(self, 1e-6, 1e6, "round_steps", "start_heat", "end_heat")
 
 
 @dataclass(frozen=True)
 class LnsParameters(RaceParameters):
-    mean_removed: float = 10.0
+    mean_removed: float = 8.0
     longest_string: float = 10.0
     blink: float = 0.01  # the share of places that insertion overlooks
     # The share of steps that use each operator. Other steps remove strings.
@@ -52,12 +53,10 @@ class LnsParameters(RaceParameters):
     route_rate: float = 0.02
     single_route_rate: float = 0.02
     cross_rate: float = 0.1
-    rebase_rate: float = 0.05
-    descent_rate: float = 0.02
+    rebase_rate: float = 0.15
+    descent_rate: float = 0.15
     kick: float = 1.0  # in mean arc costs: what a tail exchange or a change of base may add
     granularity: int = 8
-    near_customers: int = 20
-    wide_surveys: int = 10
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -74,11 +73,9 @@ class IgParameters(RaceParameters):
     """Here a heat is the margin above the best plan within which a new one is accepted."""
 
     round_steps: float = 3.0
-    trial_steps: int = 4
-    extended_steps: int = 30
+    trial_steps: tuple[int, int, int] = (4, 30, 120)
     start_heat: float = 2.0
     end_heat: float = 0.3
-    trial_heat: float = 0.1
     price_step: float = 0.02
     most_removed: int = 20
     # The share of steps that remove whole routes, or a satellite's. Others remove near customers.

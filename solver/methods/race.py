@@ -1,41 +1,52 @@
 """The search over truck skeletons that IG and LNS share.
 
-A round tries many skeletons briefly, then races the best of them in narrowing stages.
+A round tries many skeletons briefly, then races the best of them in narrowing stages. A budget too
+small for that goes mostly into one long cooling.
 """
 
-import random
 from abc import abstractmethod
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from math import inf
+from random import Random
 from typing import Any
 
 import numpy as np
 
-from e2e_solve.solver.kernels.harvest import price_routes
-from e2e_solve.solver.kernels.network import customer_count
+from e2e_solve.solver.compiled import Ints
+from e2e_solve.solver.kernels.harvest import price_routes, site_key
+from e2e_solve.solver.kernels.skeleton_search import propose, wander
 from e2e_solve.solver.methods.base import RoutingSearch
+from e2e_solve.solver.methods.contenders import Contenders
 from e2e_solve.solver.methods.parameters import RaceParameters
 from e2e_solve.solver.workbench.bench import Sketch
 from e2e_solve.solver.workbench.finds import Finds, take_finds
 from e2e_solve.solver.workbench.memory import new_harvest
 
-KEPT_CONTENDERS = 64
-LOWEST_PRICE, START_PRICE = 0.05, 2.0  # in mean arc costs per mean demand
+LOWEST_PRICE, START_PRICE = 0.05, 6.0  # in mean arc costs per mean demand
+MEAN_PARENT_RANK = 5
+WIDE_SURVEYS = 10
+REGION = 120  # about how many customers a change of skeleton affects
+# Places on the way from the start heat (0) to the end heat (1).
+WARM, COOL = 0.3, 0.85
+
+Work = Generator[None, None, float]  # returns the lowest value reached
 
 
 class SkeletonRace(RoutingSearch):
     parameters: RaceParameters
-    entries = (*RoutingSearch.entries, price_routes)
+    entries = (*RoutingSearch.entries, price_routes, site_key, propose, wander)
     chunk: int  # steps between two looks at the budget
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.basket = new_harvest()
         self.edge_cost = 1.0
-        self._contenders: dict[int, Sketch] = {}  # the best sketch of each family
-        self._trials: Counter[int] = Counter()
-        self._random = random.Random(self.seat.seed)
-        self._customers = customer_count(self.bench.network)
+        self.bench.draft.near_customers = self.parameters.near_customers
+        self.bench.draft.wide_surveys = WIDE_SURVEYS
+        self._contenders = Contenders(self.bench, self.seat)
+        self._random = Random(self.seat.seed)
+        self._customers = len(self.bench.instance.customers)
+        self._region_share = min(1.0, REGION / self._customers)
 
     @abstractmethod
     def improve(self, steps: int, heat: float) -> float:
@@ -46,120 +57,132 @@ class SkeletonRace(RoutingSearch):
 
     def run(self) -> Iterator[None]:
         yield from self._start()
-        while self._customers:
-            yield from self._round(self.progress)
+        began, steps_before = self.progress, self.steps
+        yield from self._first_descent()
+        while True:
+            now = self.progress
+            steps_left = (self.steps - steps_before) * (1 - now) / max(now - began, 1e-9)
+            rounds = steps_left / (self.parameters.round_steps * self._customers**2)
+            if rounds < self.parameters.lean_below:
+                yield from self._lean_round(now)
+            else:
+                yield from self._round(now, (1 - now) / max(1, round(rounds)))
 
     def _start(self) -> Iterator[None]:
         tours = self.scouting.greedy_tours()
-        self._enter(self.build(tours))
-        self.edge_cost = self.bench.edge_cost()
+        self._contenders.enter(self.build(tours))
+        self._take_measures()
         yield
         if self.two_echelon:
-            self.scouting.expect_vehicles(self.bench.draft.vehicles)
-            for heat in np.geomspace(3, 0.1, 10) * self.edge_cost:
-                tours = self.scouting.improved(tours, 10 * len(tours), heat)
-                yield
-            self._enter(self.build(tours))
+            for heat in (
+                np.geomspace(3, 0.1, self.parameters.scouting * len(tours) // 10 + 1)
+                * self.edge_cost
+            ):
+                if self.progress < 0.15:
+                    tours = self.scouting.improved(tours, 100, heat)
+                    yield
+            self._contenders.enter(self.build(tours))
+
+    def _first_descent(self) -> Iterator[None]:
         self._resume(self._ranked()[0])
-        yield from self._cool_for(self.chunk * self._customers // 20)
+        yield from self._cool_for(self.chunk * self._customers // 20, WARM)
+        self._contenders.enter(self.bench.sketch())
+        self._take_measures()
 
-    def _round(self, start: float) -> Iterator[None]:
-        parameters = self.parameters
-        steps_left = self.steps * (1 - start) / max(start, 1e-9)
-        rounds = max(1, round(steps_left / (parameters.round_steps * self._customers**2)))
-        length = (1 - start) / rounds
+    def _round(self, start: float, length: float) -> Iterator[None]:
         if not self.two_echelon:
-            yield from self._cool(self._ranked()[0], start + length)
+            yield from self._cool_until(start + length, self._ranked()[0])
             return
-        stages = len(parameters.widths)
-        exploring = length * parameters.explore_share
-        for stage, width in enumerate(parameters.widths):
-            start += exploring * (0.6 if stage == 0 else 0.4 / (stages - 1))
-            while self.progress < start:
-                yield from self._try_skeleton()
-            entrants = self._ranked()[:width]
+        widths, exploring = self.parameters.widths, length * self.parameters.explore_share
+        for stage, width in enumerate(widths):
+            start += exploring * (1 + 2 * (stage == 0)) / (len(widths) + 2)
+            yield from self._explore_until(start)
+            self._ranked()
+            optimism = self.parameters.optimism * (1 - stage / max(1, len(widths) - 1))
+            entrants = self._contenders.entrants(width, optimism)
             for sketch in entrants:
-                start += (length - exploring) / stages / len(entrants)
-                yield from self._cool(sketch, start)
+                start += (length - exploring) / len(widths) / len(entrants)
+                yield from self._cool_until(start, sketch)
 
-    def _try_skeleton(self) -> Iterator[None]:
-        parameters, ranked = self.parameters, self._ranked()
-        leader = ranked[0]
-        parent = ranked[min(int(self._random.expovariate(0.3)), len(ranked) - 1)]
-        looseness = parameters.scout_heat * leader.cost + self.bench.prices.absence * parent.missing
-        tours = self.scouting.propose(parent.tours, self._random.choice((1, 1, 2, 3)), looseness)
-        family = self.bench.family(tours)
-        self._trials[family] += 1
-        self.steps += 1
-        if self._random.random() * self._trials[family] < 1:
-            self._reset_prices()
-            self.bench.load(tours, parent.routes, rehome=True)
-            heat = parameters.trial_heat * self.edge_cost
-            value = yield from self._steps(parameters.trial_steps, heat)
-            missing = self.bench.draft.absent_count
-            value -= self.bench.prices.absence * min(missing, 1)
-            if value < leader.standing * (1 + parameters.extend_within):
-                yield from self._steps(parameters.extended_steps, heat)
-            self._enter(self.bench.sketch())
-        yield
+    def _lean_round(self, start: float) -> Iterator[None]:
+        if not self.two_echelon:
+            yield from self._cool_until(1.0, self._ranked()[0], follow=True)
+            return
+        *shares, warm = self.parameters.lean
+        explored, cooled, explored_again = (start + (1 - start) * share for share in shares)
+        yield from self._explore_until(explored)
+        yield from self._cool_until(cooled, self._ranked()[0], follow=True)
+        yield from self._explore_until(explored_again)
+        yield from self._cool_until(1.0, self._ranked()[0], warm, follow=True)
 
-    def _cool(self, sketch: Sketch, end: float) -> Iterator[None]:
-        """Anneal from a sketch until the share `end` of the budget is used."""
+    def _explore_until(self, end: float) -> Iterator[None]:
+        while self.progress < end:
+            ranked = self._ranked()
+            rank = self._random.expovariate(1 / (MEAN_PARENT_RANK * self._region_share**2))
+            yield from self._try_variation(ranked[int(rank) % len(ranked)], ranked[0])
+
+    def _try_variation(self, parent: Sketch, leader: Sketch) -> Iterator[None]:
+        """Give a new skeleton the parent's routes, and more steps the closer it comes."""
+        bench, at_stake = self.bench, leader.cost * self._region_share
+        tours = self.scouting.variation(parent.tours, at_stake)
+        self._resume(parent, tours)
+        if self._region_share < 1:
+            bench.focus_on_change(parent.tours, tours)
+        glance, look, study = self.parameters.trial_steps
+        wide, narrow = (
+            leader.standing + at_stake * share for share in self.parameters.trial_margins
+        )
+        value = yield from self._steps(glance, COOL)
+        if value - bench.prices.absence * min(bench.draft.absent_count, 1) < wide:
+            value = yield from self._steps(look, COOL)
+            if value < narrow:
+                yield from self._cool_for(study, WARM)
+        self._contenders.enter(bench.sketch())
+
+    def _cool_until(
+        self, end: float, sketch: Sketch, first: float = 0.0, *, follow: bool = False
+    ) -> Iterator[None]:
+        """With `follow`, go on from any better plan that arrives, at the heat reached by then."""
         self._resume(sketch)
-        start = self.progress
-        while True:
-            yield from self._steps(
-                self.chunk, self._heat((self.progress - start) / max(end - start, 1e-12))
-            )
-            if self.progress >= end:
-                break
-        self._enter(self.bench.sketch())
+        start, share = self.progress, 0.0
+        while share < 1:
+            yield from self._steps(self.chunk, first + (1 - first) * share)
+            share = (self.progress - start) / (end - start) if end > start else 1.0
+            if follow and self.arrivals:
+                leader = self._ranked()[0]
+                if leader.standing < self.bench.draft.best.standing:
+                    self.bench.load(leader.tours, leader.routes)
+        self._contenders.enter(self.bench.sketch())
 
-    def _cool_for(self, steps: int) -> Iterator[None]:
+    def _cool_for(self, steps: int, first: float) -> Iterator[None]:
         for done in range(0, steps, self.chunk):
-            yield from self._steps(self.chunk, self._heat(0.5 + done / steps / 2))
-        self._enter(self.bench.sketch())
-        self.edge_cost = self.bench.edge_cost()
-        self.scouting.expect_vehicles(self.bench.draft.vehicles)
+            yield from self._steps(self.chunk, first + (1 - first) * done / steps)
 
-    def _heat(self, share: float) -> float:
+    def _steps(self, steps: int, coolness: float) -> Work:
         hot, cold = self.parameters.start_heat, self.parameters.end_heat
-        return self.edge_cost * hot * (cold / hot) ** min(share, 1.0)
-
-    def _steps(self, steps: int, heat: float) -> Any:
-        lowest = np.inf
+        heat, lowest = self.edge_cost * hot * (cold / hot) ** coolness, inf
         for done in range(0, steps, self.chunk):
-            count = min(self.chunk, steps - done)
-            if self.budget.steps is not None:
-                count = max(1, min(count, self.budget.steps - self.steps))
+            count = min(self.chunk, steps - done, (self.budget.steps or inf) - self.steps)
             if self.record is not None and self.record.feasible:
                 self.basket.threshold = self.record.cost * (1 + self.parameters.harvest_within)
-            lowest = min(lowest, self.improve(count, heat))
-            self.steps += count
+            lowest = min(lowest, self.improve(int(count), heat))
+            self.steps += int(count)
             self.note_draft()
             yield
         return lowest
 
-    def _resume(self, sketch: Sketch) -> None:
-        self._reset_prices()
-        self.bench.load(sketch.tours, sketch.routes)
-
-    def _reset_prices(self) -> None:
+    def _resume(self, sketch: Sketch, new_tours: Ints | None = None) -> None:
         prices, unit = self.bench.prices, self.edge_cost / self.bench.mean_demand
         prices.lowest = LOWEST_PRICE * unit
         prices.overload = prices.shortfall = START_PRICE * unit
+        tours = sketch.tours if new_tours is None else new_tours
+        self.bench.load(tours, sketch.routes, rehome=new_tours is not None)
 
-    def _enter(self, sketch: Sketch) -> None:
-        family = self.bench.family(sketch.tours)
-        holder = self._contenders.get(family)
-        if holder is None or sketch.standing < holder.standing:
-            self._contenders[family] = sketch
-            if len(self._contenders) > KEPT_CONTENDERS:
-                del self._contenders[
-                    max(self._contenders, key=lambda key: self._contenders[key].standing)
-                ]
+    def _take_measures(self) -> None:
+        self.edge_cost = self.bench.edge_cost()
+        self.scouting.vehicles = self.bench.draft.vehicles
 
     def _ranked(self) -> list[Sketch]:
         while self.arrivals:
-            self._enter(self.arrivals.pop())
-        return sorted(self._contenders.values(), key=lambda sketch: sketch.standing)
+            self._contenders.enter(self.arrivals.pop())
+        return self._contenders.ranked()

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from zlib import crc32
 
 import numpy as np
 
@@ -13,11 +12,12 @@ from e2e_solve.solver.compiled import Ints
 from e2e_solve.solver.compiled.chance import seeded
 from e2e_solve.solver.kernels.draft import Draft, Prices, Snapshot
 from e2e_solve.solver.kernels.network import SLACK, Network, customer_count
+from e2e_solve.solver.kernels.skeleton_search import family_of
 from e2e_solve.solver.kernels.snapshots import load, spell_out
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.plan import Plan, TruckStop
 from e2e_solve.solver.search import Elite
-from e2e_solve.solver.workbench.memory import blank, most_visits, new_draft, new_labeller
+from e2e_solve.solver.workbench.memory import blank, most_visits, new_detours, new_draft
 from e2e_solve.solver.workbench.tables import Tables
 
 NOTHING: Ints = np.zeros(0, np.int32)
@@ -68,7 +68,7 @@ class Workbench:
         self.mean_demand = float(demands.mean()) if demands.any() else 1.0
         self.prices = Prices(absence=_absence_price(network))
         self.forbid_excess()
-        self.draft = new_draft(network, new_labeller(network), seeded(seed), self.prices)
+        self.draft = new_draft(network, new_detours(network), seeded(seed), self.prices)
 
     def forbid_excess(self) -> None:
         """Make any overload or shortfall cost more than leaving a customer out."""
@@ -87,15 +87,27 @@ class Workbench:
             network.timed, network.shortcuts, labeller.tolerant = strict
 
     def load(self, tours: Ints, routes: Ints, *, rehome: bool = False) -> bool:
+        self.draft.focus_count = 0
         return load(self.draft, tours, routes, rehome)
+
+    def focus_on_change(self, old_tours: Ints, tours: Ints) -> None:
+        """Until the next load, work around the satellites whose trucks have changed."""
+        network, draft = self.network, self.draft
+        old, new = ({*map(tuple, split(each, network.depot_count))} for each in (old_tours, tours))
+        changed = np.zeros(network.first_station, bool)
+        changed[[site for tour in old ^ new for site in tour]] = True
+        customers = slice(network.first_customer, None)
+        serving = draft.routes["base"][draft.route_of[customers]]
+        affected = np.flatnonzero(changed[serving] | changed[network.access["base"][customers, 0]])
+        draft.focus[: len(affected)] = network.first_customer + affected
+        draft.focus_count = len(affected)
 
     def sketch(self) -> Sketch:
         """The best that the draft has been since it was loaded."""
         return sketch_of(self.draft.best)
 
     def family(self, tours: Ints) -> int:
-        """The same number for skeletons that differ only in the order of their trucks."""
-        return crc32(repr(sorted(split(tours, self.network.depot_count))).encode())
+        return family_of(self.network, tours)
 
     def edge_cost(self) -> float:
         """What the draft's mean arc costs: the unit of temperatures and prices."""
@@ -155,7 +167,7 @@ class Workbench:
 
     @cached_property
     def _spare_draft(self) -> Draft:
-        return new_draft(self.network, self.draft.labeller, seeded(0), self.prices)
+        return new_draft(self.network, self.draft.labeller.detours, seeded(0), self.prices)
 
     @cached_property
     def _stop_buffer(self) -> Ints:

@@ -12,13 +12,14 @@ from e2e_solve.solver.kernels.charging import Detour, Detours
 from e2e_solve.solver.kernels.draft import Draft, Offer, Prices, Route, Snapshot, Stop
 from e2e_solve.solver.kernels.greedy import Candidate, Shortlist
 from e2e_solve.solver.kernels.harvest import Find, Harvest
-from e2e_solve.solver.kernels.labelling import Label, Labeller, Waypoint
+from e2e_solve.solver.kernels.labelling import Label, Labeller, Memo, Waypoint
 from e2e_solve.solver.kernels.local_search import Descent
 from e2e_solve.solver.kernels.network import SLACK, Network, customer_count, is_two_echelon
 from e2e_solve.solver.kernels.skeleton import Base, Skeleton, Visit
 
 OVERLOAD_ROOM = 3  # customers that an overloaded route may have beyond the most that fit
 NEAR_CUSTOMERS = 20
+MEMOS_PER_SITE = 200
 MOST_LABELS = 1 << 20
 MOST_DETOURS = 1 << 21
 REMEMBERED_ROUTES = 1 << 16
@@ -32,22 +33,25 @@ def blank(*shape: int, dtype: DTypeLike = np.int32) -> NDArray[Any]:
     return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype, count).reshape(shape)
 
 
-def new_labeller(network: Network) -> Labeller:
-    sites = len(network.sites)
-    detours = Detours(
+def new_detours(network: Network) -> Detours:
+    return Detours(
         listed=blank(MOST_DETOURS, dtype=Detour.dtype),
         count=1,
-        start=blank(sites, sites),
+        start=blank(len(network.sites), len(network.sites)),
         close_exits=blank(network.first_customer),
     )
+
+
+def new_labeller(network: Network, detours: Detours) -> Labeller:
     return Labeller(
+        memos=blank(1 << (MEMOS_PER_SITE * len(network.sites)).bit_length(), dtype=Memo.dtype),
         path=Waypoint.zeros(customer_count(network) + 2),
         labels=blank(MOST_LABELS, dtype=Label.dtype),
         detours=detours,
     )
 
 
-def new_draft(network: Network, labeller: Labeller, chance: Chance, prices: Prices) -> Draft:
+def new_draft(network: Network, detours: Detours, chance: Chance, prices: Prices) -> Draft:
     customers, sites = customer_count(network), len(network.sites)
     slots = min(network.vehicles.count, customers)
     lightest = np.sort(network.sites["demand"][network.first_customer :]).cumsum()
@@ -60,7 +64,7 @@ def new_draft(network: Network, labeller: Labeller, chance: Chance, prices: Pric
     return Draft(
         network=network,
         skeleton=skeleton,
-        labeller=labeller,
+        labeller=new_labeller(network, detours),
         chance=chance,
         prices=prices,
         best=new_snapshot(network),
@@ -81,8 +85,7 @@ def new_draft(network: Network, labeller: Labeller, chance: Chance, prices: Pric
         wide_surveys=customers,
         trials=blank(2, width),
         sort_keys=np.zeros(customers),
-        focus=np.arange(network.first_customer, sites, dtype=np.int32),
-        focus_count=customers,
+        focus=blank(customers),
     )
 
 

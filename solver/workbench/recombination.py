@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from e2e_solve.solver.kernels.harvest import Find, price_routes
+from e2e_solve.solver.kernels.harvest import Find, price_routes, site_key
 from e2e_solve.solver.kernels.network import SLACK
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.search import Elite
@@ -26,6 +26,7 @@ class RouteRecombiner:
         self._bench = Workbench(instance, tables)
         self._batches: list[Finds] = []
         self._count = 0
+        self._site_keys = np.array([site_key(site) for site in range(len(instance.sites))])
 
     def add(self, parts: Finds) -> None:
         self._batches.append(parts)
@@ -37,7 +38,8 @@ class RouteRecombiner:
         deadline = inf if seconds is None else time.monotonic() + seconds
         if not self._batches or not elites or elites[0].missing:
             return None
-        stored, best = self._store(), elites[0]
+        plans = [self._as_finds(self._bench.lists_of(elite.plan)[1]) for elite in elites]
+        stored, best = joined([*plans, self._store()]), elites[0]
         families = {elite.family: elite for elite in reversed(elites) if not elite.missing}
         for elite in sorted(families.values(), key=lambda elite: elite.cost)[:SKELETONS]:
             if elite.cost <= best.cost * (1 + SKELETON_WITHIN) and time.monotonic() < deadline:
@@ -79,6 +81,7 @@ class RouteRecombiner:
         starts = np.flatnonzero(routes < self._bench.network.first_customer)
         records = Find.zeros(len(starts))
         records["size"] = np.diff(starts, append=len(routes))
+        records["key"] = np.bitwise_xor.reduceat(self._site_keys[routes], starts)
         return Finds(records, routes)
 
     def _priced(self, finds: Finds) -> Finds:

@@ -1,57 +1,69 @@
 """Proposing skeletons, with the estimate's weights set from the instance."""
 
 from math import ceil
+from random import Random
 
 import numpy as np
 
 from e2e_solve.solver.compiled import Ints
 from e2e_solve.solver.kernels.network import customer_count, is_two_echelon
-from e2e_solve.solver.kernels.skeleton_search import Scout, draft_tours, wander
+from e2e_solve.solver.kernels.skeleton_search import Scout, draft_tours, propose, wander
 from e2e_solve.solver.workbench.bench import NOTHING, Workbench
 from e2e_solve.solver.workbench.memory import blank, most_visits, new_draft
 
-TRIES_PER_PROPOSAL = 200
-DISPLACEMENT = 0.5  # of the mean extra way to a second base: goods that move lie near the border
+TRIAL_COUNTERS = 1 << 16
+MOST_VARIATIONS = 100  # from which one proposal is chosen
+# The estimate is crude, so each proposal scales its two weights by random factors.
+RADIAL_FACTORS = 0.5, 1.1
+DISPLACEMENT_FACTORS = 0.1, 0.75  # goods that go to a second base lie near the border
+# Shares of the cost at stake, that a trial adds to the estimate of its like.
+REPEAT_COST, SAME_SATELLITES_COST = 0.015, 0.003
 
 
 class Scouting:
-    def __init__(self, bench: Workbench) -> None:
-        self._bench = bench
-        network = bench.network
-        self._draft = new_draft(network, bench.draft.labeller, bench.draft.chance, bench.prices)
+    def __init__(self, bench: Workbench, seed: int) -> None:
+        self._network = network = bench.network
+        self._random = Random(seed)
+        self._draft = new_draft(
+            network, bench.draft.labeller.detours, bench.draft.chance, bench.prices
+        )
         demand = float(network.sites["demand"].sum())
         self._scout = Scout(
             tours=blank(most_visits(network)),
+            variation=blank(most_visits(network)),
+            trials=blank(TRIAL_COUNTERS),
             stranded_cost=bench.prices.absence,
             total_demand=demand,
         )
-        trips = network.access["round_trip"][network.first_customer :]
-        self._extra_trip = (
-            float(np.mean(trips[:, :2].max(axis=1) - trips[:, 0])) if len(trips) else 0
-        )
-        self.expect_vehicles(ceil(demand / network.vehicles.capacity))
-
-    def expect_vehicles(self, vehicles: int) -> None:
-        """Each route goes out and back once, so its customers share one round trip."""
-        network, scout = self._bench.network, self._scout
-        share = max(1, vehicles) / max(1, customer_count(network))
-        scout.radial_cost = share * network.vehicles.cost_per_distance
-        displaced = DISPLACEMENT * self._extra_trip * scout.radial_cost
-        scout.shortfall_cost = displaced / self._bench.mean_demand
+        trips = network.access["round_trip"][network.first_customer :, :2]
+        self._extra_trip = float(np.ptp(trips, axis=1).mean()) / bench.mean_demand
+        self.vehicles = ceil(demand / network.vehicles.capacity)  # that a plan is expected to use
 
     def greedy_tours(self) -> Ints:
-        if not is_two_echelon(self._bench.network):
+        if not is_two_echelon(self._network):
             return NOTHING
         draft_tours(self._draft, self._scout)
         return self._result()
 
     def improved(self, tours: Ints, tries: int, heat: float) -> Ints:
-        wander(self._draft, self._scout, tours, tries, tries, heat)
+        self._weigh(sum(RADIAL_FACTORS) / 2, sum(DISPLACEMENT_FACTORS) / 2)
+        wander(self._draft, self._scout, tours, tries, heat)
         return self._result()
 
-    def propose(self, tours: Ints, moves: int, heat: float) -> Ints:
-        wander(self._draft, self._scout, tours, TRIES_PER_PROPOSAL, moves, heat)
+    def variation(self, tours: Ints, cost_at_stake: float) -> Ints:
+        scout, uniform = self._scout, self._random.uniform
+        scout.repeat_cost = REPEAT_COST * cost_at_stake
+        scout.same_satellites_cost = SAME_SATELLITES_COST * cost_at_stake
+        self._weigh(uniform(*RADIAL_FACTORS), uniform(*DISPLACEMENT_FACTORS))
+        propose(self._draft, scout, tours, self._random.randint(1, MOST_VARIATIONS))
         return self._result()
+
+    def _weigh(self, radial: float, displacement: float) -> None:
+        """Each route goes out and back once, so its customers share one round trip."""
+        share = max(1, self.vehicles) / customer_count(self._network)
+        rate = share * self._network.vehicles.cost_per_distance
+        self._scout.radial_cost = radial * rate
+        self._scout.shortfall_cost = displacement * rate * self._extra_trip
 
     def _result(self) -> Ints:
         return self._scout.tours[: self._scout.size].copy()
