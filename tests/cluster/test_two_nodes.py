@@ -138,7 +138,8 @@ def test_a_second_solve_waits_for_room_and_neither_disturbs_the_other(cluster, t
 def test_a_program_keeps_its_own_ray(cluster):
     program = f"""
 import ray, toy, e2e_solve
-ray.init("{HEAD}")
+from e2e_solve.cluster.packaging import copy_package
+ray.init("{HEAD}", runtime_env={{"py_modules": [str(copy_package("code"))]}})
 assert e2e_solve.solve(toy.Toy(), workers=2, iterations=100).feasible
 assert ray.get(ray.remote(lambda: 7).remote()) == 7
 """

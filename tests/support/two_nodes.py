@@ -4,6 +4,7 @@ import os
 import secrets
 import subprocess
 import sys
+import venv
 from pathlib import Path
 
 from processes import PATIENCE, SUPPORT, eventually, kill_tree
@@ -23,10 +24,19 @@ def can_isolate():
         return False
 
 
+def make_node_python(folder):
+    """A Python with our dependencies but not our checkout. It is tiny, as Ray copies it for pip."""
+    venv.create(folder, symlinks=True)
+    libraries = [entry for entry in sys.path if entry.endswith(("site-packages", "dist-packages"))]
+    (next(folder.glob("lib/*/site-packages")) / "shared.pth").write_text("\n".join(libraries))
+    return folder / "bin" / "python"
+
+
 class TwoNodes:
     def __init__(self, folder):
         self.folder = folder
         self.nodes = {}
+        self.node_python = make_node_python(folder / "venv")
         self.environment = {
             **os.environ,
             "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
@@ -77,10 +87,12 @@ class TwoNodes:
         log = self.folder / f"{node}.log"
         common = (f"--node-ip-address={node}", f"--num-cpus={CPUS_PER_NODE}", "--block")
         ports = ("--dashboard-agent-listen-port=0", "--min-worker-port=0", "--max-worker-port=0")
+        ray = (self.node_python, "-m", "ray.scripts.scripts")
+        path = f"{self.node_python.parent}:{os.environ['PATH']}"
         with log.open("w") as file:
             self.nodes[node] = process = subprocess.Popen(
-                [*self.inside, "ray", "start", *options, *common, *ports],
-                env=self.environment | {"TOY_NODE": node, "PYTHONUNBUFFERED": "1"},
+                [*self.inside, *ray, "start", *options, *common, *ports],
+                env=self.environment | {"TOY_NODE": node, "PYTHONUNBUFFERED": "1", "PATH": path},
                 cwd=self.folder,
                 stdout=file,
                 stderr=file,
