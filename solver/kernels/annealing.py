@@ -7,7 +7,7 @@ from e2e_solve.solver.compiled.chance import below, exponential, uniform
 from e2e_solve.solver.kernels.draft import Draft, Prices, value_of
 from e2e_solve.solver.kernels.harvest import Harvest, gather
 from e2e_solve.solver.kernels.insertion import random_order, reinsert, sort_pending
-from e2e_solve.solver.kernels.local_search import CROSS, TWO_OPT, Descent, descend, join
+from e2e_solve.solver.kernels.local_search import CLASSIC, CROSS, TWO_OPT, improve_around, join
 from e2e_solve.solver.kernels.network import NONE, SLACK
 from e2e_solve.solver.kernels.removal import (
     neighbour_ranks,
@@ -37,10 +37,8 @@ class Ruin(Struct):
     cross_rate: float
     rebase_rate: float
     descent_rate: float
-    feasible_share: float
-    price_step: float
     kick: float  # what a tail exchange or a change of base may add before the ruin
-    descent: Descent
+    granularity: int
 
 
 @entry
@@ -51,15 +49,17 @@ def anneal(draft: Draft, ruin: Ruin, harvest: Harvest, steps: int, heat: float) 
     for _ in range(steps):
         current = value_of(draft)
         threshold = current + heat * exponential(draft.chance)
-        started = draft.clock
         _destroy(draft, ruin)
+        removed = draft.pending[: draft.pending_count]
         sort_pending(draft, random_order(draft))
         # A plan within the rules is worth finishing for the record, even if it is not accepted.
         record = draft.best.standing if draft.best.excess == 0 == draft.best.missing else 0.0
         repaired = reinsert(draft, max(threshold, record), ruin.blink)
         if repaired and abs(value_of(draft) - current) > SLACK:
             if uniform(draft.chance) < ruin.descent_rate:
-                descend(draft, ruin.descent, started)
+                for customer in removed:
+                    if draft.route_of[customer] != NONE:
+                        improve_around(draft, customer, CLASSIC, ruin.granularity)
             note_if_best(draft)
         value = value_of(draft)
         if repaired and value < threshold:
@@ -69,7 +69,7 @@ def anneal(draft: Draft, ruin: Ruin, harvest: Harvest, steps: int, heat: float) 
         else:
             undo(draft)
         lowest = min(lowest, value_of(draft))
-        adapt_prices(draft, ruin.feasible_share, ruin.price_step)
+        adapt_prices(draft)
     return lowest
 
 
@@ -84,10 +84,11 @@ def complete(draft: Draft) -> None:
 
 
 @kernel
-def adapt_prices(draft: Draft, feasible_share: float, step: float) -> None:
-    """Steer each price so that the draft keeps its rule in `feasible_share` of the steps."""
+def adapt_prices(draft: Draft) -> None:
+    """Steer each price so that the draft keeps its rule in the wanted share of the steps."""
     prices = draft.prices
-    rise, fall = 1 + step * feasible_share, 1 - step * (1 - feasible_share)
+    rise = 1 + prices.step * prices.feasible_share
+    fall = 1 - prices.step * (1 - prices.feasible_share)
     prices.overload = _bounded(prices, prices.overload * (rise if draft.overload > SLACK else fall))
     short = draft.skeleton.shortfall > SLACK
     prices.shortfall = _bounded(prices, prices.shortfall * (rise if short else fall))

@@ -64,6 +64,8 @@ class Prices(Struct):
     absence: float  # per customer
     lowest: float  # the bounds within which the first two adapt
     highest: float
+    step: float  # how fast they adapt
+    feasible_share: float  # of the steps, that they aim to keep within each rule
 
 
 class Snapshot(Struct):

@@ -56,8 +56,6 @@ class Greed(Struct):
     most_removed: int
     route_rate: float
     satellite_rate: float
-    feasible_share: float
-    price_step: float
     shortlist: Shortlist
     descent: Descent
 
@@ -84,7 +82,7 @@ def iterate_greedy(
         else:
             undo(draft)
         lowest = min(lowest, value_of(draft))
-        adapt_prices(draft, greed.feasible_share, greed.price_step)
+        adapt_prices(draft)
     return lowest
 
 
@@ -133,7 +131,7 @@ def repair_greedily(draft: Draft, shortlist: Shortlist) -> None:
 
 @kernel
 def _survey(draft: Draft, customer: int, index: int, blink: float) -> bool:
-    begin_survey(draft, draft.prices.absence)
+    begin_survey(draft, customer, draft.prices.absence)
     if index == NONE:
         survey_new_routes(draft, customer)
     elif draft.routes[index].in_use:

@@ -7,7 +7,7 @@ from e2e_solve.solver.compiled import kernel
 from e2e_solve.solver.compiled.chance import below, uniform
 from e2e_solve.solver.kernels.draft import Draft, Offer, longest_route, value_of
 from e2e_solve.solver.kernels.labelling import drive
-from e2e_solve.solver.kernels.network import NONE, customer_count, needs_no_station
+from e2e_solve.solver.kernels.network import NONE, SLACK, customer_count, needs_no_station
 from e2e_solve.solver.kernels.routes import (
     account,
     can_hold,
@@ -15,7 +15,6 @@ from e2e_solve.solver.kernels.routes import (
     has_spare_vehicle,
     make_absent,
     open_route,
-    overload_of,
     schedule,
     touch,
 )
@@ -89,7 +88,7 @@ def find_place(draft: Draft, customer: int, limit: float, blink: float) -> bool:
     # Now and then all routes are surveyed, since a long leg may pass close by.
     nearby = below(draft.chance, customer_count(draft.network)) >= draft.wide_surveys
     while True:
-        begin_survey(draft, limit)
+        begin_survey(draft, customer, limit)
         count = _list_near_routes(draft, customer) if nearby else _list_all_routes(draft)
         survey_routes(draft, customer, count, blink)
         survey_new_routes(draft, customer)
@@ -121,7 +120,9 @@ def _list_all_routes(draft: Draft) -> int:
 
 
 @kernel
-def begin_survey(draft: Draft, limit: float) -> None:
+def begin_survey(draft: Draft, customer: int, limit: float) -> None:
+    if draft.network.sites[customer].demand > draft.network.vehicles.capacity + SLACK:
+        limit = -inf  # no price could make this overload go away
     draft.clock += 1
     draft.offers[0].cost, draft.offers[0].base = limit, NONE
     draft.offer_count = 1
@@ -172,7 +173,6 @@ def survey_new_routes(draft: Draft, customer: int) -> None:
         in_time = draft.skeleton.bases[access.base].release <= access.last_departure
         if in_time and can_host(draft, access.base, demand):
             surcharge = network.vehicles.fixed_cost + _base_surcharge(draft, access.base, demand)
-            surcharge += draft.prices.overload * overload_of(draft, demand)
             _offer(draft, surcharge + travel, surcharge, access.round_trip, NONE, 0, access.base)
 
 

@@ -40,19 +40,22 @@ def descend(draft: Draft, descent: Descent, since: int) -> None:
 
 @kernel
 def _sweep(draft: Draft, neighbourhood: int, granularity: int, since: int) -> None:
-    network = draft.network
-    gain = LEAST_GAIN * (1 + cost_of(draft))
     for index in range(draft.route_slots):
         position = 1
         while draft.routes[index].changed_at > since and position <= draft.routes[index].size:
-            customer = draft.stops[index, position].site
-            for rank in range(min(granularity, network.neighbours.shape[1])):
-                other = network.neighbours[customer, rank]
-                if neighbourhood & _scope(draft, customer, other):
-                    _ = join(draft, customer, other, neighbourhood, -gain) or join(
-                        draft, other, customer, neighbourhood, -gain
-                    )
+            improve_around(draft, draft.stops[index, position].site, neighbourhood, granularity)
             position += 1
+
+
+@kernel
+def improve_around(draft: Draft, customer: int, neighbourhood: int, granularity: int) -> None:
+    """Pair a customer that has a route with each of its neighbours once."""
+    tolerance = -LEAST_GAIN * (1 + cost_of(draft))
+    for rank in range(min(granularity, draft.network.neighbours.shape[1])):
+        other = draft.network.neighbours[customer, rank]
+        in_scope = neighbourhood & _scope(draft, customer, other)
+        if in_scope and not join(draft, customer, other, neighbourhood, tolerance):
+            join(draft, other, customer, neighbourhood, tolerance)
 
 
 @kernel

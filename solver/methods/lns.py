@@ -3,10 +3,8 @@
 from typing import Any
 
 from e2e_solve.solver.kernels.annealing import Ruin, anneal
-from e2e_solve.solver.kernels.local_search import CLASSIC
 from e2e_solve.solver.methods.parameters import LnsParameters
 from e2e_solve.solver.methods.race import SkeletonRace
-from e2e_solve.solver.workbench.memory import new_descent
 
 
 class Lns(SkeletonRace):
@@ -16,10 +14,7 @@ class Lns(SkeletonRace):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self._ruin = Ruin(
-            **self.settings_for(Ruin),
-            descent=new_descent([CLASSIC], self.parameters.granularity, shuffled=False),
-        )
+        self._ruin = Ruin(**self.settings_for(Ruin))
 
     def improve(self, steps: int, heat: float) -> float:
         self._ruin.kick = self.parameters.kick * self.edge_cost

@@ -25,10 +25,12 @@ class RaceParameters:
     trial_margins: tuple[float, float] = (0.04, 0.015)  # while it is this close to the best cost
     widths: tuple[int, ...] = (6, 2, 1)  # skeletons in each stage of the race
     optimism: float = 0.01  # the gain that a skeleton's first race is expected to bring
-    start_heat: float = 0.8
-    end_heat: float = 0.03
-    feasible_share: float = 0.5  # of the steps, that prices aim to keep within each capacity
-    price_step: float = 0.012
+    start_heat: float = 1.0
+    end_heat: float = 0.02
+    feasible_share: float = 0.35  # of the steps, that prices aim to keep within each capacity
+    price_step: float = 0.002
+    forget: bool = True
+    jump_rate: float = 0.15
     harvest_within: float = 0.015  # of the best cost, for a plan's routes to be recombined
     near_customers: int = 14  # insertion looks at the routes of this many neighbours
     lean: tuple[float, ...] = (0.1, 0.55, 0.75, 0.4)
@@ -54,7 +56,7 @@ class LnsParameters(RaceParameters):
     single_route_rate: float = 0.02
     cross_rate: float = 0.1
     rebase_rate: float = 0.15
-    descent_rate: float = 0.15
+    descent_rate: float = 0.3
     kick: float = 1.0  # in mean arc costs: what a tail exchange or a change of base may add
     granularity: int = 8
 
@@ -76,7 +78,7 @@ class IgParameters(RaceParameters):
     trial_steps: tuple[int, int, int] = (4, 30, 120)
     start_heat: float = 2.0
     end_heat: float = 0.3
-    price_step: float = 0.02
+    price_step: float = 0.01
     most_removed: int = 20
     # The share of steps that remove whole routes, or a satellite's. Others remove near customers.
     route_rate: float = 0.3

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from e2e_solve.solver.compiled import Ints
 from e2e_solve.solver.kernels.harvest import price_routes, site_key
 from e2e_solve.solver.kernels.skeleton_search import propose, wander
 from e2e_solve.solver.methods.base import RoutingSearch
@@ -22,8 +21,10 @@ from e2e_solve.solver.workbench.bench import Sketch
 from e2e_solve.solver.workbench.finds import Finds, take_finds
 from e2e_solve.solver.workbench.memory import new_harvest
 
-LOWEST_PRICE, START_PRICE = 0.05, 6.0  # in mean arc costs per mean demand
+LOWEST_PRICE, START_PRICE, TRIAL_PRICE = 0.2, 3.0, 6.0  # in mean arc costs per mean demand
+TRIAL_HASTE = 5  # how much faster prices adapt in a trial
 MEAN_PARENT_RANK = 5
+JUMP_HEATS = 0.03, 0.01, 0.003  # of the cost at stake: a walk to a far skeleton that looks good
 WIDE_SURVEYS = 10
 REGION = 120  # about how many customers a change of skeleton affects
 # Places on the way from the start heat (0) to the end heat (1).
@@ -44,6 +45,7 @@ class SkeletonRace(RoutingSearch):
         self.bench.draft.near_customers = self.parameters.near_customers
         self.bench.draft.wide_surveys = WIDE_SURVEYS
         self._contenders = Contenders(self.bench, self.seat)
+        self._learnt_prices = START_PRICE, START_PRICE
         self._random = Random(self.seat.seed)
         self._customers = len(self.bench.instance.customers)
         self._region_share = min(1.0, REGION / self._customers)
@@ -62,7 +64,7 @@ class SkeletonRace(RoutingSearch):
         while True:
             now = self.progress
             steps_left = (self.steps - steps_before) * (1 - now) / max(now - began, 1e-9)
-            rounds = steps_left / (self.parameters.round_steps * self._customers**2)
+            rounds = steps_left / (self.parameters.round_steps * max(self._customers, 30) ** 2)
             if rounds < self.parameters.lean_below:
                 yield from self._lean_round(now)
             else:
@@ -93,6 +95,8 @@ class SkeletonRace(RoutingSearch):
         if not self.two_echelon:
             yield from self._cool_until(start + length, self._ranked()[0])
             return
+        if self.parameters.forget:
+            self.scouting.forget_half()
         widths, exploring = self.parameters.widths, length * self.parameters.explore_share
         for stage, width in enumerate(widths):
             start += exploring * (1 + 2 * (stage == 0)) / (len(widths) + 2)
@@ -124,8 +128,13 @@ class SkeletonRace(RoutingSearch):
     def _try_variation(self, parent: Sketch, leader: Sketch) -> Iterator[None]:
         """Give a new skeleton the parent's routes, and more steps the closer it comes."""
         bench, at_stake = self.bench, leader.cost * self._region_share
-        tours = self.scouting.variation(parent.tours, at_stake)
-        self._resume(parent, tours)
+        tours = parent.tours
+        if self._random.random() < self.parameters.jump_rate * self._region_share**2:
+            for heat in JUMP_HEATS:
+                tours = self.scouting.improved(tours, 100, heat * at_stake)
+        tours = self.scouting.variation(tours, at_stake)
+        self._set_prices(TRIAL_PRICE, TRIAL_PRICE, haste=TRIAL_HASTE / self._region_share**1.5)
+        bench.load(tours, parent.routes, rehome=True)
         if self._region_share < 1:
             bench.focus_on_change(parent.tours, tours)
         glance, look, study = self.parameters.trial_steps
@@ -153,6 +162,8 @@ class SkeletonRace(RoutingSearch):
                 if leader.standing < self.bench.draft.best.standing:
                     self.bench.load(leader.tours, leader.routes)
         self._contenders.enter(self.bench.sketch())
+        prices, unit = self.bench.prices, self.edge_cost / self.bench.mean_demand
+        self._learnt_prices = max(START_PRICE, prices.overload / unit), max(START_PRICE, prices.shortfall / unit)
 
     def _cool_for(self, steps: int, first: float) -> Iterator[None]:
         for done in range(0, steps, self.chunk):
@@ -171,12 +182,17 @@ class SkeletonRace(RoutingSearch):
             yield
         return lowest
 
-    def _resume(self, sketch: Sketch, new_tours: Ints | None = None) -> None:
+    def _resume(self, sketch: Sketch) -> None:
+        self._set_prices(*self._learnt_prices, haste=1)
+        self.bench.load(sketch.tours, sketch.routes)
+
+    def _set_prices(self, overload: float, shortfall: float, haste: float) -> None:
+        """Prices that swing fast wreck a long cooling, and larger plans take longer to respond."""
         prices, unit = self.bench.prices, self.edge_cost / self.bench.mean_demand
+        prices.overload, prices.shortfall = overload * unit, shortfall * unit
         prices.lowest = LOWEST_PRICE * unit
-        prices.overload = prices.shortfall = START_PRICE * unit
-        tours = sketch.tours if new_tours is None else new_tours
-        self.bench.load(tours, sketch.routes, rehome=new_tours is not None)
+        prices.feasible_share = self.parameters.feasible_share
+        prices.step = min(0.2, haste * self.parameters.price_step * (REGION / self._customers) ** 1.5)
 
     def _take_measures(self) -> None:
         self.edge_cost = self.bench.edge_cost()

@@ -58,6 +58,10 @@ class Scouting:
         propose(self._draft, scout, tours, self._random.randint(1, MOST_VARIATIONS))
         return self._result()
 
+    def forget_half(self) -> None:
+        """Let skeletons that failed with poor routes be tried again with better ones."""
+        self._scout.trials //= 2
+
     def _weigh(self, radial: float, displacement: float) -> None:
         """Each route goes out and back once, so its customers share one round trip."""
         share = max(1, self.vehicles) / customer_count(self._network)
