@@ -16,19 +16,19 @@ MIN_DIFFERENCE = 0.05  # between two elites of one family
 # Shares of a worker's budget.
 WARM_UP = 0.2  # searched alone, so that the team starts out diverse
 PATIENCE = 0.15  # without a better plan, after which a worker has stalled
-RESPITE = 0.05  # between two elites for one worker
+RESPITE = 0.04  # between two elites for one worker
 
-LAG = 0.01  # a worker this far above the best cost is lagging
+LAG = 0.002  # a worker this far above the best cost is lagging
 MAX_TAKERS = 0.5  # the share of the team that may hold one elite
 
 # Shares of the time limit.
 RECOMBINE_SHARE = 0.06  # spent while the run goes on
-RECOMBINE_EVERY = 0.2
+RECOMBINE_EVERY = 0.1
 LAST_RECOMBINE_SHARE = 0.04  # spent just before the limit
 LAST_RECOMBINE_MARGIN = 0.01
 MIN_RECOMBINE_SECONDS = 0.03
 MAX_RECOMBINE_SECONDS = 30.0
-RECOMBINE_ROUNDS = (ROUNDS // 2, ROUNDS * 3 // 4, ROUNDS)
+RECOMBINE_ROUNDS = range(ROUNDS, ROUNDS // 3, -3)
 
 Rank = tuple[int, float]  # orders left out, then cost
 NO_RANK: Rank = (2**63, inf)

@@ -74,11 +74,11 @@ class LnsParameters(RaceParameters):
 class IgParameters(RaceParameters):
     """Here a heat is the margin above the best plan within which a new one is accepted."""
 
-    round_steps: float = 3.0
+    round_steps: float = 1.0
     trial_steps: tuple[int, int, int] = (4, 30, 120)
-    start_heat: float = 2.0
-    end_heat: float = 0.3
-    price_step: float = 0.01
+    start_heat: float = 4.0
+    end_heat: float = 0.4
+    price_step: float = 0.02
     most_removed: int = 20
     # The share of steps that remove whole routes, or a satellite's. Others remove near customers.
     route_rate: float = 0.3

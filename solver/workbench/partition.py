@@ -1,6 +1,5 @@
 """The set partitioning model on HiGHS, under one skeleton."""
 
-import time
 from math import inf
 from typing import Any
 
@@ -12,77 +11,50 @@ from e2e_solve.solver.kernels.network import Network, customer_count, is_two_ech
 from e2e_solve.solver.kernels.skeleton import Skeleton
 from e2e_solve.solver.workbench.finds import Finds
 
-INTEGER_ROUTES_PER_CUSTOMER = 5  # those of least reduced cost
-MOST_NODES = 50
-MOST_PIVOTS = 20_000
+OPTIONS = {
+    "output_flag": False,
+    "mip_rel_gap": 1e-5,
+    "mip_max_nodes": 100,  # bounds the work where no clock may
+    # With so little time, branching early beats preparing well.
+    "mip_pscost_minreliable": 0,
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+}
 
 
 class Partition:
-    """Columns are routes, then truck visits. The first `incumbents` routes make a plan.
+    """Columns are routes, then truck visits.
 
     Rows are customers, the fleet, three for each site up to the stations (vehicles, goods held,
     goods brought) and one for each position in the skeleton (a truck's load, at its depot).
     """
 
-    def __init__(
-        self, network: Network, skeleton: Skeleton, routes: Finds, incumbents: int
-    ) -> None:
+    def __init__(self, network: Network, skeleton: Skeleton) -> None:
         self._network, self._skeleton = network, skeleton
-        self._routes, self._incumbents = routes, incumbents
         self._fleet_row = customer_count(network)
         self._vehicle_rows, self._held_rows, self._brought_rows, self._truck_rows = (
             self._fleet_row + 1 + block * network.first_station for block in range(4)
         )
 
-    def solve(self, to_beat: float, deadline: float) -> NDArray[Any] | None:
-        """The routes of the best plan found, if the relaxation leaves hope of beating `to_beat`."""
-        count = len(self._routes.records)
-        relaxed = self._model(self._routes)
-        relaxed.setOptionValue("presolve", "off")
-        relaxed.setOptionValue("simplex_iteration_limit", MOST_PIVOTS)
-        if (
-            not _run(relaxed, deadline)
-            or relaxed.getModelStatus() != highspy.HighsModelStatus.kOptimal
-        ):
-            return None
-        room = to_beat * (1 - 1e-6) - relaxed.getObjectiveValue()
-        if room <= 0:
-            return None
-        solution = relaxed.getSolution()
-        shares = np.array(solution.col_value[:count])
-        if np.abs(shares - shares.round()).max() < 1e-6:
-            return np.flatnonzero(shares > 0.5)
-        reduced = np.array(solution.col_dual[:count])
-        reduced[: self._incumbents] = -inf
-        most = self._incumbents + INTEGER_ROUTES_PER_CUSTOMER * self._fleet_row
-        hopeful = np.sort(reduced.argsort(kind="stable")[: min(most, (reduced < room).sum())])
-        return self._solve_integer(hopeful, to_beat, deadline)
-
-    def _solve_integer(
-        self, hopeful: NDArray[Any], to_beat: float, deadline: float
-    ) -> NDArray[Any] | None:
-        count = len(hopeful)
-        model = self._model(self._routes.select(hopeful))
-        columns = np.arange(count, dtype=np.int32)
-        model.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
+    def solve(self, routes: Finds, to_beat: float, seconds: float) -> NDArray[Any] | None:
+        """Which of the routes make the best plan found, looking only below `to_beat`."""
+        count = len(routes.records)
+        model = self._model(routes)
+        model.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
         model.setOptionValue("objective_bound", to_beat * (1 - 1e-6))
-        model.setOptionValue("mip_max_nodes", MOST_NODES)
-        model.setOptionValue("mip_rel_gap", 1e-5)
-        # Cheap settings: with so little time, branching early beats preparing well.
-        model.setOptionValue("mip_pscost_minreliable", 0)
-        model.setOptionValue("mip_detect_symmetry", False)
-        model.setOptionValue("mip_allow_restart", False)
-        model.setOptionValue("presolve", "off")
-        for heuristic in "feasibility_jump", "rins", "rens", "root_reduced_cost":
-            model.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
-        if not _run(model, deadline) or not model.getSolution().value_valid:
-            return None
-        return hopeful[np.array(model.getSolution().col_value[:count]) > 0.5]
+        model.setOptionValue("time_limit", max(0.0, seconds))
+        model.run()
+        solution = model.getSolution()
+        chosen = np.array(solution.col_value[:count]) > 0.5
+        return np.flatnonzero(chosen) if solution.value_valid else None
 
     def _model(self, routes: Finds) -> highspy.Highs:
         model = highspy.Highs()
-        model.setOptionValue("output_flag", False)
-        model.setOptionValue("threads", 1)
+        for option, value in OPTIONS.items():
+            model.setOptionValue(option, value)
         upper = self._row_limits()
         lower = np.where(np.arange(len(upper)) < self._fleet_row, 1.0, -inf)
         none = np.zeros(0, np.int32)
@@ -124,12 +96,3 @@ class Partition:
         values[heads + 2] = values[heads + 3] = loads
         costs = np.ascontiguousarray(routes.records["cost"])
         model.addCols(count, costs, np.zeros(count), np.ones(count), len(rows), heads, rows, values)
-
-
-def _run(model: highspy.Highs, deadline: float) -> bool:
-    seconds = deadline - time.monotonic()
-    if seconds <= 0:
-        return False
-    model.setOptionValue("time_limit", seconds)
-    model.run()
-    return True

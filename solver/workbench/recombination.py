@@ -15,9 +15,12 @@ from e2e_solve.solver.workbench.finds import Finds, joined
 from e2e_solve.solver.workbench.partition import Partition
 from e2e_solve.solver.workbench.tables import Tables
 
-STORED_ROUTES = 40_000
-OFFERED_ROUTES = 4_000  # to one linear relaxation
-SKELETONS = 3  # tried in one call
+STORED_ROUTES = 20_000
+# Harvested routes for each customer, offered beside the elites' own. A model's time grows so fast
+# with its size that small ones come first. Without a clock, only the first two are tried.
+OFFERS = 0.4, 1.2, 2.5, 5.0, 10.0
+GROWTH = 4  # how many times longer the next model is expected to take
+SKELETONS = 2  # tried in one call
 SKELETON_WITHIN = 0.005  # of the best cost
 
 
@@ -38,12 +41,12 @@ class RouteRecombiner:
         deadline = inf if seconds is None else time.monotonic() + seconds
         if not self._batches or not elites or elites[0].missing:
             return None
-        plans = [self._as_finds(self._bench.lists_of(elite.plan)[1]) for elite in elites]
-        stored, best = joined([*plans, self._store()]), elites[0]
-        families = {elite.family: elite for elite in reversed(elites) if not elite.missing}
-        for elite in sorted(families.values(), key=lambda elite: elite.cost)[:SKELETONS]:
+        plans = joined([self._as_finds(self._bench.lists_of(elite.plan)[1]) for elite in elites])
+        stored, best = self._store(), elites[0]
+        leaders = {elite.family: elite for elite in reversed(elites) if not elite.missing}
+        for elite in sorted(leaders.values(), key=lambda elite: elite.cost)[:SKELETONS]:
             if elite.cost <= best.cost * (1 + SKELETON_WITHIN) and time.monotonic() < deadline:
-                best = self._improve(elite, stored, best.cost, deadline) or best
+                best = self._improve(elite, plans, stored, best.cost, deadline) or best
         return None if best is elites[0] else best
 
     def _store(self) -> Finds:
@@ -59,23 +62,31 @@ class RouteRecombiner:
         return stored
 
     def _improve(
-        self, elite: Elite, stored: Finds, to_beat: float, deadline: float
+        self, elite: Elite, plans: Finds, stored: Finds, to_beat: float, deadline: float
     ) -> Elite | None:
-        bench = self._bench
+        """Under the elite's skeleton, choose among ever more routes while there is time."""
+        bench, best = self._bench, None
         tours, routes = bench.lists_of(elite.plan)
-        if not bench.load(tours, routes) or bench.draft.absent_count:
+        if not bench.load(tours, routes):
             return None
-        own = self._priced(self._as_finds(routes))
-        others = self._priced(stored)
-        order = np.lexsort((others.records["cost"], others.records["key"]))
-        cheapest = np.sort(order[np.diff(others.records["key"][order], prepend=-1) != 0])
-        columns = joined([own, others.select(cheapest[:OFFERED_ROUTES])])
-        partition = Partition(bench.network, bench.draft.skeleton, columns, len(own.records))
-        chosen = partition.solve(to_beat - bench.draft.skeleton.cost, deadline)
-        sketch = None if chosen is None else bench.appraise(tours, columns.select(chosen).sites)
-        if sketch is None or not sketch.feasible or sketch.cost > to_beat - SLACK:
-            return None
-        return bench.elite(sketch)
+        own = self._priced(plans)
+        columns = _distinct(joined([own, self._priced(stored)]))
+        own_count = len(_distinct(own).records)
+        partition = Partition(bench.network, bench.draft.skeleton)
+        for offer in OFFERS[: 2 if deadline == inf else None]:
+            began = time.monotonic()
+            count = own_count + round(offer * max(100, len(bench.instance.customers)))
+            offered = columns.select(np.arange(min(count, len(columns.records))))
+            if not len(offered.records):
+                break
+            chosen = partition.solve(offered, to_beat - bench.draft.skeleton.cost, deadline - began)
+            sketch = None if chosen is None else bench.appraise(tours, offered.select(chosen).sites)
+            if sketch is not None and sketch.feasible and sketch.cost < to_beat - SLACK:
+                best, to_beat = sketch, sketch.cost
+            now = time.monotonic()
+            if count >= len(columns.records) or now + GROWTH * (now - began) > deadline:
+                break
+        return None if best is None else bench.elite(best)
 
     def _as_finds(self, routes: np.ndarray) -> Finds:
         starts = np.flatnonzero(routes < self._bench.network.first_customer)
@@ -92,3 +103,12 @@ class RouteRecombiner:
         priced = finds.select(np.flatnonzero(costs < inf))
         priced.records["cost"] = costs[costs < inf]
         return priced
+
+
+def _distinct(finds: Finds) -> Finds:
+    """The cheapest order of each set of customers from each base, where the set first appears."""
+    keys = finds.records["key"]
+    order = np.lexsort((finds.records["cost"], keys))
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    appearances = np.minimum.reduceat(order, firsts) if len(order) else order
+    return finds.select(order[firsts][appearances.argsort()])
