@@ -29,13 +29,8 @@ class RaceParameters:
     end_heat: float = 0.02
     feasible_share: float = 0.35  # of the steps, that prices aim to keep within each capacity
     price_step: float = 0.002
-    forget: bool = True
-    jump_rate: float = 0.15
     harvest_within: float = 0.015  # of the best cost, for a plan's routes to be recombined
     near_customers: int = 14  # insertion looks at the routes of this many neighbours
-    lean: tuple[float, ...] = (0.1, 0.55, 0.75, 0.4)
-    lean_below: float = 0.25
-    scouting: int = 30
 
     def __post_init__(self) -> None:
         require_between(self, 0, 1, "trial_margins", "optimism", "harvest_within")

@@ -21,14 +21,22 @@ from e2e_solve.solver.workbench.bench import Sketch
 from e2e_solve.solver.workbench.finds import Finds, take_finds
 from e2e_solve.solver.workbench.memory import new_harvest
 
+REGION = 120  # about how many customers a change of skeleton affects
+WIDE_SURVEYS = 10
+WARM, COOL = 0.3, 0.85  # places on the way from the start heat (0) to the end heat (1)
+LEAN_BELOW = 0.25  # of a round
+LEAN_PHASES = 0.25, 0.58, 0.75  # where trials, a long cooling and more trials end
+
+# The first skeleton comes from annealing on the estimate, in this many walks for each visit.
+SCOUTING_WALKS = 10
+SCOUTING_HEATS = 10.0, 0.1  # in mean arc costs
+SCOUTING_SHARE = 0.1  # of the budget, at most
+MEAN_PARENT_RANK = 5
+JUMP_RATE = 0.15  # of the trials, that first walk to a far skeleton which looks good
+JUMP_HEATS = 0.03, 0.01, 0.003  # of the cost at stake
+
 LOWEST_PRICE, START_PRICE, TRIAL_PRICE = 0.2, 3.0, 6.0  # in mean arc costs per mean demand
 TRIAL_HASTE = 5  # how much faster prices adapt in a trial
-MEAN_PARENT_RANK = 5
-JUMP_HEATS = 0.03, 0.01, 0.003  # of the cost at stake: a walk to a far skeleton that looks good
-WIDE_SURVEYS = 10
-REGION = 120  # about how many customers a change of skeleton affects
-# Places on the way from the start heat (0) to the end heat (1).
-WARM, COOL = 0.3, 0.85
 
 Work = Generator[None, None, float]  # returns the lowest value reached
 
@@ -65,7 +73,7 @@ class SkeletonRace(RoutingSearch):
             now = self.progress
             steps_left = (self.steps - steps_before) * (1 - now) / max(now - began, 1e-9)
             rounds = steps_left / (self.parameters.round_steps * max(self._customers, 30) ** 2)
-            if rounds < self.parameters.lean_below:
+            if rounds < LEAN_BELOW:
                 yield from self._lean_round(now)
             else:
                 yield from self._round(now, (1 - now) / max(1, round(rounds)))
@@ -76,12 +84,9 @@ class SkeletonRace(RoutingSearch):
         self._take_measures()
         yield
         if self.two_echelon:
-            for heat in (
-                np.geomspace(3, 0.1, self.parameters.scouting * len(tours) // 10 + 1)
-                * self.edge_cost
-            ):
-                if self.progress < 0.15:
-                    tours = self.scouting.improved(tours, 100, heat)
+            for heat in np.geomspace(*SCOUTING_HEATS, SCOUTING_WALKS * len(tours) + 1):
+                if self.progress < SCOUTING_SHARE:
+                    tours = self.scouting.improved(tours, heat * self.edge_cost)
                     yield
             self._contenders.enter(self.build(tours))
 
@@ -95,8 +100,7 @@ class SkeletonRace(RoutingSearch):
         if not self.two_echelon:
             yield from self._cool_until(start + length, self._ranked()[0])
             return
-        if self.parameters.forget:
-            self.scouting.forget_half()
+        self.scouting.forget_half()
         widths, exploring = self.parameters.widths, length * self.parameters.explore_share
         for stage, width in enumerate(widths):
             start += exploring * (1 + 2 * (stage == 0)) / (len(widths) + 2)
@@ -112,12 +116,11 @@ class SkeletonRace(RoutingSearch):
         if not self.two_echelon:
             yield from self._cool_until(1.0, self._ranked()[0], follow=True)
             return
-        *shares, warm = self.parameters.lean
-        explored, cooled, explored_again = (start + (1 - start) * share for share in shares)
+        explored, cooled, explored_again = (start + (1 - start) * share for share in LEAN_PHASES)
         yield from self._explore_until(explored)
         yield from self._cool_until(cooled, self._ranked()[0], follow=True)
         yield from self._explore_until(explored_again)
-        yield from self._cool_until(1.0, self._ranked()[0], warm, follow=True)
+        yield from self._cool_until(1.0, self._ranked()[0], WARM, follow=True)
 
     def _explore_until(self, end: float) -> Iterator[None]:
         while self.progress < end:
@@ -129,9 +132,9 @@ class SkeletonRace(RoutingSearch):
         """Give a new skeleton the parent's routes, and more steps the closer it comes."""
         bench, at_stake = self.bench, leader.cost * self._region_share
         tours = parent.tours
-        if self._random.random() < self.parameters.jump_rate * self._region_share**2:
+        if self._random.random() < JUMP_RATE * self._region_share**2:
             for heat in JUMP_HEATS:
-                tours = self.scouting.improved(tours, 100, heat * at_stake)
+                tours = self.scouting.improved(tours, heat * at_stake)
         tours = self.scouting.variation(tours, at_stake)
         self._set_prices(TRIAL_PRICE, TRIAL_PRICE, haste=TRIAL_HASTE / self._region_share**1.5)
         bench.load(tours, parent.routes, rehome=True)

@@ -12,6 +12,7 @@ from e2e_solve.solver.workbench.bench import NOTHING, Workbench
 from e2e_solve.solver.workbench.memory import blank, most_visits, new_draft
 
 TRIAL_COUNTERS = 1 << 16
+WALK = 100  # variations
 MOST_VARIATIONS = 100  # from which one proposal is chosen
 # The estimate is crude, so each proposal scales its two weights by random factors.
 RADIAL_FACTORS = 0.5, 1.1
@@ -45,9 +46,10 @@ class Scouting:
         draft_tours(self._draft, self._scout)
         return self._result()
 
-    def improved(self, tours: Ints, tries: int, heat: float) -> Ints:
+    def improved(self, tours: Ints, heat: float) -> Ints:
+        """One short walk of annealing on the estimate."""
         self._weigh(sum(RADIAL_FACTORS) / 2, sum(DISPLACEMENT_FACTORS) / 2)
-        wander(self._draft, self._scout, tours, tries, heat)
+        wander(self._draft, self._scout, tours, WALK, heat)
         return self._result()
 
     def variation(self, tours: Ints, cost_at_stake: float) -> Ints:
