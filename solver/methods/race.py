@@ -166,7 +166,10 @@ class SkeletonRace(RoutingSearch):
                     self.bench.load(leader.tours, leader.routes)
         self._contenders.enter(self.bench.sketch())
         prices, unit = self.bench.prices, self.edge_cost / self.bench.mean_demand
-        self._learnt_prices = max(START_PRICE, prices.overload / unit), max(START_PRICE, prices.shortfall / unit)
+        self._learnt_prices = (
+            max(START_PRICE, prices.overload / unit),
+            max(START_PRICE, prices.shortfall / unit),
+        )
 
     def _cool_for(self, steps: int, first: float) -> Iterator[None]:
         for done in range(0, steps, self.chunk):
@@ -195,7 +198,9 @@ class SkeletonRace(RoutingSearch):
         prices.overload, prices.shortfall = overload * unit, shortfall * unit
         prices.lowest = LOWEST_PRICE * unit
         prices.feasible_share = self.parameters.feasible_share
-        prices.step = min(0.2, haste * self.parameters.price_step * (REGION / self._customers) ** 1.5)
+        prices.step = min(
+            0.2, haste * self.parameters.price_step * (REGION / self._customers) ** 1.5
+        )
 
     def _take_measures(self) -> None:
         self.edge_cost = self.bench.edge_cost()

@@ -43,7 +43,9 @@ class Partition:
         """Which of the routes make the best plan found, looking only below `to_beat`."""
         count = len(routes.records)
         model = self._model(routes)
-        model.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
+        model.changeColsIntegrality(
+            count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8)
+        )
         model.setOptionValue("objective_bound", to_beat * (1 - 1e-6))
         model.setOptionValue("time_limit", max(0.0, seconds))
         model.run()

@@ -10,7 +10,7 @@ from e2e_solve.solver.kernels.harvest import Find, price_routes, site_key
 from e2e_solve.solver.kernels.network import SLACK
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.search import Elite
-from e2e_solve.solver.workbench.bench import Workbench
+from e2e_solve.solver.workbench.bench import NOTHING, Workbench
 from e2e_solve.solver.workbench.finds import Finds, joined
 from e2e_solve.solver.workbench.partition import Partition
 from e2e_solve.solver.workbench.tables import Tables
@@ -27,7 +27,7 @@ SKELETON_WITHIN = 0.005  # of the best cost
 class RouteRecombiner:
     def __init__(self, instance: Instance, tables: Tables) -> None:
         self._bench = Workbench(instance, tables)
-        self._batches: list[Finds] = []
+        self._batches = [Finds(Find.zeros(0), NOTHING)]
         self._count = 0
         self._site_keys = np.array([site_key(site) for site in range(len(instance.sites))])
 
@@ -39,7 +39,7 @@ class RouteRecombiner:
 
     def combine(self, elites: Sequence[Elite], seconds: float | None) -> Elite | None:
         deadline = inf if seconds is None else time.monotonic() + seconds
-        if not self._batches or not elites or elites[0].missing:
+        if not elites or elites[0].missing:
             return None
         plans = joined([self._as_finds(self._bench.lists_of(elite.plan)[1]) for elite in elites])
         stored, best = self._store(), elites[0]
@@ -53,6 +53,8 @@ class RouteRecombiner:
         """Merge the batches: the cheapest order of each route, and the most promising routes."""
         finds = joined(self._batches)
         records = finds.records
+        if not len(records):
+            return finds
         order = np.lexsort((records["cost"], records["variant"]))
         firsts = np.flatnonzero(np.diff(records["variant"][order], prepend=-1))
         records["merit"][order[firsts]] = np.minimum.reduceat(records["merit"][order], firsts)

@@ -99,6 +99,7 @@ def test_a_partial_plan_is_marked(run):
     assert "PARTIAL" in out
     assert "Piano" in err
     assert (document["feasible"], document["unserved"]) == (False, ["Piano"])
+    assert document["cost"] == 80
 
 
 @pytest.mark.parametrize(

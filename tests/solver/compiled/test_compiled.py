@@ -68,6 +68,12 @@ def test_a_struct_refuses_what_a_kernel_would_misread(changes):
         new_bag(**changes)
 
 
+@pytest.mark.skipif(os.environ["NUMBA_BOUNDSCHECK"] != "1", reason="bounds checks are turned off")
+def test_the_tests_would_notice_an_index_out_of_bounds():
+    with pytest.raises(IndexError):
+        pack(new_bag(), 4)
+
+
 def test_random_numbers_are_uniform_and_follow_the_seed():
     first, again, other = np.zeros((3, 20_000))
     for seed, numbers in (1, first), (1, again), (2, other):

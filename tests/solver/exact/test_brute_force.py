@@ -5,6 +5,7 @@ from itertools import combinations_with_replacement, pairwise, product
 from math import inf
 
 import pytest
+from tiny import tiny_instance
 
 from e2e_solve.solver.checker import check
 from e2e_solve.solver.checker.physics import charging_time, distance, travel_time
@@ -115,7 +116,7 @@ def brute_force(instance):
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_the_proof_agrees_with_brute_force(seed, tiny_instance, exact_search):
+def test_the_proof_agrees_with_brute_force(seed, exact_search):
     instance = tiny_instance(seed)
     optimum = brute_force(instance)
     search = exact_search(instance)
@@ -132,7 +133,7 @@ def test_the_proof_agrees_with_brute_force(seed, tiny_instance, exact_search):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_bounds_never_cut_off_the_optimum(seed, tiny_instance, exact_search):
+def test_bounds_never_cut_off_the_optimum(seed, exact_search):
     """Under a ceiling barely above the optimum, everything that can be pruned is pruned."""
     instance = tiny_instance(seed, customers=6)
     unbounded = exact_search(instance)

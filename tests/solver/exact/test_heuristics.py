@@ -3,13 +3,14 @@
 from math import inf
 
 import pytest
+from tiny import tiny_instance
 
 from e2e_solve import solve
 from e2e_solve.solver.checker import check
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_a_heuristic_never_beats_the_proved_optimum(seed, tiny_instance, exact_search):
+def test_a_heuristic_never_beats_the_proved_optimum(seed, exact_search):
     instance = tiny_instance(seed, customers=5)
     proof = exact_search(instance)  # with no start plan, so the two are independent
     proof.advance()
@@ -27,7 +28,7 @@ def test_a_heuristic_never_beats_the_proved_optimum(seed, tiny_instance, exact_s
 
 
 @pytest.mark.parametrize("seed", [7, 16, 55])
-def test_the_method_ends_with_the_proved_optimum(seed, tiny_instance, exact_search):
+def test_the_method_ends_with_the_proved_optimum(seed, exact_search):
     instance = tiny_instance(seed, customers=6)
     proof = exact_search(instance)
     proof.advance()

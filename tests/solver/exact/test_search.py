@@ -8,6 +8,7 @@ from dataclasses import fields, replace
 from itertools import count
 
 import pytest
+from tiny import tiny_instance
 
 from e2e_solve.solver import model
 from e2e_solve.solver.checker import check
@@ -101,7 +102,7 @@ def test_stations_in_a_row_are_used_only_where_allowed(exact_search):
 
 @pytest.mark.parametrize("seed", [7, 16, 55, 67])
 @pytest.mark.parametrize("factor", [1e-4, 123456789.1])
-def test_the_unit_of_goods_does_not_change_the_optimum(seed, factor, tiny_instance, exact_search):
+def test_the_unit_of_goods_does_not_change_the_optimum(seed, factor, exact_search):
     instance = tiny_instance(seed, customers=6)
     scaled = replace(
         instance,

@@ -1,0 +1,24 @@
+"""The plans in instances/records are what their table says."""
+
+import csv
+from pathlib import Path
+
+import pytest
+
+from e2e_solve import check, read, read_plan
+
+RECORDS = Path(__file__).resolve().parents[1] / "instances" / "records"
+ROWS = list(csv.DictReader((RECORDS / "costs.csv").read_text().splitlines()))
+
+
+def test_every_plan_has_a_row():
+    assert {row["instance"] for row in ROWS} == {path.stem for path in RECORDS.glob("*.json")}
+
+
+@pytest.mark.filterwarnings("ignore::e2e_solve.InputWarning")
+def test_every_record_is_feasible_at_its_stated_cost(benchmarks):
+    for row in ROWS:
+        (file,) = benchmarks.glob(f"**/{row['file']}")
+        report = check(read(file), read_plan(RECORDS / f"{row['instance']}.json"))
+        assert report.feasible, row
+        assert report.cost == pytest.approx(float(row["cost"]), abs=0.005), row
