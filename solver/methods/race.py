@@ -35,7 +35,9 @@ MEAN_PARENT_RANK = 5
 JUMP_RATE = 0.15  # of the trials, that first walk to a far skeleton which looks good
 JUMP_HEATS = 0.03, 0.01, 0.003  # of the cost at stake
 
-LOWEST_PRICE, START_PRICE, TRIAL_PRICE = 0.2, 3.0, 6.0  # in mean arc costs per mean demand
+# In mean arc costs per mean demand.
+LOWEST_PRICE, START_PRICE, TRIAL_PRICE = 0.2, 3.0, 6.0
+SHIFT_PRICE = 0.5  # what getting rid of excess load is expected to cost
 TRIAL_HASTE = 5  # how much faster prices adapt in a trial
 
 Work = Generator[None, None, float]  # returns the lowest value reached
@@ -141,15 +143,21 @@ class SkeletonRace(RoutingSearch):
         if self._region_share < 1:
             bench.focus_on_change(parent.tours, tours)
         glance, look, study = self.parameters.trial_steps
-        wide, narrow = (
-            leader.standing + at_stake * share for share in self.parameters.trial_margins
-        )
+        patience = at_stake * (0.5 + self._random.expovariate(2))  # some good skeletons start badly
+        wide, narrow = (leader.standing + patience * each for each in self.parameters.trial_margins)
         value = yield from self._steps(glance, COOL)
-        if value - bench.prices.absence * min(bench.draft.absent_count, 1) < wide:
+        if min(value, self._prospect()) < wide:
             value = yield from self._steps(look, COOL)
-            if value < narrow:
+            if min(value, self._prospect()) < narrow:
                 yield from self._cool_for(study, WARM)
         self._contenders.enter(bench.sketch())
+
+    def _prospect(self) -> float:
+        """What the draft may cost once its excess is shifted and a last customer finds a place."""
+        draft, unit = self.bench.draft, self.edge_cost / self.bench.mean_demand
+        excess = draft.overload + draft.skeleton.shortfall
+        absences = self.bench.prices.absence * max(0, draft.absent_count - 1)
+        return draft.skeleton.cost + draft.delivery_cost + SHIFT_PRICE * unit * excess + absences
 
     def _cool_until(
         self, end: float, sketch: Sketch, first: float = 0.0, *, follow: bool = False
