@@ -49,7 +49,7 @@ def main(workers: str = "1") -> None:
             print(
                 f"{customers:9} {len(plan.truck_routes):6} {seconds:6} {run['seconds']:8.2f}",
                 f"{run['startup_seconds']:8.2f} {whole:7.2f} {run['history'][0][0]:10.2f}",
-                f"{run['iterations'] / run['seconds']:7.0f} {megabytes:6.0f} {plan.cost:10.0f}",
+                f"{run['steps'] / run['seconds']:7.0f} {megabytes:6.0f} {plan.cost:10.0f}",
                 flush=True,
             )
             output.unlink()

@@ -20,6 +20,7 @@ from e2e_solve.solver.kernels.insertion import (
 from e2e_solve.solver.kernels.local_search import Descent, descend
 from e2e_solve.solver.kernels.network import NONE
 from e2e_solve.solver.kernels.removal import (
+    LARGEST_RUIN,
     random_used_base,
     recall_absent,
     remove_base,
@@ -31,7 +32,6 @@ from e2e_solve.solver.kernels.routes import close_gaps, keep, recount, set_aside
 from e2e_solve.solver.kernels.snapshots import note_if_best
 
 TOURNAMENT = 3
-LARGEST_EMPTIED_BASE = 60  # customers; repair takes time cubic in their number
 
 
 class Candidate(Record):
@@ -90,7 +90,7 @@ def iterate_greedy(
 def _destroy(draft: Draft, greed: Greed) -> None:
     chance, seed = draft.chance, seed_customer(draft)
     draw, base = uniform(chance), random_used_base(draft)
-    if draw < greed.satellite_rate and _customers_at(draft, base) <= LARGEST_EMPTIED_BASE:
+    if draw < greed.satellite_rate and _customers_at(draft, base) <= LARGEST_RUIN:
         remove_base(draft, base)
     elif draw < greed.satellite_rate + greed.route_rate:
         remove_routes_near(draft, seed, 1 + below(chance, 2))

@@ -6,6 +6,8 @@ from e2e_solve.solver.kernels.draft import Draft
 from e2e_solve.solver.kernels.network import NONE, customer_count
 from e2e_solve.solver.kernels.routes import make_pending, take_out, take_out_route
 
+LARGEST_RUIN = 60  # customers of one route or base; repair takes time up to cubic in their number
+
 
 @kernel
 def random_customer(draft: Draft) -> int:
@@ -95,7 +97,7 @@ def remove_random_customers(draft: Draft, count: int) -> None:
 def remove_routes_near(draft: Draft, seed: int, count: int) -> None:
     for rank in range(neighbour_ranks(draft)):
         index = draft.route_of[neighbour(draft, seed, rank)]
-        if index != NONE and count > 0:
+        if index != NONE and count > 0 and draft.routes[index].size <= LARGEST_RUIN:
             take_out_route(draft, index)
             count -= 1
 

@@ -30,12 +30,12 @@ class JunqueiraParameters:
 class BreunigParameters:
     """The paper gives only the granularity; the other values are tuned here."""
 
-    related_share: float = 0.3
+    related_share: float = 0.2
     route_share: float = 0.2
-    close_rate: float = 0.2
+    close_rate: float = 0.6
     open_rate: float = 0.05
     single_route_rate: float = 0.3
-    restart_after: int = 2000
+    restart_after: int = 500
     granularity: int = 25
 
     def __post_init__(self) -> None:

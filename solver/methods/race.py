@@ -10,13 +10,12 @@ from math import inf
 from random import Random
 from typing import Any
 
-import numpy as np
-
 from e2e_solve.solver.kernels.harvest import price_routes, site_key
 from e2e_solve.solver.kernels.skeleton_search import propose, wander
 from e2e_solve.solver.methods.base import RoutingSearch
 from e2e_solve.solver.methods.contenders import Contenders
 from e2e_solve.solver.methods.parameters import RaceParameters
+from e2e_solve.solver.methods.pricing import Pricing
 from e2e_solve.solver.workbench.bench import Sketch
 from e2e_solve.solver.workbench.finds import Finds, take_finds
 from e2e_solve.solver.workbench.memory import new_harvest
@@ -35,10 +34,7 @@ MEAN_PARENT_RANK = 5
 JUMP_RATE = 0.15  # of the trials, that first walk to a far skeleton which looks good
 JUMP_HEATS = 0.03, 0.01, 0.003  # of the cost at stake
 
-# In mean arc costs per mean demand.
-LOWEST_PRICE, START_PRICE, TRIAL_PRICE = 0.2, 3.0, 6.0
-SHIFT_PRICE = 0.5  # what getting rid of excess load is expected to cost
-TRIAL_HASTE = 5  # how much faster prices adapt in a trial
+SHIFT_PRICE = 0.5  # what shedding excess is expected to cost, in the unit of prices
 
 Work = Generator[None, None, float]  # returns the lowest value reached
 
@@ -55,10 +51,10 @@ class SkeletonRace(RoutingSearch):
         self.bench.draft.near_customers = self.parameters.near_customers
         self.bench.draft.wide_surveys = WIDE_SURVEYS
         self._contenders = Contenders(self.bench, self.seat)
-        self._learnt_prices = START_PRICE, START_PRICE
         self._random = Random(self.seat.seed)
         self._customers = len(self.bench.instance.customers)
         self._region_share = min(1.0, REGION / self._customers)
+        self._pricing = Pricing(self.bench.prices, self.parameters, self._customers / REGION)
 
     @abstractmethod
     def improve(self, steps: int, heat: float) -> float:
@@ -86,9 +82,14 @@ class SkeletonRace(RoutingSearch):
         self._take_measures()
         yield
         if self.two_echelon:
-            for heat in np.geomspace(*SCOUTING_HEATS, SCOUTING_WALKS * len(tours) + 1):
-                if self.progress < SCOUTING_SHARE:
-                    tours = self.scouting.improved(tours, heat * self.edge_cost)
+            hot, cold = SCOUTING_HEATS
+            walks = SCOUTING_WALKS * len(tours)
+            for walk in range(walks):
+                share = max(walk / walks, self.progress / SCOUTING_SHARE)
+                if share < 1:
+                    tours = self.scouting.improved(
+                        tours, self.edge_cost * hot * (cold / hot) ** share
+                    )
                     yield
             self._contenders.enter(self.build(tours))
 
@@ -107,7 +108,7 @@ class SkeletonRace(RoutingSearch):
         for stage, width in enumerate(widths):
             start += exploring * (1 + 2 * (stage == 0)) / (len(widths) + 2)
             yield from self._explore_until(start)
-            self._ranked()
+            self._take_arrivals()
             optimism = self.parameters.optimism * (1 - stage / max(1, len(widths) - 1))
             entrants = self._contenders.entrants(width, optimism)
             for sketch in entrants:
@@ -138,7 +139,7 @@ class SkeletonRace(RoutingSearch):
             for heat in JUMP_HEATS:
                 tours = self.scouting.improved(tours, heat * at_stake)
         tours = self.scouting.variation(tours, at_stake)
-        self._set_prices(TRIAL_PRICE, TRIAL_PRICE, haste=TRIAL_HASTE / self._region_share**1.5)
+        self._pricing.begin(trial=True)
         bench.load(tours, parent.routes, rehome=True)
         if self._region_share < 1:
             bench.focus_on_change(parent.tours, tours)
@@ -154,7 +155,7 @@ class SkeletonRace(RoutingSearch):
 
     def _prospect(self) -> float:
         """What the draft may cost once its excess is shifted and a last customer finds a place."""
-        draft, unit = self.bench.draft, self.edge_cost / self.bench.mean_demand
+        draft, unit = self.bench.draft, self._pricing.unit
         excess = draft.overload + draft.skeleton.shortfall
         absences = self.bench.prices.absence * max(0, draft.absent_count - 1)
         return draft.skeleton.cost + draft.delivery_cost + SHIFT_PRICE * unit * excess + absences
@@ -173,11 +174,7 @@ class SkeletonRace(RoutingSearch):
                 if leader.standing < self.bench.draft.best.standing:
                     self.bench.load(leader.tours, leader.routes)
         self._contenders.enter(self.bench.sketch())
-        prices, unit = self.bench.prices, self.edge_cost / self.bench.mean_demand
-        self._learnt_prices = (
-            max(START_PRICE, prices.overload / unit),
-            max(START_PRICE, prices.shortfall / unit),
-        )
+        self._pricing.learn()
 
     def _cool_for(self, steps: int, first: float) -> Iterator[None]:
         for done in range(0, steps, self.chunk):
@@ -186,6 +183,7 @@ class SkeletonRace(RoutingSearch):
     def _steps(self, steps: int, coolness: float) -> Work:
         hot, cold = self.parameters.start_heat, self.parameters.end_heat
         heat, lowest = self.edge_cost * hot * (cold / hot) ** coolness, inf
+        self._pricing.follow(coolness)
         for done in range(0, steps, self.chunk):
             count = min(self.chunk, steps - done, (self.budget.steps or inf) - self.steps)
             if self.record is not None and self.record.feasible:
@@ -197,24 +195,18 @@ class SkeletonRace(RoutingSearch):
         return lowest
 
     def _resume(self, sketch: Sketch) -> None:
-        self._set_prices(*self._learnt_prices, haste=1)
+        self._pricing.begin(trial=False)
         self.bench.load(sketch.tours, sketch.routes)
-
-    def _set_prices(self, overload: float, shortfall: float, haste: float) -> None:
-        """Prices that swing fast wreck a long cooling, and larger plans take longer to respond."""
-        prices, unit = self.bench.prices, self.edge_cost / self.bench.mean_demand
-        prices.overload, prices.shortfall = overload * unit, shortfall * unit
-        prices.lowest = LOWEST_PRICE * unit
-        prices.feasible_share = self.parameters.feasible_share
-        prices.step = min(
-            0.2, haste * self.parameters.price_step * (REGION / self._customers) ** 1.5
-        )
 
     def _take_measures(self) -> None:
         self.edge_cost = self.bench.edge_cost()
+        self._pricing.unit = self.edge_cost / self.bench.mean_demand
         self.scouting.vehicles = self.bench.draft.vehicles
 
-    def _ranked(self) -> list[Sketch]:
+    def _take_arrivals(self) -> None:
         while self.arrivals:
             self._contenders.enter(self.arrivals.pop())
+
+    def _ranked(self) -> list[Sketch]:
+        self._take_arrivals()
         return self._contenders.ranked()

@@ -1,0 +1,49 @@
+"""What overload and shortfall cost while a search runs.
+
+The kernels adapt both prices step by step; this sets where they start and how they may move. All
+figures are in mean arc costs per mean demand.
+"""
+
+from e2e_solve.solver.kernels.draft import Prices
+from e2e_solve.solver.methods.parameters import RaceParameters
+
+START, TRIAL_START = 3.0, 6.0
+LOWEST, HIGHEST_FLOOR = 0.2, 100.0
+TRIAL_HASTE = 5  # how much faster prices adapt in a trial
+SETTLING = 0.75  # the coolness from which a plan must work its way back within the rules
+
+
+class Pricing:
+    def __init__(self, prices: Prices, parameters: RaceParameters, regions: float) -> None:
+        self.unit = 1.0
+        self._prices, self._parameters, self._regions = prices, parameters, regions
+        self._learnt = START, START
+        self._in_trial = False
+
+    def begin(self, *, trial: bool) -> None:
+        overload, shortfall = (TRIAL_START, TRIAL_START) if trial else self._learnt
+        self._prices.overload, self._prices.shortfall = overload * self.unit, shortfall * self.unit
+        self._prices.feasible_share = self._parameters.feasible_share
+        self._in_trial = trial
+
+    def follow(self, coolness: float) -> None:
+        """Prices that swing wreck a long cooling, so those of a large plan move slowly.
+
+        But a large plan is seldom free of excess everywhere at once, so their floor rises.
+        """
+        regions = self._regions
+        floor = min(HIGHEST_FLOOR, LOWEST * max(1.0, regions) ** 2)
+        self._prices.lowest = self.unit * LOWEST * (floor / LOWEST) ** (0.6 + 0.4 * coolness)
+        hurried = self._in_trial or coolness > SETTLING
+        pace = (min(1.0, regions) if hurried else regions) ** -1.5
+        pace *= TRIAL_HASTE if self._in_trial else 1
+        self._prices.step = min(0.2, self._parameters.price_step * pace)
+
+    def learn(self) -> None:
+        """Start the next cooling from these prices: a short one could not climb to them again."""
+        prices = self._prices
+        if self._regions < 2:
+            self._learnt = (
+                max(START, prices.overload / self.unit),
+                max(START, prices.shortfall / self.unit),
+            )
