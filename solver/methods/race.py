@@ -19,8 +19,8 @@ from e2e_solve.solver.methods.pricing import Pricing
 from e2e_solve.solver.workbench.bench import Sketch
 from e2e_solve.solver.workbench.finds import Finds, take_finds
 from e2e_solve.solver.workbench.memory import new_harvest
+from e2e_solve.solver.workbench.scouting import REGION
 
-REGION = 120  # about how many customers a change of skeleton affects
 WIDE_SURVEYS = 10
 WARM, COOL = 0.3, 0.85  # places on the way from the start heat (0) to the end heat (1)
 LEAN_BELOW = 0.25  # of a round
@@ -83,6 +83,7 @@ class SkeletonRace(RoutingSearch):
         yield
         if self.two_echelon:
             hot, cold = SCOUTING_HEATS
+            hot *= max(0.1, self._region_share)  # a large skeleton has no time to cool from hot
             walks = SCOUTING_WALKS * len(tours)
             for walk in range(walks):
                 share = max(walk / walks, self.progress / SCOUTING_SHARE)

@@ -11,6 +11,7 @@ from e2e_solve.solver.kernels.skeleton_search import Scout, draft_tours, propose
 from e2e_solve.solver.workbench.bench import NOTHING, Workbench
 from e2e_solve.solver.workbench.memory import blank, most_visits, new_draft
 
+REGION = 120  # about how many customers a change of skeleton affects
 TRIAL_COUNTERS = 1 << 16
 WALK = 100  # variations
 MOST_VARIATIONS = 100  # from which one proposal is chosen
@@ -38,6 +39,8 @@ class Scouting:
         )
         trips = network.access["round_trip"][network.first_customer :, :2]
         self._extra_trip = float(np.ptp(trips, axis=1).mean()) / bench.mean_demand
+        # On a large map, the next satellite is often full as well.
+        self._extra_trip *= float(np.clip(customer_count(network) / REGION, 1, 10)) ** 0.5
         self.vehicles = ceil(demand / network.vehicles.capacity)  # that a plan is expected to use
 
     def greedy_tours(self) -> Ints:
