@@ -1,4 +1,4 @@
-"""LNS-E2E, the large neighbourhood search of Breunig, Baldacci, Hartl and Vidal."""
+"""LNS-E2E, the large neighbourhood search of Breunig, Hartl and Vidal."""
 
 from collections.abc import Iterator
 from math import ceil, inf
