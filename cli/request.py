@@ -2,21 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NoReturn
 
 from e2e_solve.cli.display import Display, open_display
+from e2e_solve.cli.instance_options import input_files, reading
 from e2e_solve.cli.outcome import finish, show_outcome
 from e2e_solve.cli.outputs import Outputs
 from e2e_solve.cli.plan_input import load_plan
 from e2e_solve.cluster.job import Job
 from e2e_solve.cluster.result import Result
-from e2e_solve.solver.formats.columns import fleet_path
 from e2e_solve.solver.loading import load_problem
-
-READING = ("rounding", "vehicles", "fleet", "distances", "durations", "encoding")
-INPUT_FILES = ("instance", "fleet", "distances", "durations", "config")
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -28,7 +23,7 @@ class Request:
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Request":
         """`options` are the arguments of the solve or submit command, by name."""
-        problem = load_problem(options["instance"], **{name: options[name] for name in READING})
+        problem = load_problem(options["instance"], **reading(options))
         saved = options["start_from"]
         job = Job.of(
             problem,
@@ -43,7 +38,7 @@ class Request:
             partial=options["partial"],
         )
         outputs = Outputs(problem, options["output"], options["report"] or [])
-        outputs.check(_input_files(options), partial=job.partial)
+        outputs.check(input_files(options), partial=job.partial)
         return cls(job, outputs, options["quiet"])
 
     def display(self) -> Display:
@@ -61,11 +56,3 @@ class Request:
             tables = problem.summary(result.plan) if found else ()
             show_outcome(problem.name, problem.objective, result, tables)
         finish(result, written)
-
-
-def _input_files(options: Mapping[str, Any]) -> list[Path]:
-    files = [Path(options[name]) for name in INPUT_FILES if options[name]]
-    instance = options["instance"]
-    if instance.suffix.lower() in TABLE_SUFFIXES:  # its fleet may be read from beside it
-        files += [fleet_path(instance), instance.with_name("fleet.csv")]
-    return files

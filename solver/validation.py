@@ -63,7 +63,8 @@ def shown(value: object) -> str:
 
 
 def _finite(value: Any) -> str | None:
-    if isinstance(value, bool) or not isinstance(value, float | int | Real) or value != value:
+    is_number = isinstance(value, float | int | Real) and not isinstance(value, bool)
+    if not is_number or value != value:
         return "a number"
     return None if -LARGEST <= value <= LARGEST else f"at most {LARGEST:g} in size"
 
@@ -82,7 +83,7 @@ def _limit(value: Any) -> str | None:
 
 def _whole(least: int) -> Rule:
     def rule(value: Any) -> str | None:
-        whole = isinstance(value, Integral) and value >= least
+        whole = isinstance(value, Integral) and int(value) >= least
         return _finite(value) or (None if whole else f"a whole number, {least} or more")
 
     return rule

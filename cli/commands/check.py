@@ -24,19 +24,12 @@ def check(
 
     Exits 0 if the plan is feasible at its stated cost, and 1 if it is partial or breaks a rule.
     """
+    given = dict(locals())
     from e2e_solve.cli.plan_input import load_plan
     from e2e_solve.solver.loading import load_problem
     from e2e_solve.solver.units import counted
 
-    problem = load_problem(
-        instance,
-        rounding=rounding,
-        vehicles=vehicles,
-        fleet=fleet,
-        distances=distances,
-        durations=durations,
-        encoding=encoding,
-    )
+    problem = load_problem(instance, **options.reading(given))
     routes = load_plan(problem, plan)
     verdict = problem.verify(routes)
     status = "infeasible" if verdict.violations else "partial" if verdict.missing else "feasible"

@@ -21,20 +21,13 @@ def convert(
     encoding: instance_options.Encoding = None,
 ) -> None:
     """Write an instance, with its options and matrices, as one native JSON file."""
+    given = dict(locals())
     from e2e_solve.solver.formats import read
     from e2e_solve.solver.formats.writing import instance_files, write_files
 
-    converted = read(
-        instance,
-        rounding=rounding,
-        vehicles=vehicles,
-        fleet=fleet,
-        distances=distances,
-        durations=durations,
-        encoding=encoding,
-    )
+    converted = read(instance, **instance_options.reading(given))
     files = instance_files(converted, output)
-    inputs = [path for path in (instance, fleet, distances, durations) if path]
+    inputs = [path for path in instance_options.input_files(given) if path.exists()]
     for path in files:
         if path.exists() and any(map(path.samefile, inputs)):
             raise InputError(f"{path}: is an input, and would be lost; name another output")

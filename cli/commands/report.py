@@ -36,25 +36,17 @@ def report(
 
     A plan that is partial or breaks a rule is written too, marked as such, and exits 1.
     """
+    given = dict(locals())
     from e2e_solve.cli.outputs import Outputs
     from e2e_solve.cli.plan_input import load_plan
     from e2e_solve.solver.loading import load_problem
 
-    problem = load_problem(
-        instance,
-        rounding=rounding,
-        vehicles=vehicles,
-        fleet=fleet,
-        distances=distances,
-        durations=durations,
-        encoding=encoding,
-    )
+    problem = load_problem(instance, **options.reading(given))
     routes = load_plan(problem, plan)
     outputs = Outputs(problem, plan=None, reports=output or [plan.with_suffix(".html")])
-    inputs = [path for path in (instance, plan, fleet, distances, durations) if path]
-    outputs.check(inputs, partial=False)
+    outputs.check(options.input_files(given), partial=False)
     for path in outputs.write(routes, run={}):
-        print(printable(f"wrote {path}"))
+        print(printable(f"Written: {path}"))
     verdict = problem.verify(routes)
     if not verdict.feasible:
         status = "infeasible" if verdict.violations else "partial"

@@ -77,6 +77,11 @@ def fleet_path(sites_path: str | Path) -> Path:
     return Path(sites_path).with_name(f"{Path(sites_path).stem}-fleet.csv")
 
 
+def fleets_beside(sites_path: str | Path) -> list[Path]:
+    """Where a table of sites looks for its fleet, in order."""
+    return [fleet_path(sites_path), Path(sites_path).with_name("fleet.csv")]
+
+
 def simplified(heading: object) -> str:
     """Speed (km/h) and speed_kmh are the same heading."""
     return re.sub(r"[\W_]", "", normalize("NFKC", str(heading)).casefold())

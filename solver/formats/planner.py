@@ -16,6 +16,7 @@ from e2e_solve.solver.formats.columns import (
     Columns,
     count_known,
     fleet_path,
+    fleets_beside,
     is_remark,
     simplified,
 )
@@ -69,7 +70,7 @@ def _sheets(data: bytes, source: str, default: str) -> Tables:
 def _fleet_table(tables: Tables, source: str, options: ReadOptions) -> Table | None:
     if options.fleet is None and "fleet" in tables:
         return tables["fleet"]
-    beside = (fleet_path(source), Path(source).with_name("fleet.csv"))
+    beside = fleets_beside(source)
     if not (path := options.fleet or next(filter(Path.is_file, beside), None)):
         return None
     if is_workbook(data := read_bytes(path)):

@@ -1,6 +1,7 @@
 """Clarke and Wright's savings, with the terms that Akbay et al. (2022) use."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -15,6 +16,10 @@ from e2e_solve.solver.workbench.bench import NOTHING, Sketch
 class Savings(RebuildingSearch):
     parameters: SavingsParameters
     entries = (*RebuildingSearch.entries, price_routes)
+
+    @cached_property
+    def _demands(self) -> list[float]:
+        return self.bench.network.sites["demand"].tolist()
 
     def run(self) -> Iterator[None]:
         self.savings_plan(self.parameters)
@@ -88,7 +93,7 @@ class Savings(RebuildingSearch):
         return np.column_stack([first[order], second[order]]).tolist()
 
     def _load(self, route: list[int]) -> float:
-        return float(self.bench.network.sites["demand"][route].sum())
+        return sum(self._demands[site] for site in route)
 
     def _can_drive(self, base: int, route: list[int]) -> bool:
         if self._load(route) > self.bench.network.vehicles.capacity:

@@ -82,7 +82,7 @@ def test_bad_input_exits_2_and_writes_nothing(run, command, message):
 
 
 def test_the_default_report_is_a_page_beside_the_plan(run):
-    assert run("report pair.json plan.json") == (0, "wrote plan.html\n", "")
+    assert run("report pair.json plan.json") == (0, "Written: plan.html\n", "")
     assert "Feasible plan" in Path("plan.html").read_text(encoding="utf-8")
 
 
@@ -101,3 +101,14 @@ def test_a_report_never_replaces_an_input(run):
     assert status == 2
     assert "would be overwritten" in err
     assert Path("pair.json").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "command", ["report day.csv plan.json --output day-fleet.csv", "convert day.csv day-fleet.csv"]
+)
+def test_the_fleet_table_found_beside_the_sites_is_not_overwritten(run, command):
+    assert run("template day.csv")[0] == 0
+    fleet = Path("day-fleet.csv").read_bytes()
+    status, _, err = run(command)
+    assert (status, Path("day-fleet.csv").read_bytes()) == (2, fleet)
+    assert "is an input" in err

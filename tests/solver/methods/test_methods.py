@@ -1,6 +1,7 @@
 """Every routing method, judged by the checker and the exact method."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from searching import new_search, searched
@@ -172,3 +173,20 @@ def test_a_papers_method_refuses_an_instance_past_its_limit():
     problem = RoutingProblem(generate(501))
     with pytest.raises(InputError, match="at most 500 customers"):
         problem.prepare(load_recipes(problem, method="vns"), print)
+
+
+@pytest.mark.parametrize("method", HEURISTICS)
+def test_one_customer_is_enough(method):
+    instance = generate(1, satellites=1, seed=0)
+    assert check(instance, searched(instance, method, steps=30).plan).feasible
+
+
+def test_a_config_of_version_1_still_loads():
+    """The sample names every parameter of every method, so that none is renamed unnoticed."""
+    sample = Path(__file__).with_name("portfolio-v1.toml")
+    recipes = {
+        recipe.method: recipe for recipe in load_recipes(RoutingProblem(TOWN), config=sample)
+    }
+    assert len(recipes) == 9
+    assert recipes["lns"].parameters.widths == (6, 2, 1)
+    assert recipes["vns"].parameters.route_removal == (0.2, 0.6)
