@@ -46,6 +46,7 @@ class Shortlist(Struct):
     candidates: Annotated[NDArray[Any], Candidate.array_type()]
     count: int
     share: float  # of the candidates, cheapest first, from which one is drawn
+    dearest: float  # a place in a route is no candidate from this cost on
     tournament: bool
     blink: float  # the share of places that are overlooked in the route drawn
 
@@ -118,7 +119,7 @@ def repair_greedily(draft: Draft, shortlist: Shortlist) -> None:
         slot = _draw(draft, shortlist)
         customer, index = shortlist.candidates[slot].customer, shortlist.candidates[slot].route
         # Other insertions may have used up the base's goods or the last vehicle meanwhile.
-        if _survey(draft, customer, index, shortlist.blink):
+        if _survey(draft, shortlist, customer, index, shortlist.blink):
             insert(draft, customer, draft.offers[0])
             changed = draft.route_of[customer]
             _strike(shortlist, customer, changed)
@@ -130,8 +131,9 @@ def repair_greedily(draft: Draft, shortlist: Shortlist) -> None:
 
 
 @kernel
-def _survey(draft: Draft, customer: int, index: int, blink: float) -> bool:
-    begin_survey(draft, customer, draft.prices.absence)
+def _survey(draft: Draft, shortlist: Shortlist, customer: int, index: int, blink: float) -> bool:
+    dearest = inf if index == NONE else shortlist.dearest
+    begin_survey(draft, customer, min(dearest, draft.prices.absence))
     if index == NONE:
         survey_new_routes(draft, customer)
     elif draft.routes[index].in_use:
@@ -143,7 +145,7 @@ def _survey(draft: Draft, customer: int, index: int, blink: float) -> bool:
 @kernel
 def _list_route(draft: Draft, shortlist: Shortlist, index: int) -> None:
     for customer in draft.pending[: draft.pending_count]:
-        if draft.route_of[customer] == NONE and _survey(draft, customer, index, 0.0):
+        if draft.route_of[customer] == NONE and _survey(draft, shortlist, customer, index, 0.0):
             candidate = shortlist.candidates[shortlist.count]
             candidate.cost, candidate.customer = draft.offers[0].cost, customer
             candidate.route = index

@@ -19,6 +19,7 @@ class Descent(Struct):
     neighbourhoods: Ints
     granularity: int  # how many neighbours each customer is paired with
     shuffled: bool  # RVND, rather than VND
+    most_changes: float  # of routes, after which no new sweep begins
     searched_at: Ints  # for each neighbourhood, the clock ticks from the start to its last sweep
 
 
@@ -29,8 +30,8 @@ def descend(draft: Draft, descent: Descent, since: int) -> None:
         shuffle(draft.chance, descent.neighbourhoods)
     for turn in range(len(descent.neighbourhoods)):
         descent.searched_at[turn] = 0
-    turn = 0
-    while turn < len(descent.neighbourhoods):
+    turn, deadline = 0, draft.clock + descent.most_changes
+    while turn < len(descent.neighbourhoods) and draft.clock < deadline:
         started = draft.clock
         unchanged_until = since + descent.searched_at[turn]
         _sweep(draft, descent.neighbourhoods[turn], descent.granularity, unchanged_until)

@@ -13,12 +13,16 @@ NEIGHBOURHOODS = [
     moves.EVERYWHERE | moves.SWAP,
     moves.EVERYWHERE | moves.CROSS | moves.TWO_OPT,
 ]
+# Above this many customers, placing stations for every far route, or a descent that spreads to all
+# routes, would make one step outlast the time limit.
+LARGE = 1000
+DEAREST_IF_LARGE = 6.0  # in mean arc costs
+MOST_CHANGES_IF_LARGE = 100
 
 
 class Ig(SkeletonRace):
     parameters: IgParameters
     entries = (*SkeletonRace.entries, iterate_greedy)
-    chunk = 10
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -30,6 +34,12 @@ class Ig(SkeletonRace):
             ),
             descent=new_descent(NEIGHBOURHOODS, given.granularity, shuffled=True),
         )
+        self._large = len(self.bench.instance.customers) > LARGE
+        self.chunk = 2 if self._large else 10
+        if self._large:
+            self._greed.descent.most_changes = MOST_CHANGES_IF_LARGE
 
     def improve(self, steps: int, heat: float) -> float:
+        if self._large:
+            self._greed.shortlist.dearest = DEAREST_IF_LARGE * self.edge_cost
         return iterate_greedy(self.bench.draft, self._greed, self.basket, steps, heat)

@@ -108,6 +108,7 @@ def new_descent(neighbourhoods: list[int], granularity: int, *, shuffled: bool) 
         searched_at=np.zeros(len(neighbourhoods), np.int32),
         granularity=granularity,
         shuffled=shuffled,
+        most_changes=np.inf,
     )
 
 
@@ -121,4 +122,4 @@ def new_harvest() -> Harvest:
 
 def new_shortlist(draft: Draft, **settings: Any) -> Shortlist:
     most = len(draft.pending) * (len(draft.routes) + 1)
-    return Shortlist(candidates=blank(most + 1, dtype=Candidate.dtype), **settings)
+    return Shortlist(candidates=blank(most + 1, dtype=Candidate.dtype), dearest=np.inf, **settings)

@@ -122,9 +122,12 @@ def test_one_route_may_hold_hundreds_of_customers():
     assert searched(instance, steps=200).rank == (0, 800)
 
 
-def test_a_large_instance_is_served_whole():
-    instance = generate(600, seed=1)
-    elite = searched(instance, steps=15_000)
+@pytest.mark.parametrize(
+    ("method", "customers", "steps"), [("lns", 600, 15_000), ("ig", 1200, 300)]
+)
+def test_a_large_instance_is_served_whole(method, customers, steps):
+    instance = generate(customers, seed=1)
+    elite = searched(instance, method, steps)
     assert_checked(instance, elite)
     assert not elite.missing
 
