@@ -20,7 +20,7 @@ from e2e_solve.solver.kernels.routes import (
 )
 from e2e_solve.solver.kernels.skeleton import added_shortfall
 
-AT_RANDOM, HEAVIEST, FARTHEST, NEAREST, MOST_URGENT, TIGHTEST, LATEST, AS_TAKEN = range(8)
+AT_RANDOM, HEAVIEST, FARTHEST, NEAREST, MOST_URGENT, TIGHTEST, LATEST = range(7)
 
 
 @kernel
@@ -79,7 +79,7 @@ def _sort_key(draft: Draft, customer: int, order: int) -> float:
         return site.due
     if order == TIGHTEST:
         return site.due - site.ready
-    return -site.ready if order == LATEST else 0.0
+    return -site.ready
 
 
 @kernel

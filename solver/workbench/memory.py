@@ -18,7 +18,6 @@ from e2e_solve.solver.kernels.network import SLACK, Network, customer_count, is_
 from e2e_solve.solver.kernels.skeleton import Base, Skeleton, Visit
 
 OVERLOAD_ROOM = 3  # customers that an overloaded route may have beyond the most that fit
-NEAR_CUSTOMERS = 20
 MEMOS_PER_SITE = 200
 MOST_LABELS = 1 << 20
 MOST_DETOURS = 1 << 21
@@ -81,8 +80,7 @@ def new_draft(network: Network, detours: Detours, chance: Chance, prices: Prices
         offers=Offer.zeros(1 + 2 * (customers + slots + network.first_station)),
         listed=blank(slots + 1),
         listed_at=blank(slots + 1, dtype=np.int64),
-        near_customers=NEAR_CUSTOMERS,
-        wide_surveys=customers,
+        wide_surveys=customers,  # all of them, until a search narrows its surveys
         trials=blank(2, width),
         sort_keys=np.zeros(customers),
         focus=blank(customers),
