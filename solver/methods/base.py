@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 from e2e_solve.solver.compiled import Entry
 from e2e_solve.solver.kernels.annealing import complete
+from e2e_solve.solver.kernels.harvest import price_routes, site_key
 from e2e_solve.solver.kernels.network import SLACK, is_two_echelon, shorten_through
 from e2e_solve.solver.kernels.skeleton_search import draft_tours, family_of
 from e2e_solve.solver.kernels.snapshots import load, spell_out
@@ -24,6 +25,9 @@ class RoutingSearch(Search):
         spell_out,
         draft_tours,
         family_of,
+        # The recombiner's, which runs beside every method.
+        price_routes,
+        site_key,
     )
 
     def __init__(

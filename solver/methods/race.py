@@ -10,7 +10,6 @@ from math import inf
 from random import Random
 from typing import Any
 
-from e2e_solve.solver.kernels.harvest import price_routes, site_key
 from e2e_solve.solver.kernels.skeleton_search import propose, wander
 from e2e_solve.solver.methods.base import RoutingSearch
 from e2e_solve.solver.methods.contenders import Contenders
@@ -41,7 +40,7 @@ Work = Generator[None, None, float]  # returns the lowest value reached
 
 class SkeletonRace(RoutingSearch):
     parameters: RaceParameters
-    entries = (*RoutingSearch.entries, price_routes, site_key, propose, wander)
+    entries = (*RoutingSearch.entries, propose, wander)
     chunk: int  # steps between two looks at the budget
 
     def __init__(self, *arguments: Any) -> None:

@@ -15,7 +15,6 @@ from e2e_solve.solver.workbench.bench import NOTHING, Sketch
 
 class Savings(RebuildingSearch):
     parameters: SavingsParameters
-    entries = (*RebuildingSearch.entries, price_routes)
 
     @cached_property
     def _demands(self) -> list[float]:
