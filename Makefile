@@ -15,6 +15,7 @@ test: $(READY)
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	links=$$(mktemp -d) && trap 'rm -r "$$links"' EXIT && \
 	ln -s "$(CURDIR)" "$$links/e2e_solve" && cd "$$links" && \
 	"$(CURDIR)/$(BIN)/python" -m mypy --config-file e2e_solve/pyproject.toml \

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from e2e_solve.solver.checker import check
     from e2e_solve.solver.errors import InputError, InputWarning
     from e2e_solve.solver.formats import read, write_instance
-    from e2e_solve.solver.formats.plan_file import read_plan, write_plan
-    from e2e_solve.solver.generate import generate
+    from e2e_solve.solver.formats.native.plan_file import read_plan, write_plan
+    from e2e_solve.solver.generator.scattered import generate
     from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Instance, Satellite, Station
-    from e2e_solve.solver.plan import Plan, TruckStop
+    from e2e_solve.solver.model.plan import Plan, TruckStop
 
 __all__ = [
     "Battery",
@@ -55,9 +55,9 @@ __getattr__ = lazy_names(
         "solver.checker": "check",
         "solver.errors": "InputError InputWarning",
         "solver.formats": "read write_instance",
-        "solver.formats.plan_file": "read_plan write_plan",
-        "solver.generate": "generate",
+        "solver.formats.native.plan_file": "read_plan write_plan",
+        "solver.generator.scattered": "generate",
         "solver.model": "Battery Customer Depot Fleet Instance Satellite Station",
-        "solver.plan": "Plan TruckStop",
+        "solver.model.plan": "Plan TruckStop",
     },
 )

@@ -15,7 +15,7 @@ import pyvrp
 import pyvrp.stop
 
 import e2e_solve
-from e2e_solve.solver.formats.sol import read_sol
+from e2e_solve.solver.formats.benchmarks.sol import read_sol
 
 
 def ours(path: Path, seconds: float, seed: int) -> float:

@@ -2,9 +2,9 @@
 
     python benchmarks/coordinator_load.py [WORKERS] [CUSTOMERS]
 
-The reports are recorded from real searches, then replayed in every seat as fast as the coordinator
-answers, with one report in flight per worker. Each carries its worker's plan, which a real report
-does only when the plan has improved.
+The reports are recorded from real searches, then replayed for every worker as fast as the
+coordinator answers, with one report in flight per worker. Each carries its worker's plan, which a
+real report does only when the plan has improved.
 """
 
 import sys
@@ -14,12 +14,12 @@ from dataclasses import replace
 import ray
 
 from e2e_solve import generate
-from e2e_solve.cluster.crew import Crew
-from e2e_solve.cluster.job import Job
-from e2e_solve.cluster.ledger import Ledger
-from e2e_solve.cluster.policy import exchange_seconds
-from e2e_solve.cluster.ray_start import embedded_ray
-from e2e_solve.cluster.worker import Assignment, Report, Worker
+from e2e_solve.cluster.cooperation.job import Job
+from e2e_solve.cluster.cooperation.policy import exchange_seconds
+from e2e_solve.cluster.cooperation.run_state import RunState
+from e2e_solve.cluster.cooperation.worker import Assignment, Report, Worker
+from e2e_solve.cluster.runners.actor_pool import ActorPool
+from e2e_solve.cluster.runtime.ray_start import embedded_ray
 from e2e_solve.solver.loading import as_problem
 
 SEARCHES = 8
@@ -49,8 +49,8 @@ def main(workers: int = 1000, customers: int = 100) -> None:
     recordings = [record(job, tables, index) for index in range(SEARCHES)]
 
     with embedded_ray(workers=1):
-        actor = Crew(embedded=True).coordinator()
-        ray.get(actor.open.remote(job, tables, "load", Ledger.of(job)))
+        actor = ActorPool(embedded=True).coordinator()
+        ray.get(actor.open.remote(job, tables, "load", RunState.of(job)))
         cpu, began, given = ray.get(actor.__ray_call__.remote(cpu_seconds)), time.monotonic(), 0
         for number in range(EXCHANGES):
             seconds = number * exchange_seconds(workers)
@@ -62,13 +62,13 @@ def main(workers: int = 1000, customers: int = 100) -> None:
             given += sum(reply.elite is not None for reply in replies)
         wall = time.monotonic() - began
         cpu = ray.get(actor.__ray_call__.remote(cpu_seconds)) - cpu
-        ledger = ray.get(actor.poll.remote("load"))
+        run_state = ray.get(actor.poll.remote("load"))
 
     count = workers * EXCHANGES
     print(f"{workers} workers, {customers} customers: {count} reports, {given} elites handed out")
     print(f"held {count / wall:.0f} reports/s, at {1000 * cpu / count:.2f} ms of its CPU each")
     print(f"a run sends {workers / exchange_seconds(workers):.0f} reports/s")
-    print(f"faults: {ledger.faults or 'none'}")
+    print(f"faults: {run_state.faults or 'none'}")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 
 from e2e_solve import Plan, check, read, read_plan
-from e2e_solve.solver.files import write_atomically
+from e2e_solve.solver.formats.files import write_atomically
 
 RECORDS = Path(__file__).resolve().parents[1] / "instances" / "records"
 COLUMNS = "instance", "file", "cost", "reference", "reference_column"

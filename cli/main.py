@@ -9,24 +9,18 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from enum import IntEnum
 from importlib import import_module
 
 import typer
 
 from e2e_solve.cli import commands
-from e2e_solve.cli.terminal import say
+from e2e_solve.cli.display.terminal import say
+from e2e_solve.cli.exit_status import Exit
+from e2e_solve.cli.options.groups import with_groups_spread
 from e2e_solve.cluster.errors import SolveError
 from e2e_solve.solver.errors import InputError, InputWarning
 
 PROGRAM = "e2e-solve"
-
-
-class Exit(IntEnum):
-    OK = 0
-    NO_PLAN = 1
-    BAD_INPUT = 2
-    INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -72,7 +66,7 @@ def _app(name: str, epilog: str | None = None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     command = getattr(import_module(f"{commands.__name__}.{function}"), function)
-    app.command(epilog=epilog, no_args_is_help=name == "solve")(command)
+    app.command(epilog=epilog, no_args_is_help=name == "solve")(with_groups_spread(command))
     return app
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from e2e_solve.cli.plan_input import routing_instance
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.files import require_writable, write_atomically
-from e2e_solve.solver.formats.sol import require_sol_fits, write_sol
+from e2e_solve.solver.formats.benchmarks.sol import require_sol_fits, write_sol
+from e2e_solve.solver.formats.files import require_writable, write_atomically
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.search import Problem
 

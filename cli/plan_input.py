@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from e2e_solve.solver.errors import InputError, InputWarning
-from e2e_solve.solver.formats.sol import read_sol
+from e2e_solve.solver.formats.benchmarks.sol import read_sol
 from e2e_solve.solver.formats.text import parse_json, read_text
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.search import Problem

@@ -5,18 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
-from e2e_solve.cli.display import open_display, plain_line
-from e2e_solve.cli.following import Follower
-from e2e_solve.cli.outcome import finish, show_outcome
+from e2e_solve.cli.display.following import Follower
+from e2e_solve.cli.display.outcome import finish, show_outcome
+from e2e_solve.cli.display.progress import open_display, plain_line
+from e2e_solve.cli.display.terminal import printable, say
 from e2e_solve.cli.outputs import is_sol, write_document
 from e2e_solve.cli.request import Request
-from e2e_solve.cli.terminal import printable, say
 from e2e_solve.cluster.errors import SolveError
-from e2e_solve.cluster.events import Outcome, parse_events, progress_from
+from e2e_solve.cluster.jobs.events import Outcome, parse_events, progress_from
+from e2e_solve.cluster.jobs.submission import Cluster
 from e2e_solve.cluster.result import Result
-from e2e_solve.cluster.submission import Cluster
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.files import require_writable
+from e2e_solve.solver.formats.files import require_writable
 from e2e_solve.solver.search import Problem
 
 

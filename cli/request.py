@@ -1,15 +1,16 @@
 """A solve as the command line asks for it: checked before the search, delivered after it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from pathlib import Path
+from typing import NoReturn
 
-from e2e_solve.cli.display import Display, open_display
-from e2e_solve.cli.instance_options import input_files, reading
-from e2e_solve.cli.outcome import finish, show_outcome
+from e2e_solve.cli.display.outcome import finish, show_outcome
+from e2e_solve.cli.display.progress import Display, open_display
+from e2e_solve.cli.options.reading import Reading
+from e2e_solve.cli.options.solving import Searching, Solving
 from e2e_solve.cli.outputs import Outputs
 from e2e_solve.cli.plan_input import load_plan
-from e2e_solve.cluster.job import Job
+from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.result import Result
 from e2e_solve.solver.loading import load_problem
 
@@ -21,25 +22,25 @@ class Request:
     quiet: bool
 
     @classmethod
-    def of(cls, options: Mapping[str, Any]) -> "Request":
-        """`options` are the arguments of the solve or submit command, by name."""
-        problem = load_problem(options["instance"], **reading(options))
-        saved = options["start_from"]
+    def of(
+        cls, instance: Path, reading: Reading, searching: Searching, solving: Solving
+    ) -> "Request":
+        problem = load_problem(instance, **reading.arguments())
         job = Job.of(
             problem,
-            workers=1 if options["workers"] is None else options["workers"],
-            method=options["method"],
-            config=options["config"],
-            seconds=options["time_limit"],
-            iterations=options["iterations"],
-            seed=options["seed"],
-            sharing=not options["no_sharing"],
-            start=saved and load_plan(problem, saved),
-            partial=options["partial"],
+            workers=1 if searching.workers is None else searching.workers,
+            method=solving.method,
+            config=solving.config,
+            seconds=searching.time_limit,
+            iterations=searching.iterations,
+            seed=solving.seed,
+            sharing=not searching.no_sharing,
+            start=solving.start_from and load_plan(problem, solving.start_from),
+            partial=solving.partial,
         )
-        outputs = Outputs(problem, options["output"], options["report"] or [])
-        outputs.check(input_files(options), partial=job.partial)
-        return cls(job, outputs, options["quiet"])
+        outputs = Outputs(problem, solving.output, solving.report or [])
+        outputs.check(reading.input_files(instance, solving.config), partial=job.partial)
+        return cls(job, outputs, searching.quiet)
 
     def display(self) -> Display:
         problem = self.job.problem

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from e2e_solve import __version__
-from e2e_solve.cluster.job import Job
-from e2e_solve.cluster.ledger import Ledger, WorkerFigures
+from e2e_solve.cluster.cooperation.job import Job
+from e2e_solve.cluster.cooperation.run_state import RunState, WorkerFigures
 from e2e_solve.solver.search import Elite
 
 PROGRESS_SECONDS = 0.2
@@ -82,16 +82,16 @@ class Monitor:
             self.faults.append(text)
             self.observer.fault(text)
 
-    def update(self, ledger: Ledger, *, final: bool = False) -> None:
-        for text in ledger.faults:
+    def update(self, run_state: RunState, *, final: bool = False) -> None:
+        for text in run_state.faults:
             self.fault(text)
         if self.started and (final or self.seconds() >= self._next_progress):
             self._next_progress = self.seconds() + PROGRESS_SECONDS / 2
-            self.observer.progress(self._progress(ledger))
+            self.observer.progress(self._progress(run_state))
         if final or self.seconds() >= self._next_save:
-            self._save(ledger)
+            self._save(run_state)
 
-    def run_record(self, ledger: Ledger) -> dict[str, Any]:
+    def run_record(self, run_state: RunState) -> dict[str, Any]:
         """How the plan was made, for its file."""
         job = self._job
         return {
@@ -102,11 +102,13 @@ class Monitor:
             "iterations": None if job.iterations is None else int(job.iterations),
             "time_limit": job.seconds,
             "sharing": job.sharing,
-            "steps": sum(int(worker.steps) for worker in ledger.workers),
+            "steps": sum(int(worker.steps) for worker in run_state.workers),
             "seconds": round(self.seconds(), 3),
             "startup_seconds": round(time.monotonic() - self._called - self.seconds(), 3),
-            "history": [[round(when, 3), job.problem.sign * cost] for when, cost in ledger.history],
-            **ledger.notes,
+            "history": [
+                [round(when, 3), job.problem.sign * cost] for when, cost in run_state.history
+            ],
+            **run_state.notes,
         }
 
     @contextmanager
@@ -132,9 +134,9 @@ class Monitor:
         elif time.monotonic() - self._interrupted_at > ECHO_SECONDS:
             raise KeyboardInterrupt
 
-    def _progress(self, ledger: Ledger) -> Progress:
-        job, best = self._job, ledger.best
-        share = sum(worker.progress for worker in ledger.workers) / job.workers
+    def _progress(self, run_state: RunState) -> Progress:
+        job, best = self._job, run_state.best
+        share = sum(worker.progress for worker in run_state.workers) / job.workers
         if job.seconds is not None:
             share = max(share, self.seconds() / job.seconds)
         return Progress(
@@ -143,15 +145,15 @@ class Monitor:
             share=min(1.0, share),
             cost=job.problem.sign * best.cost if best else None,
             missing=best.missing if best else 0,
-            workers=tuple(replace(worker) for worker in ledger.workers),
+            workers=tuple(replace(worker) for worker in run_state.workers),
         )
 
-    def _save(self, ledger: Ledger) -> None:
-        best = ledger.best
+    def _save(self, run_state: RunState) -> None:
+        best = run_state.best
         if best is None or (best.missing and not self._job.partial):
             return
         if self._saved is None or best.rank < self._saved.rank:
             began = self.seconds()
             self._saved = best
-            self.observer.improved(best.plan, self.run_record(ledger))
+            self.observer.improved(best.plan, self.run_record(run_state))
             self._next_save = began + max(SAVE_SECONDS, RUN_PER_SAVE * (self.seconds() - began))

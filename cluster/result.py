@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from e2e_solve.cluster.job import Job
-from e2e_solve.cluster.ledger import Ledger, WorkerFigures
+from e2e_solve.cluster.cooperation.job import Job
+from e2e_solve.cluster.cooperation.run_state import RunState, WorkerFigures
 from e2e_solve.cluster.monitor import Monitor
 
 
@@ -25,13 +25,13 @@ class Result:
     run: dict[str, Any] = field(default_factory=dict, repr=False)  # as in the plan file
 
 
-def conclude(job: Job, ledger: Ledger, monitor: Monitor) -> Result:
-    run = monitor.run_record(ledger)
-    for worker in ledger.workers:
+def conclude(job: Job, run_state: RunState, monitor: Monitor) -> Result:
+    run = monitor.run_record(run_state)
+    for worker in run_state.workers:
         if worker.state == "searching":
             worker.state = "finished"
-    monitor.update(ledger, final=True)
-    problem, best = job.problem, ledger.best
+    monitor.update(run_state, final=True)
+    problem, best = job.problem, run_state.best
     plan = cost = None
     if best is not None and (job.partial or not best.missing):
         # By way of its document, the plan comes to carry its cost and how it was made.
@@ -41,20 +41,20 @@ def conclude(job: Job, ledger: Ledger, monitor: Monitor) -> Result:
         plan=plan,
         cost=cost,
         feasible=best is not None and not best.missing,
-        reasons=_reasons(job, ledger),
+        reasons=_reasons(job, run_state),
         interrupted=monitor.interrupted,
         steps=run["steps"],
         seconds=run["seconds"],
         startup_seconds=run["startup_seconds"],
         history=tuple((seconds, cost) for seconds, cost in run["history"]),
-        notes=ledger.notes,
-        workers=tuple(ledger.workers),
+        notes=run_state.notes,
+        workers=tuple(run_state.workers),
         faults=tuple(monitor.faults),
         run=run,
     )
 
 
-def _reasons(job: Job, ledger: Ledger) -> tuple[str, ...]:
-    if ledger.best is None:
+def _reasons(job: Job, run_state: RunState) -> tuple[str, ...]:
+    if run_state.best is None:
         return ("the run ended before any worker had a plan",)
-    return tuple(job.problem.shortfall(ledger.best.plan)) if ledger.best.missing else ()
+    return tuple(job.problem.shortfall(run_state.best.plan)) if run_state.best.missing else ()

@@ -5,16 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from e2e_solve.cluster.connection import Connection, ray_is_running
-from e2e_solve.cluster.in_process import run_in_process
-from e2e_solve.cluster.job import MAX_WORKERS, Job, require_count, usable_cores
+from e2e_solve.cluster.cooperation.job import MAX_WORKERS, Job, require_count, usable_cores
 from e2e_solve.cluster.monitor import Monitor, Observer
 from e2e_solve.cluster.result import Result, conclude
+from e2e_solve.cluster.runners.in_process import run_in_process
+from e2e_solve.cluster.runtime.connection import Connection, ray_is_running
 from e2e_solve.solver.formats.text import parse_json, read_text
 from e2e_solve.solver.loading import as_problem, load_problem
 
 if TYPE_CHECKING:
-    from e2e_solve.cluster.crew import Crew
+    from e2e_solve.cluster.runners.actor_pool import ActorPool
 
 
 def solve(
@@ -64,7 +64,7 @@ class Session:
         self._workers = workers
         self._address = address
         self._connection: Connection | None = None
-        self._crew: Crew | None = None
+        self._actors: ActorPool | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -73,11 +73,11 @@ class Session:
         self.close()
 
     def close(self) -> None:
-        crew, connection = self._crew, self._connection
-        self._crew = self._connection = None
+        actors, connection = self._actors, self._connection
+        self._actors = self._connection = None
         try:
-            if crew is not None:
-                crew.disband()
+            if actors is not None:
+                actors.end_all()
         finally:
             if connection is not None:
                 connection.release()
@@ -129,29 +129,29 @@ class Session:
         if not in_process and self._connection is None:
             self._connection = Connection.acquire(self._address, self._workers)
         if self._address is not None:
-            self._hire()  # a wrong address must not wait for the kernels to compile
+            self._actor_pool()  # a wrong address must not wait for the kernels to compile
         job.problem.prepare(job.recipes, observer.message)
         tables = job.problem.tables()
-        crew = None if in_process else self._hire()
+        actors = None if in_process else self._actor_pool()
         job = replace(job, workers=self._workers or 1)
         monitor = Monitor(job, observer, called)
         with monitor.catching_interrupts():
-            if crew is None:
-                ledger = run_in_process(job, tables, monitor)
+            if actors is None:
+                run_state = run_in_process(job, tables, monitor)
             else:
-                from e2e_solve.cluster.driver import run_on_ray
+                from e2e_solve.cluster.runners.on_actors import run_on_ray
 
-                ledger = run_on_ray(job, tables, crew, monitor)
-            return conclude(job, ledger, monitor)
+                run_state = run_on_ray(job, tables, actors, monitor)
+            return conclude(job, run_state, monitor)
 
-    def _hire(self) -> "Crew":
+    def _actor_pool(self) -> "ActorPool":
         assert self._connection is not None
         self._connection.wait()
-        from e2e_solve.cluster.crew import Crew, cluster_cpus
+        from e2e_solve.cluster.runners.actor_pool import ActorPool, cluster_cpus
 
         self._workers = self._workers or cluster_cpus()
-        self._crew = self._crew or Crew(embedded=self._connection.embedded)
-        return self._crew
+        self._actors = self._actors or ActorPool(embedded=self._connection.embedded)
+        return self._actors
 
 
 def _is_path(value: object) -> bool:

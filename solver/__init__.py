@@ -7,10 +7,10 @@ from e2e_solve.solver.lazy import lazy_names
 if TYPE_CHECKING:
     from e2e_solve.solver.checker import check
     from e2e_solve.solver.formats import read, write_instance
-    from e2e_solve.solver.formats.plan_file import read_plan, write_plan
+    from e2e_solve.solver.formats.native.plan_file import read_plan, write_plan
     from e2e_solve.solver.loading import load_problem
     from e2e_solve.solver.model import Instance
-    from e2e_solve.solver.plan import Plan
+    from e2e_solve.solver.model.plan import Plan
 
 __all__ = [
     "Instance",
@@ -28,9 +28,9 @@ __getattr__ = lazy_names(
     {
         "checker": "check",
         "formats": "read write_instance",
-        "formats.plan_file": "read_plan write_plan",
+        "formats.native.plan_file": "read_plan write_plan",
         "loading": "load_problem",
         "model": "Instance",
-        "plan": "Plan",
+        "model.plan": "Plan",
     },
 )

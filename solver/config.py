@@ -147,11 +147,12 @@ def _parameters(kind: type, given: dict[str, Any], place: str) -> Any:
     hints = typing.get_type_hints(kind)
     known = [field.name for field in dataclasses.fields(kind)]
     values, problems = {}, []
-    for key, value in given.items():
+    for key, value in given.items():  # of two names for one parameter, the later holds
+        name = getattr(kind, "former_names", {}).get(key, key)
         try:
-            if key not in known:
+            if name not in known:
                 raise ValueError(_unknown("parameter", key, known))
-            values[key] = _convert(value, hints[key], key)
+            values[name] = _convert(value, hints[name], key)
         except ValueError as error:
             problems.append(f"{place}: {error}")
     if problems:

@@ -9,8 +9,8 @@ from e2e_solve.solver.formats.options import ReadOptions
 from e2e_solve.solver.formats.reading import parse
 from e2e_solve.solver.formats.text import decode, parse_json, read_bytes
 from e2e_solve.solver.model import Instance
+from e2e_solve.solver.model.validation import shown
 from e2e_solve.solver.search import Problem
-from e2e_solve.solver.validation import shown
 
 _ARC_ROUTING = re.compile(rb'"format"\s*:\s*"e2e-parp"')
 

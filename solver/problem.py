@@ -5,17 +5,24 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from e2e_solve.solver import diagnosis
-from e2e_solve.solver.checker import check
+from e2e_solve.solver.checker import check, diagnosis
+from e2e_solve.solver.checker.summary import summary
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.exact import require_solvable
-from e2e_solve.solver.formats.plan_file import plan_document, plan_from_document
+from e2e_solve.solver.formats.native.plan_file import plan_document, plan_from_document
+from e2e_solve.solver.kernels.problem.locality import arranged
 from e2e_solve.solver.methods.catalogue import METHODS
 from e2e_solve.solver.model import Instance
-from e2e_solve.solver.plan import Plan
-from e2e_solve.solver.search import Budget, Recipe, Recombiner, Search, Seat, Table, Verdict
-from e2e_solve.solver.summary import summary
-from e2e_solve.solver.workbench.locality import arranged
+from e2e_solve.solver.model.plan import Plan
+from e2e_solve.solver.search import (
+    Budget,
+    Recipe,
+    Recombiner,
+    Search,
+    Table,
+    Verdict,
+    WorkerIdentity,
+)
 
 SMALL = 15  # customers, up to which the papers' parameters for small instances apply
 MOST_TRUCKLOADS = 2000
@@ -60,16 +67,18 @@ class RoutingProblem:
         load_entries([entry for search in searches for entry in search.entries], announce)
 
     def tables(self) -> Any:
-        from e2e_solve.solver.workbench.tables import build_tables
+        from e2e_solve.solver.kernels.problem.arrays import build_arrays
 
-        return build_tables(self._arranged)
+        return build_arrays(self._arranged)
 
-    def search(self, recipe: Recipe, seat: Seat, budget: Budget, tables: Any) -> Search:
+    def search(
+        self, recipe: Recipe, identity: WorkerIdentity, budget: Budget, tables: Any
+    ) -> Search:
         search = METHODS[recipe.method].search_class()
-        return search(self._arranged, tables, recipe.parameters, seat, budget)
+        return search(self._arranged, tables, recipe.parameters, identity, budget)
 
     def recombiner(self, tables: Any) -> Recombiner:
-        from e2e_solve.solver.workbench.recombination import RouteRecombiner
+        from e2e_solve.solver.methods.recombination.recombiner import RouteRecombiner
 
         return RouteRecombiner(self._arranged, tables)
 

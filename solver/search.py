@@ -35,7 +35,7 @@ class Recipe:
 
 
 @dataclass(frozen=True)
-class Seat:
+class WorkerIdentity:
     """A worker's place in its team, by which searches divide their work."""
 
     seed: int
@@ -90,7 +90,7 @@ class Search(ABC):
     def adopt(self, plan: Any) -> None:
         """Take in an elite's plan, or a saved one, which is repaired if it no longer fits."""
 
-    def harvest(self) -> Any | None:
+    def take_parts(self) -> Any | None:
         """Parts of good plans found since the last call, for the problem's recombiner."""
         return None
 
@@ -155,7 +155,9 @@ class Problem(Protocol):
     def tables(self) -> Any:
         """Large read-only arrays that the searches of one machine share."""
 
-    def search(self, recipe: Recipe, seat: Seat, budget: Budget, tables: Any) -> Search: ...
+    def search(
+        self, recipe: Recipe, identity: WorkerIdentity, budget: Budget, tables: Any, /
+    ) -> Search: ...
 
     def recombiner(self, tables: Any) -> Recombiner | None: ...
 

@@ -64,7 +64,7 @@ def test_an_install_solves_the_example(origin, repository, wheel, tmp_path):
     call(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, source)
     elsewhere = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
 
-    program = "import e2e_solve.cluster.packaging as p; print(p.PACKAGE, *p.requirements())"
+    program = "import e2e_solve.cluster.runtime.packaging as p; print(p.PACKAGE, *p.requirements())"
     found = call(sys.executable, "-c", program, **elsewhere)
     assert found.startswith(str(site))
     assert "numba" in found

@@ -9,7 +9,7 @@ from typing import Any
 
 from e2e_solve.cli.bench.fingerprint import digest, fingerprint
 from e2e_solve.cli.bench.references import Reference, References
-from e2e_solve.cli.terminal import say
+from e2e_solve.cli.display.terminal import say
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.loading import as_problem, load_problem
 from e2e_solve.solver.search import Problem

@@ -13,7 +13,7 @@ from rich.progress import (
 from rich.table import Column
 
 from e2e_solve.cli.bench.results import Row
-from e2e_solve.cli.terminal import printable, say
+from e2e_solve.cli.display.terminal import printable, say
 from e2e_solve.cluster.monitor import Observer
 
 

@@ -11,7 +11,7 @@ from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats.table import Row, csv_table
 from e2e_solve.solver.formats.text import read_text
 from e2e_solve.solver.model import Instance
-from e2e_solve.solver.validation import abridged, shown
+from e2e_solve.solver.model.validation import abridged, shown
 
 BUNDLED = Path(__file__).parents[2] / "instances" / "reference"
 DESCRIPTIVE = (

@@ -10,9 +10,9 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from e2e_solve.cli.terminal import printable
+from e2e_solve.cli.display.terminal import printable
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.files import require_writable, write_atomically
+from e2e_solve.solver.formats.files import require_writable, write_atomically
 from e2e_solve.solver.formats.table import guarded
 
 

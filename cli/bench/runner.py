@@ -10,9 +10,9 @@ from e2e_solve.cli.bench.progress import Bar
 from e2e_solve.cli.bench.results import Row, gap, require_replaceable, write_csv
 from e2e_solve.cli.bench.settings import Entrant, Settings
 from e2e_solve.cli.bench.store import Outcome, Store, run_name
-from e2e_solve.cli.terminal import say
+from e2e_solve.cli.display.terminal import say
+from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.errors import SolveError
-from e2e_solve.cluster.job import Job
 from e2e_solve.cluster.session import Session
 from e2e_solve.solver.errors import InputError
 

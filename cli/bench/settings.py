@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from math import inf
 from pathlib import Path
 
-from e2e_solve.cluster.job import Job
+from e2e_solve.cluster.cooperation.job import MAX_ITERATIONS, MAX_WORKERS, Job, require_count
 from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.model.validation import shown
 from e2e_solve.solver.search import Problem
-from e2e_solve.solver.validation import shown
 
 MAX_SEEDS = 10_000
 
@@ -35,6 +35,9 @@ class Settings:
     sharing: bool
 
     def __post_init__(self) -> None:
+        require_count("--workers", self.workers, 1, MAX_WORKERS)
+        if self.iterations is not None:
+            require_count("--iterations", self.iterations, 1, MAX_ITERATIONS)
         if self.time_limit is not None and not 0 < self.time_limit < inf:
             raise InputError(f"--time-limit must be above 0 and finite, not {self.time_limit:g}")
 

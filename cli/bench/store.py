@@ -12,7 +12,7 @@ from e2e_solve.cli.bench.fingerprint import digest
 from e2e_solve.cli.outputs import write_document
 from e2e_solve.cli.plan_input import load_plan
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.files import write_atomically
+from e2e_solve.solver.formats.files import write_atomically
 from e2e_solve.solver.formats.text import parse_json, read_text
 from e2e_solve.solver.search import Problem
 

@@ -1,35 +1,27 @@
 """`e2e-solve check`"""
 
-from pathlib import Path
-from typing import Annotated
-
 import typer
 
-from e2e_solve.cli import instance_options as options
-from e2e_solve.cli.main import Exit
-from e2e_solve.cli.terminal import printable
+from e2e_solve.cli.display.terminal import printable
+from e2e_solve.cli.exit_status import Exit
+from e2e_solve.cli.options.reading import InstancePath, PlanPath, Reading
 
 
 def check(
-    instance: Annotated[Path, typer.Argument(metavar="INSTANCE", help="The instance file.")],
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file, or a .sol file.")],
-    rounding: options.Rounding = None,
-    vehicles: options.Vehicles = None,
-    fleet: options.Fleet = None,
-    distances: options.Distances = None,
-    durations: options.Durations = None,
-    encoding: options.Encoding = None,
+    instance: InstancePath,
+    *,
+    plan: PlanPath,
+    reading: Reading,
 ) -> None:
     """Check a plan against its instance, and list every rule that it breaks.
 
     Exits 0 if the plan is feasible at its stated cost, and 1 if it is partial or breaks a rule.
     """
-    given = dict(locals())
     from e2e_solve.cli.plan_input import load_plan
     from e2e_solve.solver.loading import load_problem
-    from e2e_solve.solver.units import counted
+    from e2e_solve.solver.model.units import counted
 
-    problem = load_problem(instance, **options.reading(given))
+    problem = load_problem(instance, **reading.arguments())
     routes = load_plan(problem, plan)
     verdict = problem.verify(routes)
     status = "infeasible" if verdict.violations else "partial" if verdict.missing else "feasible"

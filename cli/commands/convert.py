@@ -5,29 +5,23 @@ from typing import Annotated
 
 import typer
 
-from e2e_solve.cli import instance_options
-from e2e_solve.cli.terminal import say
+from e2e_solve.cli.display.terminal import say
+from e2e_solve.cli.options.reading import Reading
 from e2e_solve.solver.errors import InputError
 
 
 def convert(
     instance: Annotated[Path, typer.Argument(help="An instance in any format.")],
     output: Annotated[Path, typer.Argument(help="A .json file, or .xlsx or .csv for tables.")],
-    rounding: instance_options.Rounding = None,
-    vehicles: instance_options.Vehicles = None,
-    fleet: instance_options.Fleet = None,
-    distances: instance_options.Distances = None,
-    durations: instance_options.Durations = None,
-    encoding: instance_options.Encoding = None,
+    reading: Reading,
 ) -> None:
     """Write an instance, with its options and matrices, as one native JSON file."""
-    given = dict(locals())
     from e2e_solve.solver.formats import read
     from e2e_solve.solver.formats.writing import instance_files, write_files
 
-    converted = read(instance, **instance_options.reading(given))
+    converted = read(instance, **reading.arguments())
     files = instance_files(converted, output)
-    inputs = [path for path in instance_options.input_files(given) if path.exists()]
+    inputs = [path for path in reading.input_files(instance) if path.exists()]
     for path in files:
         if path.exists() and any(map(path.samefile, inputs)):
             raise InputError(f"{path}: is an input, and would be lost; name another output")

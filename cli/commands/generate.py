@@ -26,8 +26,8 @@ def generate(
 ) -> None:
     """Make a random instance that is sure to be feasible."""
     from e2e_solve.solver.formats import write_instance
-    from e2e_solve.solver.formats.native_writer import instance_text
-    from e2e_solve.solver.generate import generate
+    from e2e_solve.solver.formats.native.instance_writer import instance_text
+    from e2e_solve.solver.generator.scattered import generate
 
     instance = generate(
         customers, satellites=satellites, stations=stations, seed=seed, windows=windows

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from e2e_solve.cli import solve_options as options
+from e2e_solve.cli.options.groups import option
+from e2e_solve.cli.options.solving import Dashboard, Quiet
 
 
 class Action(StrEnum):
@@ -18,11 +19,11 @@ class Action(StrEnum):
 def job(
     action: Annotated[Action, typer.Argument(metavar="ACTION", help="status, result or stop.")],
     job_id: Annotated[str, typer.Argument(metavar="ID", help="As `e2e-solve submit` gave it.")],
-    address: options.Dashboard,
+    address: Dashboard,
     output: Annotated[
-        Path | None, typer.Option(metavar="PLAN.json", help="For result and stop: save the plan.")
+        Path | None, option("--output", "PLAN.json", "For result and stop: save the plan.")
     ] = None,
-    quiet: options.Quiet = False,
+    quiet: Quiet = False,
 ) -> None:
     """Look after a submitted job.
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from e2e_solve.cli.terminal import say
+from e2e_solve.cli.display.terminal import say
 from e2e_solve.solver.errors import InputError
 
 

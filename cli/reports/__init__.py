@@ -5,9 +5,9 @@ from pathlib import Path
 
 from e2e_solve.cli.reports.findings import Findings
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.files import require_writable, write_atomically
+from e2e_solve.solver.formats.files import require_writable, write_atomically
 from e2e_solve.solver.model import Instance
-from e2e_solve.solver.plan import Plan
+from e2e_solve.solver.model.plan import Plan
 
 __all__ = ["require_report_path", "write_report"]
 

@@ -4,10 +4,10 @@ import re
 from colorsys import hls_to_rgb
 
 from e2e_solve.solver.checker import check
-from e2e_solve.solver.diagnosis import shortfall
+from e2e_solve.solver.checker.diagnosis import shortfall
 from e2e_solve.solver.model import Instance, Site
-from e2e_solve.solver.plan import Plan
-from e2e_solve.solver.units import Units, counted
+from e2e_solve.solver.model.plan import Plan
+from e2e_solve.solver.model.units import Units, counted
 
 TRUCK_COLOUR = "#1f2933"
 GOLDEN_TURN = 0.381966  # keeps any run of hues far apart

@@ -13,7 +13,7 @@ from typing import Any
 from e2e_solve.cli.reports.findings import Findings, kind_of, printable
 from e2e_solve.solver.checker import Route, Visit
 from e2e_solve.solver.model import EARTH_RADIUS_KM, Customer, Instance, Site
-from e2e_solve.solver.units import counted, number
+from e2e_solve.solver.model.units import counted, number
 
 SCRIPTS = ("shared.js", "map.js", "timeline.js", "charts.js", "tables.js", "page.js")
 RUN_FACTS = ("method", "workers", "seed", "iterations", "seconds", "lower_bound", "version")

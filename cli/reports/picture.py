@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from e2e_solve.cli.reports.findings import TRUCK_COLOUR, Findings, printable
 from e2e_solve.solver.checker import Route
 from e2e_solve.solver.model import Customer, Site
-from e2e_solve.solver.units import counted
+from e2e_solve.solver.model.units import counted
 
 ALARM, STATION, IDLE = "#c0262d", "#14915a", "#aab2bb"
 MAX_LABELS = 30

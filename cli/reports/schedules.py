@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from e2e_solve.cli.reports.findings import Findings, printable
 from e2e_solve.solver.checker import Route, Visit
-from e2e_solve.solver.clock import format_clock
 from e2e_solve.solver.model import Customer, Satellite, Site, Station
-from e2e_solve.solver.units import rounded
+from e2e_solve.solver.model.clock import format_clock
+from e2e_solve.solver.model.units import rounded
 
 FORMULA_MARKS = ("=", "+", "-", "@")
 

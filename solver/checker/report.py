@@ -7,7 +7,7 @@ from e2e_solve.solver.checker.costs import Costs, costs_of
 from e2e_solve.solver.checker.rules import broken_rules, misstated_cost
 from e2e_solve.solver.checker.schedule import Route, drive
 from e2e_solve.solver.model import Instance
-from e2e_solve.solver.plan import Plan
+from e2e_solve.solver.model.plan import Plan
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from e2e_solve.solver.checker.schedule import MAX_QUANTITY, Route, Schedule
 from e2e_solve.solver.model import Customer, Depot, Fleet, Instance, Satellite, Site, Station
-from e2e_solve.solver.plan import Plan, TruckStop
-from e2e_solve.solver.units import Units, counted, number
+from e2e_solve.solver.model.plan import Plan, TruckStop
+from e2e_solve.solver.model.units import Units, counted, number
 
 ABSOLUTE_TOLERANCE = 1e-6
 RELATIVE_TOLERANCE = 1e-12

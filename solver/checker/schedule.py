@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from e2e_solve.solver.checker.physics import charging_time, distance, travel_time
 from e2e_solve.solver.model import Customer, Fleet, Instance, Satellite, Site, Station
-from e2e_solve.solver.plan import Plan, TruckStop
+from e2e_solve.solver.model.plan import Plan, TruckStop
 
 MAX_QUANTITY = 1e30  # far above any instance's demand, and far below where sums overflow
 

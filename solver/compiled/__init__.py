@@ -5,14 +5,8 @@ pointer, and on arrays of numbers or `Record`s, all made in Python beforehand.
 """
 
 from e2e_solve.solver.compiled.functions import Entry, entry, kernel, load_entries
-from e2e_solve.solver.compiled.structs import (
-    FloatGrid,
-    Floats,
-    IntGrid,
-    Ints,
-    Record,
-    Struct,
-)
+from e2e_solve.solver.compiled.memory import blank
+from e2e_solve.solver.compiled.structs import FloatGrid, Floats, IntGrid, Ints, Record, Struct
 
 __all__ = [
     "Entry",
@@ -22,6 +16,7 @@ __all__ = [
     "Ints",
     "Record",
     "Struct",
+    "blank",
     "entry",
     "kernel",
     "load_entries",

@@ -41,12 +41,18 @@ def source_digest(package: Path) -> str:
     return digest.hexdigest()[:20]
 
 
+def _package_of(source: Path) -> Path:
+    """The folder of `solver` that holds `source`; for a file from elsewhere, its own folder."""
+    solver = Path(__file__).parents[1]
+    return next((folder for folder in source.parents if folder.parent == solver), source.parent)
+
+
 class _Locator(caching._CacheLocator):
     """Ignores where the sources lie, so that every copy of one release shares a cache."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._py_file = inspect.getfile(function)
-        self._digest = source_digest(Path(self._py_file).parent)
+        self._digest = source_digest(_package_of(Path(self._py_file)))
         self._line = function.__code__.co_firstlineno
 
     @classmethod

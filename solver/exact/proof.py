@@ -16,7 +16,7 @@ from e2e_solve.solver.exact.routes import RouteFinder
 from e2e_solve.solver.exact.selection import Selection
 from e2e_solve.solver.exact.tours import truck_tours
 from e2e_solve.solver.model import Instance
-from e2e_solve.solver.plan import Plan
+from e2e_solve.solver.model.plan import Plan
 
 Result = TypeVar("Result")
 

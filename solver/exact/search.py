@@ -9,7 +9,7 @@ from typing import Any
 from e2e_solve.solver.exact.limits import require_solvable
 from e2e_solve.solver.exact.proof import Proof
 from e2e_solve.solver.model import Instance
-from e2e_solve.solver.plan import Plan
+from e2e_solve.solver.model.plan import Plan
 from e2e_solve.solver.search import Budget, Elite, Search
 
 

@@ -12,7 +12,7 @@ from e2e_solve.solver.exact.network import Floats, Integers, Network
 from e2e_solve.solver.exact.routes import Routes
 from e2e_solve.solver.exact.tours import Tour
 from e2e_solve.solver.model import Fleet, Satellite
-from e2e_solve.solver.plan import Plan, TruckStop
+from e2e_solve.solver.model.plan import Plan, TruckStop
 
 LARGEST_LOAD = 1000.0  # in the program's own unit of goods
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from e2e_solve.solver.validation import shown
+from e2e_solve.solver.model.validation import shown
 
 _GROUPERS = " '\u2019\xa0\u202f"
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand or so, or about one

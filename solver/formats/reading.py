@@ -8,15 +8,15 @@ from pathlib import Path
 from types import ModuleType
 
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.formats import dat, labelled, numeric, solomon
-from e2e_solve.solver.formats.columns import FLEET_COLUMNS, SITE_COLUMNS, count_known
-from e2e_solve.solver.formats.draft import Draft
-from e2e_solve.solver.formats.lines import split_cells
+from e2e_solve.solver.formats.benchmarks import dat, labelled, numeric, solomon
+from e2e_solve.solver.formats.benchmarks.lines import split_cells
+from e2e_solve.solver.formats.builder import InstanceBuilder
 from e2e_solve.solver.formats.options import ReadOptions
 from e2e_solve.solver.formats.table import best_delimiter
+from e2e_solve.solver.formats.tables.columns import FLEET_COLUMNS, SITE_COLUMNS, count_known
 from e2e_solve.solver.formats.text import decode, is_workbook, read_bytes
 from e2e_solve.solver.model import Instance
-from e2e_solve.solver.validation import shown
+from e2e_solve.solver.model.validation import shown
 
 ROUNDINGS = ("exact", "round", "trunc1")
 
@@ -53,12 +53,12 @@ def read(
 
 
 def parse(data: bytes, source: str, options: ReadOptions) -> Instance:
-    draft, instance = _parse_file(data, source, options)
-    if options.distances or options.durations or draft.sheets.keys() & {"distances", "durations"}:
-        from e2e_solve.solver.formats.matrices import with_matrices
+    builder, instance = _parse_file(data, source, options)
+    if options.distances or options.durations or builder.sheets.keys() & {"distances", "durations"}:
+        from e2e_solve.solver.roads.matrices import with_matrices
 
-        instance = with_matrices(instance, draft.sites, options, draft.sheets)
-    draft.confirm(instance)
+        instance = with_matrices(instance, builder.sites, options, builder.sheets)
+    builder.confirm(instance)
     if options.rounding is not None:
         instance = _rounded(instance, options.rounding, source)
     if options.vehicles is not None:
@@ -66,13 +66,13 @@ def parse(data: bytes, source: str, options: ReadOptions) -> Instance:
     return instance
 
 
-def _parse_file(data: bytes, source: str, options: ReadOptions) -> tuple[Draft, Instance]:
+def _parse_file(data: bytes, source: str, options: ReadOptions) -> tuple[InstanceBuilder, Instance]:
     """A format's module is imported only when it is met, since some bring large libraries."""
     if is_workbook(data):
-        return _module("planner").parse_workbook(data, source, options)
+        return _module("tables.planner").parse_workbook(data, source, options)
     text = decode(data, source, options.encoding)
     layout = _layout(text, source)
-    if layout == "planner":
+    if layout == "tables.planner":
         return _module(layout).parse_csv(text, source, options)
     if options.fleet is not None:
         raise InputError(f"{source}: holds its own fleet; --fleet is for a table of sites")
@@ -86,25 +86,25 @@ def _module(layout: str) -> ModuleType:
 def _layout(text: str, source: str) -> str:
     head = text.lstrip()[:_HEAD_CHARACTERS]
     if head.startswith("{"):
-        return "native"
+        return "native.instance_file"
     if len(head) == _HEAD_CHARACTERS:
         head = head.rpartition("\n")[0]  # whole lines only
     rows = [cells for line in head.split("\n") if (cells := split_cells(line))]
     rows = [cells for cells in rows if not cells[0].startswith("#")]
     if any(map(labelled.is_header, rows)):
-        return "labelled"
+        return "benchmarks.labelled"
     if any(map(solomon.is_header, rows)):
-        return "solomon"
+        return "benchmarks.solomon"
     if _VRPLIB.search(head):
-        return "vrp"
+        return "benchmarks.vrp"
     uncommented = re.sub(r"(?m)^[ \t]*!.*", "", head)  # .dat comments name columns too
     score = partial(count_known, columns={**SITE_COLUMNS, **FLEET_COLUMNS})
     if best_delimiter(uncommented, score)[1] > 1:
-        return "planner"
+        return "tables.planner"
     if dat.matches(head):
-        return "dat"
+        return "benchmarks.dat"
     if any(map(numeric.is_counts, rows[:5])):
-        return "numeric"
+        return "benchmarks.numeric"
     raise InputError(
         f"{source}: is in no known format: not a benchmark layout, a native JSON file, or a table "
         "with the columns id, type, lat, lon and demand (`e2e-solve template` writes one)"

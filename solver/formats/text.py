@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from e2e_solve.solver.errors import InputError, InputWarning
-from e2e_solve.solver.validation import abridged, shown
+from e2e_solve.solver.model.validation import abridged, shown
 
 MAX_FILE_BYTES = 128 * 2**20
 MAX_NESTING = 32

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.files import require_writable, write_atomically
-from e2e_solve.solver.formats.native_writer import instance_text
-from e2e_solve.solver.formats.planner_writer import csv_files, workbook_file
+from e2e_solve.solver.formats.files import require_writable, write_atomically
+from e2e_solve.solver.formats.native.instance_writer import instance_text
+from e2e_solve.solver.formats.tables.planner_writer import csv_files, workbook_file
 from e2e_solve.solver.model import Instance
 
 

@@ -5,8 +5,8 @@ from importlib import import_module
 from typing import Any
 
 from e2e_solve.solver.exact import ExactParameters
-from e2e_solve.solver.methods import paper_parameters as papers
 from e2e_solve.solver.methods import parameters
+from e2e_solve.solver.methods.papers import parameters as papers
 from e2e_solve.solver.model import MAX_CUSTOMERS
 
 
@@ -18,18 +18,18 @@ class Method:
     has_small_preset: bool = False  # its paper tunes small instances apart
 
     def search_class(self) -> Any:
-        module, name = self.search.split(".")
+        module, name = self.search.rsplit(".", 1)
         return getattr(import_module(f"{__package__}.{module}"), name)
 
 
 METHODS = {
     "lns": Method(parameters.LnsParameters, "lns.Lns"),
     "ig": Method(parameters.IgParameters, "ig.Ig"),
-    "ig-junqueira": Method(papers.JunqueiraParameters, "junqueira.JunqueiraIg", 500, True),
-    "lns-breunig": Method(papers.BreunigParameters, "breunig.BreunigLns", 1000),
-    "savings": Method(papers.SavingsParameters, "savings.Savings", 1000, True),
-    "vns": Method(papers.VnsParameters, "akbay.Vns", 500, True),
-    "vns-reduced": Method(papers.VnsParameters, "akbay.ReducedVns", 500, True),
-    "ig-almutairi": Method(papers.AlmutairiParameters, "almutairi.AlmutairiIg", 1000),
+    "ig-junqueira": Method(papers.JunqueiraParameters, "papers.junqueira.JunqueiraIg", 500, True),
+    "lns-breunig": Method(papers.BreunigParameters, "papers.breunig.BreunigLns", 1000),
+    "savings": Method(papers.SavingsParameters, "papers.savings.Savings", 1000, True),
+    "vns": Method(papers.VnsParameters, "papers.akbay.Vns", 500, True),
+    "vns-reduced": Method(papers.VnsParameters, "papers.akbay.ReducedVns", 500, True),
+    "ig-almutairi": Method(papers.AlmutairiParameters, "papers.almutairi.AlmutairiIg", 1000),
     "exact": Method(ExactParameters, "exact.Exact"),
 }

@@ -2,11 +2,15 @@
 
 from typing import Any
 
-from e2e_solve.solver.kernels import local_search as moves
-from e2e_solve.solver.kernels.greedy import Greed, iterate_greedy
+from e2e_solve.solver.kernels.operators import local_search as moves
+from e2e_solve.solver.kernels.operators.greedy import (
+    GreedySettings,
+    iterate_greedy,
+    new_candidate_list,
+)
+from e2e_solve.solver.kernels.operators.local_search import new_descent
 from e2e_solve.solver.methods.parameters import IgParameters
-from e2e_solve.solver.methods.race import SkeletonRace
-from e2e_solve.solver.workbench.memory import new_descent, new_shortlist
+from e2e_solve.solver.methods.race.search import SkeletonRace
 
 NEIGHBOURHOODS = [
     moves.EVERYWHERE | moves.SHIFT | moves.SHIFT_TWO,
@@ -27,19 +31,21 @@ class Ig(SkeletonRace):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         given = self.parameters
-        self._greed = Greed(
-            **self.settings_for(Greed),
-            shortlist=new_shortlist(
-                self.bench.draft, share=given.alpha, tournament=given.tournament
+        self._settings = GreedySettings(
+            **self.settings_for(GreedySettings),
+            shortlist=new_candidate_list(
+                self.handle.solution, share=given.alpha, tournament=given.tournament
             ),
             descent=new_descent(NEIGHBOURHOODS, given.granularity, shuffled=True),
         )
-        self._large = len(self.bench.instance.customers) > LARGE
+        self._large = len(self.handle.instance.customers) > LARGE
         self.chunk = 2 if self._large else 10
         if self._large:
-            self._greed.descent.most_changes = MOST_CHANGES_IF_LARGE
+            self._settings.descent.most_changes = MOST_CHANGES_IF_LARGE
 
-    def improve(self, steps: int, heat: float) -> float:
+    def improve(self, steps: int, temperature: float) -> float:
         if self._large:
-            self._greed.shortlist.dearest = DEAREST_IF_LARGE * self.edge_cost
-        return iterate_greedy(self.bench.draft, self._greed, self.basket, steps, heat)
+            self._settings.shortlist.dearest = DEAREST_IF_LARGE * self.edge_cost
+        return iterate_greedy(
+            self.handle.solution, self._settings, self.route_pool, steps, temperature
+        )

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from e2e_solve.solver.kernels.annealing import Ruin, anneal
+from e2e_solve.solver.kernels.operators.annealing import RuinSettings, anneal
 from e2e_solve.solver.methods.parameters import LnsParameters
-from e2e_solve.solver.methods.race import SkeletonRace
+from e2e_solve.solver.methods.race.search import SkeletonRace
 
 
 class Lns(SkeletonRace):
@@ -14,8 +14,8 @@ class Lns(SkeletonRace):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self._ruin = Ruin(**self.settings_for(Ruin))
+        self._ruin = RuinSettings(**self.settings_for(RuinSettings))
 
-    def improve(self, steps: int, heat: float) -> float:
+    def improve(self, steps: int, temperature: float) -> float:
         self._ruin.kick = self.parameters.kick * self.edge_cost
-        return anneal(self.bench.draft, self._ruin, self.basket, steps, heat)
+        return anneal(self.handle.solution, self._ruin, self.route_pool, steps, temperature)

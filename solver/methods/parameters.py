@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import inf
+from typing import ClassVar
 
 
 def require_between(parameters: object, low: float, high: float, *names: str) -> None:
@@ -17,7 +18,15 @@ def require_between(parameters: object, low: float, high: float, *names: str) ->
 
 @dataclass(frozen=True)
 class RaceParameters:
-    """How a search divides its budget among truck skeletons. Heats are in mean arc costs."""
+    """How a search divides its budget among truck skeletons. Temperatures are in mean arc costs."""
+
+    # Stored configs may still use these.
+    former_names: ClassVar[dict[str, str]] = {
+        "start_heat": "start_temperature",
+        "end_heat": "end_temperature",
+        "price_step": "penalty_step",
+        "harvest_within": "pool_within",
+    }
 
     round_steps: float = 30.0  # the budget is cut into rounds of about this × customers² steps
     explore_share: float = 0.4  # of a round, spent on trials of new skeletons
@@ -25,19 +34,19 @@ class RaceParameters:
     trial_margins: tuple[float, float] = (0.04, 0.015)  # while it is this close to the best cost
     widths: tuple[int, ...] = (6, 2, 1)  # skeletons in each stage of the race
     optimism: float = 0.01  # the gain that a skeleton's first race is expected to bring
-    start_heat: float = 1.0
-    end_heat: float = 0.02
-    feasible_share: float = 0.35  # of the steps, that prices aim to keep within each capacity
-    price_step: float = 0.002
-    harvest_within: float = 0.015  # of the best cost, for a plan's routes to be recombined
+    start_temperature: float = 1.0
+    end_temperature: float = 0.02
+    feasible_share: float = 0.35  # of the steps, that penalties aim to keep within each capacity
+    penalty_step: float = 0.002
+    pool_within: float = 0.015  # of the best cost, for a plan's routes to be recombined
     near_customers: int = 14  # insertion looks at the routes of this many neighbours
 
     def __post_init__(self) -> None:
-        require_between(self, 0, 1, "trial_margins", "optimism", "harvest_within")
-        require_between(self, 0, 0.9, "explore_share", "price_step")
+        require_between(self, 0, 1, "trial_margins", "optimism", "pool_within")
+        require_between(self, 0, 0.9, "explore_share", "penalty_step")
         require_between(self, 0.01, 1, "feasible_share")
         require_between(self, 1, 100_000, "trial_steps", "widths", "near_customers")
-        require_between(self, 1e-6, 1e6, "round_steps", "start_heat", "end_heat")
+        require_between(self, 1e-6, 1e6, "round_steps", "start_temperature", "end_temperature")
 
 
 @dataclass(frozen=True)
@@ -67,13 +76,13 @@ class LnsParameters(RaceParameters):
 
 @dataclass(frozen=True)
 class IgParameters(RaceParameters):
-    """Here a heat is the margin above the best plan within which a new one is accepted."""
+    """Here a temperature is the margin above the best plan within which a new one is accepted."""
 
     round_steps: float = 1.0
     trial_steps: tuple[int, int, int] = (4, 30, 120)
-    start_heat: float = 4.0
-    end_heat: float = 0.4
-    price_step: float = 0.02
+    start_temperature: float = 4.0
+    end_temperature: float = 0.4
+    penalty_step: float = 0.02
     most_removed: int = 20
     # The share of steps that remove whole routes, or a satellite's. Others remove near customers.
     route_rate: float = 0.3

@@ -6,8 +6,8 @@ from difflib import get_close_matches
 from typing import Any
 
 from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.model.validation import abridged, shown
 from e2e_solve.solver.parp.validation import wrong
-from e2e_solve.solver.validation import abridged, shown
 
 
 def require_format(document: Any, source: str, name: str, version: int) -> None:

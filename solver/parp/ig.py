@@ -3,12 +3,12 @@
 from math import inf
 
 from e2e_solve.solver.compiled import Struct, entry, kernel
-from e2e_solve.solver.compiled.chance import Chance, below, exponential, uniform
+from e2e_solve.solver.compiled.rng import RandomNumberGenerator, below, exponential, uniform
 from e2e_solve.solver.parp.network import NONE, Network
 from e2e_solve.solver.parp.tables import Estimates
 from e2e_solve.solver.parp.tours import (
     UNSERVED,
-    Ledger,
+    PaidPrizes,
     Tour,
     copy_tour,
     decode,
@@ -32,8 +32,8 @@ BLINK = 0.4
 class Ig(Struct):
     network: Network
     estimates: Estimates
-    ledger: Ledger
-    chance: Chance
+    paid_prizes: PaidPrizes
+    rng: RandomNumberGenerator
     best: Tour
     current: Tour
     trial: Tour
@@ -52,16 +52,16 @@ class Ig(Struct):
 @kernel
 def _destroy(ig: Ig) -> None:
     tour = ig.trial
-    count = min(1 + below(ig.chance, ig.alpha), tour.size)
-    is_string = uniform(ig.chance) < ig.string_share
-    first = 1 + below(ig.chance, tour.size - count + 1)
+    count = min(1 + below(ig.rng, ig.alpha), tour.size)
+    is_string = uniform(ig.rng) < ig.string_share
+    first = 1 + below(ig.rng, tour.size - count + 1)
     for _ in range(count):
-        remove(ig.estimates, tour, first if is_string else 1 + below(ig.chance, tour.size))
+        remove(ig.estimates, tour, first if is_string else 1 + below(ig.rng, tour.size))
 
 
 @kernel
 def _noisy(ig: Ig, score: float) -> float:
-    return score / (1 + ig.spread * uniform(ig.chance))
+    return score / (1 + ig.spread * uniform(ig.rng))
 
 
 @kernel
@@ -70,7 +70,7 @@ def _is_examined(ig: Ig, position: int) -> bool:
     before, stop, current = ig.trial.stops[position - 1], ig.trial.stops[position], ig.current
     was_at = 0 if position == 1 else current.positions[before]
     is_old = current.stops[was_at] == before and current.stops[was_at + 1] == stop
-    return not is_old or below(ig.chance, ig.trial.size) < ig.second_looks
+    return not is_old or below(ig.rng, ig.trial.size) < ig.second_looks
 
 
 @kernel
@@ -90,10 +90,10 @@ def _least_worthwhile(ig: Ig, spared: int) -> int:
 def _force(ig: Ig, order: int) -> None:
     """Insert `order` even at a loss: far orders may pay only together."""
     tour, least = ig.trial, inf
-    chosen = 1 + below(ig.chance, tour.size + 1)
+    chosen = 1 + below(ig.rng, tour.size + 1)
     for position in range(1, tour.size + 2):
         lateness = delay(ig.estimates, tour, position - 1, order, position)
-        if lateness < least and uniform(ig.chance) >= BLINK:
+        if lateness < least and uniform(ig.rng) >= BLINK:
             chosen, least = position, lateness
     insert(ig.estimates, tour, chosen, order)
     while tour.size and finish(tour) > ig.limit:
@@ -138,7 +138,7 @@ def _insert_best(ig: Ig, overhead: float) -> bool:
 def _construct(ig: Ig) -> None:
     """A random overhead shifts the choice between quick orders and rich ones from step to step."""
     typical_hop = (ig.network.deadline - ig.network.start) / (ig.current.size + 1)
-    overhead = ig.least_time + typical_hop * uniform(ig.chance)
+    overhead = ig.least_time + typical_hop * uniform(ig.rng)
     while _insert_best(ig, overhead):
         pass
 
@@ -214,10 +214,10 @@ def _estimated_profit(ig: Ig) -> float:
 @kernel
 def _accept(ig: Ig, temperature: float) -> None:
     """Decoding is dear, so the estimates rule most trials out. Only exact profits rule one in."""
-    threshold = ig.current.profit - temperature * exponential(ig.chance)
+    threshold = ig.current.profit - temperature * exponential(ig.rng)
     if _estimated_profit(ig) < threshold or same_orders(ig.trial, ig.current):
         return
-    decode(ig.network, ig.estimates, ig.ledger, ig.trial)
+    decode(ig.network, ig.estimates, ig.paid_prizes, ig.trial)
     if ig.trial.profit >= threshold:
         copy_tour(ig.trial, ig.current)
     if ig.trial.profit > ig.best.profit + ig.least_gain:
@@ -229,12 +229,12 @@ def iterate(ig: Ig, steps: int, temperature: float) -> None:
     network = ig.network
     for _ in range(steps):
         copy_tour(ig.current, ig.trial)
-        overbooking = OVERBOOKING * (network.deadline - network.start) * uniform(ig.chance) ** 3
+        overbooking = OVERBOOKING * (network.deadline - network.start) * uniform(ig.rng) ** 3
         ig.limit = network.deadline + ig.current.drift + overbooking
-        ig.spread = ig.noise / (1 - uniform(ig.chance))  # a heavy tail: a few steps are wild
+        ig.spread = ig.noise / (1 - uniform(ig.rng))  # a heavy tail: a few steps are wild
         _destroy(ig)
-        order = below(ig.chance, network.depot)
-        if uniform(ig.chance) < ig.force_share and ig.trial.positions[order] == UNSERVED:
+        order = below(ig.rng, network.depot)
+        if uniform(ig.rng) < ig.force_share and ig.trial.positions[order] == UNSERVED:
             _force(ig, order)
         _construct(ig)
         if ig.exchange and _exchange(ig):

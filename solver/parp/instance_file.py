@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.files import write_atomically
+from e2e_solve.solver.formats.files import write_atomically
 from e2e_solve.solver.formats.text import parse_json, read_text
+from e2e_solve.solver.model.validation import MAX_PROBLEMS_SHOWN
 from e2e_solve.solver.parp import documents
 from e2e_solve.solver.parp.model import Arc, ParpInstance
 from e2e_solve.solver.parp.validation import MAX_ARCS, arc_place
-from e2e_solve.solver.validation import MAX_PROBLEMS_SHOWN
 
 FORMAT = "e2e-parp"
 VERSION = 1

@@ -6,7 +6,7 @@ from pathlib import Path
 from sys import float_info
 from typing import Any
 
-from e2e_solve.solver.files import write_atomically
+from e2e_solve.solver.formats.files import write_atomically
 from e2e_solve.solver.formats.text import parse_json, read_text
 from e2e_solve.solver.parp import documents
 from e2e_solve.solver.parp.checker import Passage, check

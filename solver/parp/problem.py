@@ -9,7 +9,7 @@ from e2e_solve.solver.parp.checker import check
 from e2e_solve.solver.parp.model import ParpInstance, ParpPlan
 from e2e_solve.solver.parp.parameters import GreedyParameters, IgParameters
 from e2e_solve.solver.parp.summary import summary
-from e2e_solve.solver.search import Budget, Recipe, Search, Seat, Table, Verdict
+from e2e_solve.solver.search import Budget, Recipe, Search, Table, Verdict, WorkerIdentity
 
 
 class ParpProblem:
@@ -45,7 +45,7 @@ class ParpProblem:
 
         return build_tables(self.instance)
 
-    def search(self, recipe: Recipe, seat: Seat, budget: Budget, tables: Any) -> Search:
+    def search(self, recipe: Recipe, seat: WorkerIdentity, budget: Budget, tables: Any) -> Search:
         from e2e_solve.solver.parp.searches import Greedy, IteratedGreedy
 
         if recipe.method == "greedy":

@@ -5,14 +5,14 @@ from statistics import fmean
 from typing import Any
 
 from e2e_solve.solver.compiled import Entry
-from e2e_solve.solver.compiled.chance import seeded
+from e2e_solve.solver.compiled.rng import seeded
 from e2e_solve.solver.parp.greedy import dispatch
 from e2e_solve.solver.parp.ig import Ig, iterate
 from e2e_solve.solver.parp.model import Move, ParpInstance, ParpPlan
 from e2e_solve.solver.parp.network import NONE, arrive, new_network, quickest
 from e2e_solve.solver.parp.parameters import IgParameters
 from e2e_solve.solver.parp.tables import Tables, new_estimates, sample_from
-from e2e_solve.solver.parp.tours import Tour, copy_tour, decode, new_ledger, new_tour
+from e2e_solve.solver.parp.tours import Tour, copy_tour, decode, new_paid_prizes, new_tour
 from e2e_solve.solver.search import Budget, Elite, Search
 
 ENTRIES: tuple[Entry[..., Any], ...] = (arrive, quickest, sample_from, decode, dispatch, iterate)
@@ -27,7 +27,7 @@ class Greedy(Search):
         self.instance = instance
         self.network = new_network(instance, tables.roads)
         self.estimates = new_estimates(self.network, tables)
-        self.ledger = new_ledger(len(instance.orders))
+        self.paid_prizes = new_paid_prizes(len(instance.orders))
         self.best_tour = self._decoded([])
         self._elite: Elite | None = None
         self._elite_profit = 0.0
@@ -35,7 +35,7 @@ class Greedy(Search):
     def run(self) -> Iterator[None]:
         tour = self._decoded([])
         dispatch(self.network, self.estimates, tour)
-        decode(self.network, self.estimates, self.ledger, tour)
+        decode(self.network, self.estimates, self.paid_prizes, tour)
         self._keep_if_best(tour)
         self.steps += 1
         yield
@@ -57,7 +57,7 @@ class Greedy(Search):
         tour = new_tour(len(self.instance.orders))
         tour.size = len(orders)
         tour.stops[1 : len(orders) + 1] = orders
-        decode(self.network, self.estimates, self.ledger, tour)
+        decode(self.network, self.estimates, self.paid_prizes, tour)
         return tour
 
     def _tour(self, plan: ParpPlan) -> Tour:
@@ -104,8 +104,8 @@ class IteratedGreedy(Greedy):
         self.ig = Ig(
             network=self.network,
             estimates=self.estimates,
-            ledger=self.ledger,
-            chance=seeded(seed),
+            paid_prizes=self.paid_prizes,
+            rng=seeded(seed),
             best=self.best_tour,
             current=self._decoded([]),
             trial=self._decoded([]),

@@ -22,7 +22,7 @@ class Tour(Struct):
     drift: float  # how much later the estimates bring that tour home than it really comes
 
 
-class Ledger(Struct):
+class PaidPrizes(Struct):
     """The prizes paid so far while a tour is decoded. Leg k ends with the order at position k."""
 
     paying_leg: Ints  # of each order
@@ -37,8 +37,8 @@ def new_tour(orders: int) -> Tour:
     )
 
 
-def new_ledger(orders: int) -> Ledger:
-    return Ledger(paying_leg=np.zeros(orders, np.int32), earned=np.zeros(orders + 1))
+def new_paid_prizes(orders: int) -> PaidPrizes:
+    return PaidPrizes(paying_leg=np.zeros(orders, np.int32), earned=np.zeros(orders + 1))
 
 
 @kernel
@@ -115,20 +115,20 @@ def finish_after(estimates: Estimates, tour: Tour, position: int, lateness: floa
 
 
 @kernel
-def _collect(network: Network, ledger: Ledger, order: int, leg: int) -> float:
-    if order == NONE or ledger.paying_leg[order] < leg:
+def _collect(network: Network, paid_prizes: PaidPrizes, order: int, leg: int) -> float:
+    if order == NONE or paid_prizes.paying_leg[order] < leg:
         return 0.0
-    ledger.paying_leg[order] = leg
+    paid_prizes.paying_leg[order] = leg
     return network.stops[order].prize
 
 
 @kernel
-def _collect_on_path(network: Network, ledger: Ledger, node: int, leg: int) -> float:
+def _collect_on_path(network: Network, paid_prizes: PaidPrizes, node: int, leg: int) -> float:
     """The prizes of orders that the latest path to `node` happens to drive."""
     prizes = 0.0
     while network.labels[node].link != NONE:
         link = network.links[network.labels[node].link]
-        prizes += _collect(network, ledger, link.order, leg)
+        prizes += _collect(network, paid_prizes, link.order, leg)
         node = link.tail
     return prizes
 
@@ -144,32 +144,34 @@ def _drive(network: Network, tour: Tour, position: int, number: int) -> float:
 
 
 @entry
-def decode(network: Network, estimates: Estimates, ledger: Ledger, tour: Tour) -> None:
+def decode(network: Network, estimates: Estimates, paid_prizes: PaidPrizes, tour: Tour) -> None:
     """Drive the orders from left to right on exact quickest paths, and set the true profit.
 
     An order leaves the tour if it has already paid on the way, or cannot be finished in time.
     Then the last orders leave it until the vehicle gets home in time.
     """
-    for order in range(len(ledger.paying_leg)):
-        ledger.paying_leg[order] = tour.size + 1  # no leg of an order is later
+    for order in range(len(paid_prizes.paying_leg)):
+        paid_prizes.paying_leg[order] = tour.size + 1  # no leg of an order is later
         tour.positions[order] = UNSERVED
     tour.clocks[0] = network.start
     kept = 0
     for position in range(1, tour.size + 1):
         order = tour.stops[position]
-        clock = _drive(network, tour, kept, order) if ledger.paying_leg[order] > kept else inf
+        clock = _drive(network, tour, kept, order) if paid_prizes.paying_leg[order] > kept else inf
         if clock < inf:
             kept += 1
             tour.stops[kept], tour.clocks[kept] = order, clock
-            on_the_way = _collect_on_path(network, ledger, network.stops[order].pickup, kept)
-            prizes = on_the_way + _collect(network, ledger, order, kept)
-            ledger.earned[kept] = ledger.earned[kept - 1] + prizes
+            on_the_way = _collect_on_path(network, paid_prizes, network.stops[order].pickup, kept)
+            prizes = on_the_way + _collect(network, paid_prizes, order, kept)
+            paid_prizes.earned[kept] = paid_prizes.earned[kept - 1] + prizes
     while _drive(network, tour, kept, network.depot) == inf:
         kept -= 1
     depot = network.stops[network.depot].pickup
     home = network.labels[depot].arrival
-    on_the_way = _collect_on_path(network, ledger, depot, kept + 1)
-    tour.profit = ledger.earned[kept] + on_the_way - network.cost_per_time * (home - network.start)
+    on_the_way = _collect_on_path(network, paid_prizes, depot, kept + 1)
+    tour.profit = (
+        paid_prizes.earned[kept] + on_the_way - network.cost_per_time * (home - network.start)
+    )
     tour.size, tour.stops[kept + 1] = kept, network.depot
     retime(estimates, tour, 1)
     tour.drift = finish(tour) - home

@@ -8,13 +8,10 @@ from dataclasses import is_dataclass
 from itertools import pairwise
 from math import inf
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from unicodedata import category
 
-from e2e_solve.solver.validation import shown
-
-if TYPE_CHECKING:
-    from e2e_solve.solver.parp.model import Arc, ParpInstance
+from e2e_solve.solver.model.validation import shown
 
 MAX_NODES = 20_000
 MAX_ARCS = 100_000
@@ -26,7 +23,7 @@ LOWEST_SPEED = 1e-9
 Faults = Iterator[str]
 
 
-def faults(instance: "ParpInstance") -> list[str]:
+def faults(instance: Any) -> list[str]:
     if oversize := list(_size_faults(instance)):
         return oversize
     found = [
@@ -85,7 +82,7 @@ def _is_number(value: Any) -> bool:
     return is_real and -inf < value < inf
 
 
-def _size_faults(instance: "ParpInstance") -> Faults:
+def _size_faults(instance: Any) -> Faults:
     nodes = instance.nodes if is_list(instance.nodes) else ()
     arcs = instance.arcs if is_list(instance.arcs) else ()
     orders = [arc for arc in arcs if getattr(arc, "prize", 0)]
@@ -153,7 +150,7 @@ def _point_faults(place: str, points: Any, quantity: str, least: float) -> Fault
             previous = point[0]
 
 
-def _arc_faults(arc: "Arc", nodes: set[str], profiles: Mapping[str, Any]) -> Faults:
+def _arc_faults(arc: Any, nodes: set[str], profiles: Mapping[str, Any]) -> Faults:
     if not is_dataclass(arc):
         yield wrong("it", arc, "an object")
         return

@@ -5,7 +5,7 @@ from importlib.resources import files
 import pytest
 
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.generate import generate
+from e2e_solve.solver.generator.scattered import generate
 from e2e_solve.solver.loading import as_problem, load_problem
 
 

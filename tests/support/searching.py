@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from e2e_solve.solver.config import load_recipes
 from e2e_solve.solver.problem import RoutingProblem
-from e2e_solve.solver.search import Budget, Seat
+from e2e_solve.solver.search import Budget, WorkerIdentity
 
 
 def new_search(instance, method="lns", steps=2000, seed=0, **parameters):
     problem = RoutingProblem(instance)
     (recipe,) = load_recipes(problem, method=method)
     recipe = replace(recipe, parameters=replace(recipe.parameters, **parameters))
-    return problem.search(recipe, Seat(seed), Budget(steps=steps), problem.tables())
+    return problem.search(recipe, WorkerIdentity(seed), Budget(steps=steps), problem.tables())
 
 
 def searched(instance, method="lns", steps=2000, seed=0, **parameters):

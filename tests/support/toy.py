@@ -9,10 +9,10 @@ from itertools import pairwise
 from pathlib import Path
 
 import e2e_solve
-from e2e_solve.cluster.job import Job
+from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.monitor import Observer
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.files import write_atomically
+from e2e_solve.solver.formats.files import write_atomically
 from e2e_solve.solver.search import Elite, Recipe, Search, Table, Verdict
 
 
@@ -86,8 +86,8 @@ class Toy:
     def tables(self):
         return [[self.distance(a, b) for b in range(self.size)] for a in range(self.size)]
 
-    def search(self, recipe, seat, budget, tables):
-        return TwoOpt(self, recipe.parameters, seat, budget, tables)
+    def search(self, recipe, identity, budget, tables):
+        return TwoOpt(self, recipe.parameters, identity, budget, tables)
 
     def recombiner(self, tables):
         self.write_down("coordinator.pid", os.getpid())
@@ -115,16 +115,21 @@ class Toy:
 
 
 class TwoOpt(Search):
-    def __init__(self, toy, parameters, seat, budget, distances):
+    def __init__(self, toy, parameters, identity, budget, distances):
         super().__init__(budget)
-        self.toy, self.parameters, self.seat, self.distances = toy, parameters, seat, distances
-        self.random = random.Random(seat.seed)
+        self.toy, self.parameters, self.identity, self.distances = (
+            toy,
+            parameters,
+            identity,
+            distances,
+        )
+        self.random = random.Random(identity.seed)
         cities = toy.size - (parameters.habit == "drops")
         self.tour = self.random.sample(range(cities), cities)
         self.found = None
-        toy.write_down(f"{seat.index}.node", os.environ.get("TOY_NODE"))
-        toy.write_down(f"{seat.index}.code", e2e_solve.__file__)
-        toy.write_down(f"{seat.index}.pid", os.getpid())
+        toy.write_down(f"{identity.index}.node", os.environ.get("TOY_NODE"))
+        toy.write_down(f"{identity.index}.code", e2e_solve.__file__)
+        toy.write_down(f"{identity.index}.pid", os.getpid())
 
     def run(self):
         habit = self.parameters.habit
@@ -164,11 +169,13 @@ class TwoOpt(Search):
 
     def adopt(self, plan):
         mended = list(dict.fromkeys([*plan, *self.tour]))
-        self.toy.write_down(f"{self.seat.index}.adopted-at-{self.steps}", self.toy.length(mended))
+        self.toy.write_down(
+            f"{self.identity.index}.adopted-at-{self.steps}", self.toy.length(mended)
+        )
         if self.toy.length(mended) < self.toy.length(self.tour):
             self.tour, self.found = mended, self.toy.elite(mended)
 
-    def harvest(self):
+    def take_parts(self):
         return tuple(self.tour)
 
     def notes(self):

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Instance, Satellite, Station
-from e2e_solve.solver.plan import Plan, TruckStop
+from e2e_solve.solver.model.plan import Plan, TruckStop
 
 AWKWARD = (
     "</script><script>document.title='hacked'</script>",

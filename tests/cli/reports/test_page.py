@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from e2e_solve.cli.reports import write_report
-from e2e_solve.solver.generate import generate_with_plan
+from e2e_solve.solver.generator.scattered import generate_with_plan
 
 STAY_OFF_THE_NETWORK = [
     "--disable-background-networking",

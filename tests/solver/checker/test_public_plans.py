@@ -4,7 +4,7 @@ import pytest
 
 from e2e_solve.solver.checker import check
 from e2e_solve.solver.formats import read
-from e2e_solve.solver.formats.plan_file import read_plan
+from e2e_solve.solver.formats.native.plan_file import read_plan
 
 
 def checked(benchmarks, path):

@@ -14,7 +14,7 @@ import pytest
 
 from e2e_solve.solver.checker import check
 from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Instance, Satellite, Station
-from e2e_solve.solver.plan import Plan, TruckStop
+from e2e_solve.solver.model.plan import Plan, TruckStop
 
 ROUTE = "S0 C0 F0 C1 S0"
 

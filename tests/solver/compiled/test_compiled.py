@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from e2e_solve.solver.compiled import FloatGrid, Floats, Record, Struct, entry, kernel
-from e2e_solve.solver.compiled.chance import Chance, seeded, uniform
+from e2e_solve.solver.compiled.rng import RandomNumberGenerator, seeded, uniform
 
 
 class Item(Record):
@@ -18,7 +18,7 @@ class Item(Record):
 class Bag(Struct):
     items: Annotated[np.ndarray, Item.array_type()]
     prices: FloatGrid
-    chance: Chance
+    rng: RandomNumberGenerator
     total: float
     count: int
     full: bool
@@ -41,15 +41,15 @@ def pack(bag: Bag, count: int) -> float:
 
 
 @entry
-def draw(chance: Chance, numbers: Floats) -> None:
+def draw(rng: RandomNumberGenerator, numbers: Floats) -> None:
     for index in range(len(numbers)):
-        numbers[index] = uniform(chance)
+        numbers[index] = uniform(rng)
 
 
 def new_bag(**changes):
     items = Item.zeros(3)
     items["weight"] = 1, 2, 4
-    return Bag(**{"items": items, "prices": np.zeros((2, 3)), "chance": seeded(0), **changes})
+    return Bag(**{"items": items, "prices": np.zeros((2, 3)), "rng": seeded(0), **changes})
 
 
 def test_python_sees_what_a_kernel_writes():

@@ -16,7 +16,7 @@ from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.exact import ExactParameters, require_solvable
 from e2e_solve.solver.formats import read
 from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Instance, Satellite, Station
-from e2e_solve.solver.plan import Plan, TruckStop
+from e2e_solve.solver.model.plan import Plan, TruckStop
 from e2e_solve.solver.search import Budget, Elite
 
 

@@ -3,8 +3,8 @@ from importlib.resources import files
 
 from e2e_solve.solver.checker import check
 from e2e_solve.solver.formats import read
-from e2e_solve.solver.formats.plan_file import read_plan
-from e2e_solve.solver.generate import generate
+from e2e_solve.solver.formats.native.plan_file import read_plan
+from e2e_solve.solver.generator.scattered import generate
 
 EXAMPLES = files("e2e_solve.instances") / "examples"
 

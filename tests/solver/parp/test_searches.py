@@ -7,13 +7,13 @@ from e2e_solve.solver import parp
 from e2e_solve.solver.config import load_recipes
 from e2e_solve.solver.parp import Arc, ParpInstance, ParpProblem
 from e2e_solve.solver.parp.parameters import IgParameters
-from e2e_solve.solver.search import Budget, Recipe, Seat
+from e2e_solve.solver.search import Budget, Recipe, WorkerIdentity
 
 
 def new_search(instance, method="ig", steps=3000, seed=0):
     problem = ParpProblem(instance)
     recipe = Recipe(method, method, problem.methods()[method]())
-    return problem.search(recipe, Seat(seed), Budget(steps=steps), problem.tables())
+    return problem.search(recipe, WorkerIdentity(seed), Budget(steps=steps), problem.tables())
 
 
 def checked_profit(search):

@@ -1,0 +1,61 @@
+"""The options of every command that reads an instance."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from e2e_solve.cli.options.groups import option
+
+InstancePath = Annotated[
+    Path, typer.Argument(metavar="INSTANCE", help="The instance, in any format we read.")
+]
+PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file, or a .sol file.")]
+
+_option = partial(option, rich_help_panel="Reading the instance")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Each field is the argument of `read` with the same name, and None unless given."""
+
+    rounding: Annotated[
+        str | None,
+        _option(
+            "--rounding", "RULE", "Distances from x and y: exact, round or trunc1 (one decimal)."
+        ),
+    ] = None
+    vehicles: Annotated[
+        int | None, _option("--vehicles", "N", "Use at most this many delivery vehicles.", min=1)
+    ] = None
+    fleet: Annotated[
+        Path | None,
+        _option("--fleet", "FILE", "The fleet table of a CSV of sites. Default: NAME-fleet.csv."),
+    ] = None
+    distances: Annotated[
+        Path | None,
+        _option("--distances", "FILE", "Road distances: a CSV, or an OSRM table's JSON."),
+    ] = None
+    durations: Annotated[
+        Path | None, _option("--durations", "FILE", "Travel times: a CSV, or an OSRM table's JSON.")
+    ] = None
+    encoding: Annotated[
+        str | None, _option("--encoding", "NAME", "The code page of the files, such as cp1250.")
+    ] = None
+
+    def arguments(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def companions(self) -> list[Path]:
+        """The files that these options name."""
+        return [value for value in vars(self).values() if isinstance(value, Path)]
+
+    def input_files(self, instance: Path, *others: str | Path | None) -> list[Path]:
+        """Every file that a command may read, and so must not write."""
+        from e2e_solve.solver.formats.tables.columns import fleets_beside
+
+        beside = fleets_beside(instance) if instance.suffix.lower() in _TABLE_SUFFIXES else []
+        return [instance, *(Path(other) for other in others if other), *self.companions(), *beside]

@@ -1,0 +1,76 @@
+"""The options of the commands that search."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from e2e_solve.cli.options.groups import flag, option
+
+Quiet = Annotated[bool, flag("--quiet", "Show no progress.")]
+RayAddress = Annotated[
+    str | None, option("--address", "RAY", "Join a Ray cluster: HOST:PORT or auto.")
+]
+Dashboard = Annotated[
+    str,
+    option(
+        "--address", "http://HEAD:8265", "The cluster's dashboard.", envvar="RAY_API_SERVER_ADDRESS"
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Searching:
+    """How each run searches: for solve, submit and bench."""
+
+    workers: Annotated[
+        int | None,
+        option(
+            "--workers", "N", "Searches at once. Default: the usable cores, or a cluster's CPUs."
+        ),
+    ] = None
+    time_limit: Annotated[
+        float | None,
+        option("--time-limit", "SECONDS", "Wall time of search. Default: by the instance's size."),
+    ] = None
+    iterations: Annotated[
+        int | None,
+        option(
+            "--iterations", "N", "Steps per worker. With no time limit, a seed repeats its plan."
+        ),
+    ] = None
+    no_sharing: Annotated[bool, flag("--no-sharing", "Let every worker search alone.")] = False
+    quiet: Quiet = False
+
+
+@dataclass(frozen=True)
+class Solving:
+    """What a single run starts from, and what it writes: for solve and submit."""
+
+    seed: Annotated[int, option("--seed", "N", "The workers' seeds derive from this one.")] = 0
+    method: Annotated[
+        str | None,
+        option("--method", "NAME", "One method, such as lns or ig. Default: a portfolio."),
+    ] = None
+    config: Annotated[
+        str | None,
+        option("--config", "FILE", "A TOML preset or portfolio, or a bundled one's name."),
+    ] = None
+    output: Annotated[
+        Path | None,
+        option("--output", "PLAN.json", "Save the plan here, also as the run goes: .json or .sol."),
+    ] = None
+    report: Annotated[
+        list[Path] | None,
+        option(
+            "--report", "FILE", "Also write a page, picture or schedules, by suffix. Repeatable."
+        ),
+    ] = None
+    start_from: Annotated[
+        Path | None,
+        option(
+            "--start-from", "PLAN", "Start from a saved plan, repaired if the instance has changed."
+        ),
+    ] = None
+    partial: Annotated[
+        bool, flag("--partial", "If not everyone can be served, plan for the rest.")
+    ] = False

@@ -1,0 +1,1 @@
+"""Workers, the coordinator and their rules. Nothing here knows Ray."""

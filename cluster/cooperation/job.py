@@ -1,0 +1,94 @@
+"""What one solve is asked to do."""
+
+import hashlib
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from e2e_solve.solver.config import load_recipes
+from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.search import Problem, Recipe, WorkerIdentity
+
+MAX_WORKERS = 4096
+MAX_ITERATIONS = 10**15
+
+
+@dataclass(frozen=True)
+class Job:
+    problem: Problem
+    recipes: tuple[Recipe, ...]
+    workers: int = 1
+    seconds: float | None = None
+    iterations: int | None = None  # steps per worker, before its recipe's pace
+    seed: int = 0
+    sharing: bool = True
+    start: Any = None  # a plan that every worker starts from
+    partial: bool = False  # a plan that leaves orders out is better than none
+
+    def __post_init__(self) -> None:
+        require_count("workers", self.workers, 1, MAX_WORKERS)
+        require_count("the seed", self.seed, 0, 2**64 - 1)
+        if self.iterations is not None:
+            require_count("iterations", self.iterations, 1, MAX_ITERATIONS)
+        if self.seconds is not None and not 0 < self.seconds < math.inf:
+            raise InputError(f"the time limit must be above 0 and finite, not {self.seconds:g}")
+
+    @classmethod
+    def of(
+        cls, problem: Problem, *, method: str | None, config: str | Path | None, **options: Any
+    ) -> "Job":
+        """With no budget in `options`, the problem chooses one for its size."""
+        if options.get("seconds") is None and options.get("iterations") is None:
+            options["seconds"] = problem.default_seconds()
+        return cls(problem, tuple(load_recipes(problem, method=method, config=config)), **options)
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether the clock has no say in the run."""
+        return self.seconds is None
+
+    @cached_property
+    def lineup(self) -> tuple[Recipe, ...]:
+        """The recipe of each worker."""
+        return apportion(self.recipes, self.workers)
+
+    def steps_for(self, index: int) -> int | None:
+        if self.iterations is None:
+            return None
+        return max(1, round(self.iterations * self.lineup[index].pace))
+
+    def identity(self, index: int, attempt: int = 0) -> WorkerIdentity:
+        """Hashed, so that runs with neighbouring seeds have no worker in common."""
+        digest = hashlib.sha256(f"{self.seed}/{index}/{attempt}".encode()).digest()
+        seed = int.from_bytes(digest[:4], "big") >> 1
+        return WorkerIdentity(seed, index, self.workers) if self.sharing else WorkerIdentity(seed)
+
+
+def apportion(recipes: Sequence[Recipe], workers: int) -> tuple[Recipe, ...]:
+    """Deal recipes in proportion to their weights (Sainte-Laguë), the heaviest first."""
+    dealt = [0] * len(recipes)
+    lineup = []
+    for _ in range(workers):
+        turn = max(range(len(recipes)), key=lambda k: recipes[k].weight / (2 * dealt[k] + 1))
+        dealt[turn] += 1
+        lineup.append(recipes[turn])
+    return tuple(lineup)
+
+
+def require_count(name: str, value: int, least: int, most: int) -> None:
+    if not hasattr(value, "__index__") or not least <= value <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
+
+
+def usable_cores() -> int:
+    """The cores this process may run on, within its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    try:
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        return max(1, min(cores or 1, int(quota) // int(period)))
+    except (OSError, ValueError):  # no control group, or a quota of "max"
+        return cores or 1

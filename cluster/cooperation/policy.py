@@ -1,0 +1,90 @@
+"""How workers cooperate: every constant worth tuning, and who is given which elite."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from math import inf
+
+from e2e_solve.solver.search import Elite
+
+EXCHANGE_SECONDS = 0.2
+MAX_EXCHANGES_PER_SECOND = 250  # over all workers; a large team reports less often
+ROUNDS = 20  # exchanges in a repeatable run
+
+POOL_SIZE = 12
+MIN_DIFFERENCE = 0.05  # between two elites of one family
+
+# Shares of a worker's budget.
+WARM_UP = 0.2  # searched alone, so that the team starts out diverse
+PATIENCE = 0.15  # without a better plan, after which a worker has stalled
+RESPITE = 0.04  # between two elites for one worker
+
+LAG = 0.002  # a worker this far above the best cost is lagging
+MAX_TAKERS = 0.5  # the share of the team that may hold one elite
+
+# Shares of the time limit.
+RECOMBINE_SHARE = 0.06  # spent while the run goes on
+RECOMBINE_EVERY = 0.1
+LAST_RECOMBINE_SHARE = 0.04  # spent just before the limit
+LAST_RECOMBINE_MARGIN = 0.01
+MIN_RECOMBINE_SECONDS = 0.03
+MAX_RECOMBINE_SECONDS = 30.0
+RECOMBINE_ROUNDS = range(ROUNDS, ROUNDS // 3, -3)
+
+Rank = tuple[int, float]  # orders left out, then cost
+NO_RANK: Rank = (2**63, inf)
+
+
+@dataclass(eq=False)
+class Entry:
+    """An elite in the pool."""
+
+    elite: Elite
+    holders: set[int] = field(default_factory=set)  # the workers that found it or were given it
+
+
+@dataclass
+class WorkerProgress:
+    """How a worker is doing. Moments are shares of its budget, so that no clock is involved."""
+
+    rank: Rank = NO_RANK
+    now: float = 0.0
+    improved: float = 0.0
+    helped: float = 0.0
+
+    def update(self, rank: Rank, now: float) -> None:
+        if beats(rank, self.rank):
+            self.improved = now
+        self.rank, self.now = rank, now
+
+
+def exchange_seconds(workers: int) -> float:
+    return max(EXCHANGE_SECONDS, workers / MAX_EXCHANGES_PER_SECOND)
+
+
+def choose(index: int, worker: WorkerProgress, pool: Sequence[Entry], team: int) -> Entry | None:
+    """For a worker in need, the least shared of the elites that beat its own plan."""
+    if not pool or not _needs_help(worker, pool[0].elite):
+        return None
+    most_holders = max(2, round(MAX_TAKERS * team))
+    candidates = [
+        entry
+        for entry in pool
+        if beats(entry.elite.rank, worker.rank)
+        and index not in entry.holders
+        and len(entry.holders) < most_holders
+    ]
+    return min(candidates, key=lambda entry: len(entry.holders), default=None)
+
+
+def _needs_help(worker: WorkerProgress, best: Elite) -> bool:
+    if worker.now < WARM_UP or worker.now - worker.helped < RESPITE:
+        return False
+    stalled = worker.now - max(worker.improved, worker.helped) >= PATIENCE
+    lagging = worker.rank > (best.missing, best.cost + LAG * abs(best.cost))
+    return stalled or lagging
+
+
+def beats(rank: Rank, other: Rank) -> bool:
+    """Whether `rank` is better by more than rounding."""
+    missing, cost = rank
+    return (missing, cost + 1e-9 * max(1.0, abs(cost))) < other

@@ -1,0 +1,68 @@
+"""When the problem's recombiner runs, and for how long."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from math import inf
+from typing import Any
+
+from e2e_solve.cluster.cooperation import policy
+from e2e_solve.solver.search import Elite, Recombiner
+
+MAX_WAITING_BATCHES = 256  # beyond these, the oldest are dropped
+
+
+class Recombination:
+    """Keeps a recombiner to its share of a timed run. `collect` may be called from any thread."""
+
+    def __init__(self, recombiner: Recombiner, limit: float, clock: Callable[[], float]) -> None:
+        self._recombiner = recombiner
+        self._limit = limit
+        self.clock = clock
+        self._batches: deque[Any] = deque(maxlen=MAX_WAITING_BATCHES)
+        self._spent = 0.0
+        self._next = policy.RECOMBINE_EVERY * limit
+        self._last_seconds = min(policy.LAST_RECOMBINE_SHARE * limit, policy.MAX_RECOMBINE_SECONDS)
+        self._end = limit * (1 - policy.LAST_RECOMBINE_MARGIN)
+        self._last_start = self._end - self._last_seconds
+
+    def collect(self, parts: Any) -> None:
+        if parts is not None:
+            self._batches.append(parts)
+
+    def seconds_until_last(self) -> float:
+        return max(0.0, self._last_start - self.clock())
+
+    def work(self, elites: Sequence[Elite]) -> Elite | None:
+        """Do whatever is due. To be called often."""
+        with self._accounted():
+            self._feed()
+        seconds = self._seconds_due()
+        if not elites or seconds < policy.MIN_RECOMBINE_SECONDS:
+            return None
+        self._next = self.clock() + policy.RECOMBINE_EVERY * self._limit
+        with self._accounted():
+            return self._recombiner.combine(elites, seconds)
+
+    @contextmanager
+    def _accounted(self) -> Iterator[None]:
+        began = self.clock()
+        yield
+        self._spent += self.clock() - began
+
+    def _feed(self) -> None:
+        deadline = self.clock() + self._credit()
+        while self._batches and self.clock() <= deadline:
+            self._recombiner.add(self._batches.popleft())
+
+    def _credit(self) -> float:
+        return policy.RECOMBINE_SHARE * self.clock() - self._spent
+
+    def _seconds_due(self) -> float:
+        now = self.clock()
+        if now >= self._last_start:
+            self._last_start = inf
+            return min(self._last_seconds, self._end - now)
+        if now < self._next or self._last_start == inf:
+            return 0.0
+        return min(self._credit(), self._last_start - now, policy.MAX_RECOMBINE_SECONDS)

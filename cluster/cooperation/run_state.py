@@ -1,0 +1,62 @@
+"""Everything about a run that must outlive a coordinator."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any
+
+from e2e_solve.cluster.cooperation.job import Job
+from e2e_solve.cluster.cooperation.policy import NO_RANK, beats
+from e2e_solve.solver.search import Elite
+
+
+@dataclass
+class WorkerFigures:
+    index: int
+    recipe: str
+    state: str = "waiting"  # then "searching", and "finished" or "failed"
+    steps: int = 0
+    steps_per_second: float = 0.0
+    progress: float = 0.0
+    cost: float | None = None  # as users see it
+    missing: int = 0
+    sent: int = 0  # its plans that entered the pool
+    taken: int = 0  # elites that it adopted
+
+
+@dataclass
+class RunState:
+    workers: list[WorkerFigures]
+    best: Elite | None = None  # verified
+    history: list[tuple[float, float]] = field(default_factory=list)  # (seconds, Elite.cost)
+    notes: dict[str, Any] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, job: Job) -> "RunState":
+        return cls([WorkerFigures(index, recipe.name) for index, recipe in enumerate(job.lineup)])
+
+    @property
+    def optimal(self) -> bool:
+        return bool(self.notes.get("optimal"))
+
+    def is_beaten_by(self, elite: Elite) -> bool:
+        return beats(elite.rank, self.best.rank if self.best else NO_RANK)
+
+    def extend_history(self, trail: Iterable[tuple[float, float]]) -> None:
+        """Reports arrive out of order, so keep the points that no earlier one equals or beats."""
+        frontier: list[tuple[float, float]] = []
+        for seconds, cost in sorted([*self.history, *trail]):
+            if not frontier or beats((0, cost), (0, frontier[-1][1])):
+                frontier.append((seconds, cost))
+        self.history = frontier
+
+    def merge_notes(self, notes: dict[str, Any]) -> None:
+        """Where two searches disagree, the one that has proved more prevails."""
+        weaker, stronger = sorted([self.notes, notes], key=_proof)
+        self.notes = weaker | stronger
+
+
+def _proof(notes: dict[str, Any]) -> tuple[bool, float]:
+    bound = notes.get("lower_bound")
+    return bool(notes.get("optimal")), -inf if bound is None else bound

@@ -1,0 +1,120 @@
+"""One worker's search, and the reports it makes. The same in-process and in an actor."""
+
+import time
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any
+
+from e2e_solve.cluster.cooperation.job import Job
+from e2e_solve.cluster.cooperation.policy import NO_RANK, Rank
+from e2e_solve.solver.search import Budget, Elite
+
+SLICE_SECONDS = 0.02  # how exactly the history dates a plan
+MAX_SLICE_SECONDS = 0.2
+SLICE_PER_LOOK = 50  # searching lasts this many times as long as fetching the best plan
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """Where a worker comes into a run."""
+
+    index: int
+    elapsed: float = 0.0  # seconds of the run gone by; clocks of two nodes are never compared
+    start: Any = None  # a plan
+    attempt: int = 0  # how many workers held this index before
+    steps_done: int = 0  # by those workers
+
+
+@dataclass(frozen=True)
+class Report:
+    index: int
+    seconds: float
+    steps: int
+    progress: float
+    steps_per_second: float = 0.0
+    rank: Rank = NO_RANK
+    elite: Elite | None = None  # left out if it was reported before
+    trail: tuple[tuple[float, float], ...] = ()  # (seconds, cost) of complete plans since then
+    parts: Any = None
+    taken: int = 0  # elites adopted since the last report
+    finished: bool = False
+    notes: dict[str, Any] = field(default_factory=dict)
+
+
+class Worker:
+    def __init__(self, job: Job, tables: Any, assignment: Assignment) -> None:
+        self._job = job
+        self._assignment = assignment
+        index, steps = assignment.index, job.steps_for(assignment.index)
+        if steps is not None:
+            steps = max(1, steps - assignment.steps_done)
+        self._budget = Budget(job.seconds, steps, started=time.monotonic() - assignment.elapsed)
+        identity = job.identity(index, assignment.attempt)
+        self._search = job.problem.search(job.lineup[index], identity, self._budget, tables)
+        self._slice = SLICE_SECONDS
+        self._best: Elite | None = None
+        self._reported: Elite | None = None
+        self._trail: list[tuple[float, float]] = []
+        self._taken = 0
+        if assignment.start is not None:
+            self._search.adopt(assignment.start)
+
+    @property
+    def seconds(self) -> float:
+        return self._budget.clock() - self._budget.started
+
+    @property
+    def steps(self) -> int:
+        return self._assignment.steps_done + self._search.steps
+
+    @property
+    def finished(self) -> bool:
+        return self._search.finished
+
+    def work(self, seconds: float, until_step: float = inf) -> None:
+        """Search for `seconds`, noting when each better plan appears."""
+        deadline = self.seconds + seconds
+        while not self.finished and self.steps < until_step:
+            self._search.advance(
+                seconds=min(self._slice, deadline - self.seconds),
+                until_step=until_step - self._assignment.steps_done,
+            )
+            self._look()
+            if self.seconds >= deadline:
+                break
+
+    def adopt(self, elite: Elite) -> None:
+        self._search.adopt(elite.plan)
+        self._taken += 1
+
+    def report(self, *, with_parts: bool = True, resend: bool = False) -> Report:
+        """What happened since the last report. With `resend`, the best plan is in it anyway."""
+        best = self._best
+        searched = max(1e-6, self.seconds - self._assignment.elapsed)
+        report = Report(
+            index=self._assignment.index,
+            seconds=self.seconds,
+            steps=self.steps,
+            progress=self._search.progress,
+            steps_per_second=self._search.steps / searched,
+            rank=best.rank if best else NO_RANK,
+            elite=best if resend or best is not self._reported else None,
+            trail=tuple(self._trail),
+            parts=self._search.take_parts() if with_parts and self._job.sharing else None,
+            taken=self._taken,
+            finished=self.finished,
+            notes=self._search.notes(),
+        )
+        self._reported, self._trail, self._taken = best, [], 0
+        return report
+
+    def _look(self) -> None:
+        found = self.seconds
+        best = self._search.best()
+        if best is None or best is self._best:
+            return
+        self._best = best
+        if not best.missing:
+            self._trail.append((found, best.cost))
+        slice_seconds = SLICE_PER_LOOK * (self.seconds - found)
+        self._slice = min(max(SLICE_SECONDS, slice_seconds), MAX_SLICE_SECONDS)

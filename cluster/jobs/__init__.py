@@ -1,0 +1,1 @@
+"""Submitting a solve through Ray's Jobs API."""

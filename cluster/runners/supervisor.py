@@ -1,0 +1,143 @@
+"""The worker actors of one run, under supervision."""
+
+from collections import Counter
+from time import monotonic
+from typing import Any
+
+import ray
+from ray.exceptions import RayError, RayTaskError
+
+from e2e_solve.cluster.cooperation.job import Job
+from e2e_solve.cluster.cooperation.run_state import RunState
+from e2e_solve.cluster.cooperation.worker import Assignment, Report
+from e2e_solve.cluster.monitor import Monitor
+from e2e_solve.cluster.runners.actor_pool import ActorPool
+from e2e_solve.cluster.runners.rounds import Leg
+from e2e_solve.solver.errors import InputError
+
+MAX_FAILURES = 3  # in a row, of one worker
+FORGIVEN_AFTER_SECONDS = 60.0
+NEWS_SECONDS = 2.0
+
+
+class Supervisor:
+    """Each worker has one call at a time. A worker whose call fails is replaced."""
+
+    def __init__(self, job: Job, tables: Any, actors: ActorPool, monitor: Monitor) -> None:
+        self.retired: set[int] = set()
+        self.shared = (ray.put(job), ray.put(tables))
+        self._job = job
+        self._actors = actors
+        self._monitor = monitor
+        self._calls: dict[Any, int] = {}
+        self._preparing: set[int] = set()
+        self._attempts: Counter[int] = Counter()
+        self._failures: dict[int, tuple[int, float]] = {}  # how many in a row, and the last one
+        self._news: dict[int, Any] = {}
+        self._told: set[str] = set()
+        self._asked_for_news = monotonic()
+        self._unplaced = False
+        actors.fit(job)
+        for index in range(job.workers):
+            self._prepare(index)
+
+    @property
+    def working(self) -> set[int]:
+        return set(self._calls.values()) - self._preparing
+
+    def assignment(self, index: int, run_state: RunState) -> Assignment:
+        attempt = self._attempts[index]
+        start = self._job.start
+        is_late = attempt > 0 or (self._unplaced and not self._job.repeatable)
+        if is_late and self._job.sharing and run_state.best is not None:
+            start = run_state.best.plan
+        steps = run_state.workers[index].steps
+        return Assignment(index, self._monitor.seconds(), start, attempt, steps)
+
+    def search(self, assignment: Assignment, run: str, coordinator: Any) -> None:
+        worker = self._actors.worker(assignment.index)
+        call = worker.search.remote(*self.shared, assignment, run, coordinator)
+        self._calls[call] = assignment.index
+
+    def send(self, index: int, leg: Leg) -> None:
+        worker = self._actors.worker(index)
+        if leg.assignment is None:
+            self._calls[worker.run_leg.remote(leg)] = index
+        else:
+            self._calls[worker.start_leg.remote(*self.shared, leg)] = index
+
+    def stop(self, run: str) -> None:
+        for index in self.working:
+            self._actors.worker(index).stop.remote(run)
+
+    def wait(self, seconds: float) -> list[tuple[int, Report | None]]:
+        """Reports by worker. None stands for a worker that is ready for its assignment."""
+        self._tell_of_delays()
+        calls = list(self._calls)
+        if not calls or not ray.wait(calls, timeout=seconds)[0]:
+            return []
+        outcomes = []
+        for call in ray.wait(calls, num_returns=len(calls), timeout=0)[0]:
+            index = self._calls.pop(call)
+            self._preparing.discard(index)
+            try:
+                outcomes.append((index, ray.get(call)))
+            except RayError as error:
+                self._replace(index, error)
+        return outcomes
+
+    def leave(self) -> None:
+        """End the workers that are still busy, so that none is hung when the next run comes."""
+        for index in self.working:
+            self._actors.end(index)
+
+    def _prepare(self, index: int) -> None:
+        self._calls[self._actors.worker(index).prepare.remote(*self.shared)] = index
+        self._preparing.add(index)
+
+    def _replace(self, index: int, error: RayError) -> None:
+        if isinstance(error, RayTaskError) and isinstance(error.cause, InputError):
+            raise error.cause from None
+        if isinstance(error, RayTaskError):
+            event = f"failed with {error.cause!r}"
+        else:
+            event = "died, or its node did"
+            self._actors.end(index)
+        count, last = self._failures.get(index, (0, 0.0))
+        count = 1 if monotonic() - last > FORGIVEN_AFTER_SECONDS else count + 1
+        self._failures[index] = count, monotonic()
+        self._attempts[index] += 1
+        if count >= MAX_FAILURES:
+            self.retired.add(index)
+            self._monitor.fault(f"worker {index} is given up after {count} failures: it {event}")
+            return
+        caveat = ", so this run cannot be repeated" if self._job.repeatable else ""
+        self._monitor.fault(f"worker {index} {event}; it is replaced{caveat}")
+        self._prepare(index)
+
+    def _tell_of_delays(self) -> None:
+        if not self._preparing or monotonic() - self._asked_for_news < NEWS_SECONDS:
+            return
+        self._asked_for_news = monotonic()
+        silent = [index for index in self._preparing if not self._pass_on_news(index)]
+        if silent and not self._unplaced and not self._actors.has_room():
+            self._unplaced = True
+            self._monitor.observer.message(
+                f"{len(silent)} of {self._job.workers} workers have not started, and the cluster "
+                "has no free CPU; they join when they can"
+            )
+
+    def _pass_on_news(self, index: int) -> bool:
+        """Whether the worker is up, though not yet ready."""
+        asked = self._news.get(index)
+        if asked is not None and not ray.wait([asked], timeout=0)[0]:
+            return False
+        self._news[index] = self._actors.worker(index).news.remote()
+        try:
+            news = [] if asked is None else ray.get(asked)
+        except RayError:  # its own call fails too, and is dealt with there
+            return True
+        for text in set(news) - self._told:
+            self._told.add(text)
+            self._monitor.observer.message(text)
+        return True

@@ -1,0 +1,1 @@
+"""The layouts of the public benchmarks, a file for each."""

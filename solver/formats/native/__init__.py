@@ -1,0 +1,1 @@
+"""Our own JSON files, for instances and plans."""

@@ -1,0 +1,163 @@
+"""From records, as the native file and the tables hold them, to the parts of an instance."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from e2e_solve.solver.formats.builder import UNREAD, InstanceBuilder, suggestion
+from e2e_solve.solver.formats.native.instance_writer import MAX_KW, MIN_KW
+from e2e_solve.solver.formats.native.schema import SITE_RECORDS, BatteryRecord, FleetRecord, Record
+from e2e_solve.solver.model import SITE_GROUPS, Battery, Fleet, Instance, Station
+from e2e_solve.solver.model.validation import shown
+
+FieldPlace = Callable[[str], str]  # where a record's field is; "" asks for the record itself
+Values = dict[str, Any]
+
+_EXPECTED = {
+    "float_type": "a number",
+    "int_type": "a whole number",
+    "string_type": "text",
+    "string_unicode": "text",
+    "bool_type": "true or false",
+    "dict_type": "an object",
+    "list_type": "a list",
+    "too_short": "pairs",
+    "too_long": "pairs",
+}
+_DEGREES = {"x": "lon", "y": "lat"}
+
+
+class RecordBuilder(InstanceBuilder):
+    """With real units, records give km/h and kW, and the model gets them per minute."""
+
+    def __init__(self, source: str) -> None:
+        super().__init__(source)
+        self._without_speed: list[str] = []  # the places of fleets that need travel times
+        self.real_units = True
+        self.geographic: bool | None = None  # as the first site has it
+
+    def values(self, schema: type[Record], record: Any, place: FieldPlace) -> Values:
+        """The fields that are given, with UNREAD for those at fault."""
+        if not isinstance(record, dict):
+            self.complain(place(""), f"must be an object, not {shown(record)}")
+            return {name: UNREAD for name, f in schema.model_fields.items() if f.is_required()}
+        faulty = set()
+        try:
+            checked = schema.model_validate(record)
+            return {
+                field: UNREAD if record[field] is UNREAD else value
+                for field, value in checked
+                if value is not None
+            }
+        except ValidationError as error:
+            for detail in error.errors():
+                field = str(detail["loc"][0]) if detail["loc"] else ""
+                if record.get(field) is not UNREAD:
+                    self.complain(place(field), _cause(schema, field, detail))
+                faulty.add(field)
+        return {
+            field: UNREAD
+            if field in faulty or record[field] is UNREAD
+            else _converted(schema, field, record[field])
+            for field in schema.model_fields
+            if field in faulty or record.get(field) is not None
+        }
+
+    def add_record(self, group: str, record: Any, place: FieldPlace) -> None:
+        values = self.values(SITE_RECORDS[group], record, place)
+        if not isinstance(record, dict):
+            return
+        for field in ("ready", "due"):
+            if not self.real_units and isinstance(record.get(field), str):
+                self.complain(place(field), 'clock times need "units": "real"')
+        degrees = self._locate(values, place)
+        self._convert_power(values, place)
+        site = SITE_GROUPS[group](**values)
+        self.add(site, lambda field: place(_DEGREES.get(field, field) if degrees else field))
+
+    def fleet(self, record: Any, place: FieldPlace) -> Fleet | None:
+        """`place` is asked for the battery's fields as "battery.capacity" and so on."""
+        values = self.values(FleetRecord, record, place)
+        if self.real_units and values.get("speed", 0) > 0:
+            values["speed"] /= 60
+        elif self.real_units and "speed" not in values:
+            self._without_speed.append(place("speed"))
+        if (battery := values.pop("battery", UNREAD)) is not UNREAD:
+            values["battery"] = self._battery(battery, lambda field: place(f"battery.{field}"))
+        return self.make(Fleet, place, **values)
+
+    def finish(self, **fields: Any) -> Instance:
+        if self.geographic:
+            fields.setdefault("metric", "geographic")
+        vehicles = fields["vehicles"]
+        has_stations = any(isinstance(site, Station) for site in self.sites)
+        if has_stations and vehicles and not vehicles.battery and not self.problems:
+            self.warn(self.source, "the vehicles have no battery, so the stations are not used")
+        return super().finish(real_units=self.real_units, **fields)
+
+    def confirm(self, instance: Instance) -> None:
+        if instance.durations is None:
+            for place in self._without_speed:
+                self.complain(place, "give a speed in km/h, or a matrix of travel times")
+        self.stop_if_faulty()
+
+    def _battery(self, record: Any, place: FieldPlace) -> Battery | None:
+        values = self.values(BatteryRecord, record, place)
+        self._convert_power(values, place)
+        if self.real_units:  # the plain defaults, 1 kWh a km and instant charging, fit no van
+            if "consumption" not in values:
+                self.complain(place("consumption"), "a battery needs its consumption in kWh per km")
+            stations = (site for site in self.sites if isinstance(site, Station))
+            if "charge_time" not in values and any(s.charge_time is None for s in stations):
+                cause = "a battery needs a charging power in kW, for the stations that give none"
+                self.complain(place("power"), cause)
+        return self.make(Battery, place, **values)
+
+    def _convert_power(self, values: Values, place: FieldPlace) -> None:
+        if (power := values.pop("power", None)) is None:
+            return
+        if not self.real_units:
+            self.complain(place("power"), 'power needs "units": "real"; give charge_time instead')
+        elif "charge_time" in values:
+            self.complain(place("power"), "give power or charge_time, not both")
+        elif power is not UNREAD and not MIN_KW <= power <= MAX_KW:
+            self.complain(place("power"), f"power must be in kW and above 0, not {shown(power)}")
+        else:
+            values["charge_time"] = UNREAD if power is UNREAD else 60 / power
+        values.setdefault("charge_time", UNREAD)
+
+    def _locate(self, values: Values, place: FieldPlace) -> bool:
+        """Put the coordinates under x and y, and tell whether they are degrees."""
+        planar, degrees = (any(name in values for name in pair) for pair in ("xy", ("lat", "lon")))
+        if self.geographic is None and planar != degrees:
+            self.geographic = degrees
+        if not planar and not degrees:
+            self.complain(place(""), "coordinates are missing: give lat and lon, or x and y")
+        elif planar == degrees or degrees != self.geographic:
+            self.complain(place(""), "give lat and lon for every site, or x and y for every site")
+        for axis, angle in _DEGREES.items():
+            name = angle if degrees else axis
+            if planar != degrees and name not in values:
+                self.complain(place(name), f"{name} is missing")
+            values[axis] = values.pop(name, UNREAD)
+        return degrees
+
+
+def _converted(schema: type[Record], field: str, value: Any) -> Any:
+    """One sound field of a record that has faults elsewhere."""
+    record = schema.model_construct()
+    schema.__pydantic_validator__.validate_assignment(record, field, value)
+    return getattr(record, field)
+
+
+def _cause(schema: type[Record], field: str, detail: Mapping[str, Any]) -> str:
+    kind = detail["type"]
+    if kind == "extra_forbidden" or not field:
+        return f"unknown field {shown(field)}; {suggestion(field, list(schema.model_fields))}"
+    if kind == "missing" or (detail["input"] is None and len(detail["loc"]) == 1):
+        return f"{field} is missing"
+    if kind == "value_error":
+        return f"{field} {detail['ctx']['error']}"
+    expected = _EXPECTED.get(kind) or detail["msg"].removeprefix("Input should be ")
+    return f"{field} must be {expected}, not {shown(detail['input'])}"

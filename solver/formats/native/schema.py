@@ -1,0 +1,110 @@
+"""The fields of a native file, and their types. Their ranges are the model's to check."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from e2e_solve.solver.model.clock import parse_clock
+from e2e_solve.solver.model.validation import shown
+
+
+def _minutes(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if (minutes := parse_clock(value)) is None:
+        raise ValueError(f"must be a clock time such as 08:30, not {shown(value)}")
+    return minutes
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _identifier(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+Time = Annotated[float, BeforeValidator(_minutes)]
+Count = Annotated[int, BeforeValidator(_whole)]
+Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
+
+
+class Record(BaseModel):
+    """A field that is null or left out takes the model's default."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, defer_build=True)
+
+
+class SiteRecord(Record):
+    id: Annotated[str, BeforeValidator(_identifier)]
+    name: str | None = None
+    x: float | None = None
+    y: float | None = None
+    lat: float | None = None
+    lon: float | None = None
+    ready: Time | None = None
+    due: Time | None = None
+
+
+class SatelliteRecord(SiteRecord):
+    service: float | None = None
+    capacity: float | None = None
+    handling_cost: float | None = None
+    fixed_cost: float | None = None
+    max_vehicles: Count | None = None
+
+
+class StationRecord(SiteRecord):
+    service: float | None = None
+    power: float | None = None
+    charge_time: float | None = None
+
+
+class CustomerRecord(SiteRecord):
+    demand: float | None = None
+    service: float | None = None
+
+
+class BatteryRecord(Record):
+    capacity: float
+    consumption: float | None = None
+    power: float | None = None
+    charge_time: float | None = None
+    reserve: float | None = None
+    curve: list[Pair] | None = None
+    consecutive_stations: bool | None = None
+
+
+class FleetRecord(Record):
+    capacity: float
+    count: Count | None = None
+    cost_per_distance: float | None = None
+    fixed_cost: float | None = None
+    speed: float | None = None
+    battery: dict | None = None
+
+
+class InstanceRecord(Record):
+    """Its parts are checked one by one, so that a fault in one hides none in another."""
+
+    format: str
+    version: Count
+    name: str | None = None
+    units: Literal["plain", "real"]
+    metric: Literal["exact", "round", "trunc1", "geographic"] | None = None
+    trucks: dict | None = None
+    vehicles: dict
+    depots: list
+    satellites: list | None = None
+    stations: list | None = None
+    customers: list
+    distances: list | None = None
+    durations: list | None = None
+
+
+SITE_RECORDS: dict[str, type[SiteRecord]] = {
+    "depots": SiteRecord,
+    "satellites": SatelliteRecord,
+    "stations": StationRecord,
+    "customers": CustomerRecord,
+}

@@ -1,0 +1,1 @@
+"""The planners' tables, as CSV files and workbooks."""

@@ -1,0 +1,105 @@
+"""A matrix in a CSV file or a sheet: from the row's site to the column's."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from e2e_solve.solver.formats.builder import InstanceBuilder, Part
+from e2e_solve.solver.formats.notation import Notation
+from e2e_solve.solver.formats.table import HEADER_ROWS, Cell, Row, Table, Unreadable, as_text
+from e2e_solve.solver.formats.tables.cells import number
+from e2e_solve.solver.formats.tables.columns import simplified
+from e2e_solve.solver.model import Matrix
+from e2e_solve.solver.model.validation import LARGEST, MAX_PROBLEMS_SHOWN, shown
+
+_NOTATION_SAMPLE = 20_000
+
+
+def parse(table: Table, ids: Sequence[str]) -> tuple[Matrix, str]:
+    """The matrix in the order of `ids`, and the simplified text of its corner cell.
+
+    With ids along the top and down the side, any order and further sites are fine.
+    """
+    builder = InstanceBuilder(table.source)
+    body = [row for row in table.rows if _width(row) > 1]  # a title has one cell
+    header = _header(body, ids)
+    if header:
+        body = [row for row in body if row.number > header.number]
+        top = [(as_text(cell), column) for column, cell in enumerate(header.cells) if column]
+        columns = _in_order(builder, top, ids, "column")
+        rows = _in_order(builder, [(as_text(row.cells[0]), row) for row in body], ids, "row")
+        builder.stop_if_faulty()
+        width = _width(header)
+    elif len(body) == len(ids):
+        rows, columns, width = body, list(range(len(ids))), len(ids)
+    else:
+        expected = (
+            f"{len(ids)} rows of {len(ids)} numbers, or the sites' ids along the top and side"
+        )
+        builder.fail(table.source, f"has {len(body)} rows; expected {expected}")
+    for row in rows:
+        if _width(row) > width:
+            builder.complain(table.place(row), f"has {_width(row)} cells, not {width}")
+    matrix = _numbers(builder, table, rows, columns)
+    builder.stop_if_faulty()
+    return matrix, simplified(header.cells[0]) if header else ""
+
+
+def _width(row: Row) -> int:
+    width = len(row.cells)
+    while row.cells[width - 1] == "":
+        width -= 1
+    return width
+
+
+def _header(rows: list[Row], ids: Sequence[str]) -> Row | None:
+    if len(rows) == len(ids) and rows[0].cells[0] in (0, "0"):  # distances that look like ids
+        return None
+    known = set(ids)
+    for row in rows[:HEADER_ROWS]:
+        if len(known.intersection(map(as_text, row.cells[1:]))) > len(ids) / 2:
+            return row
+    return None
+
+
+def _in_order(
+    builder: InstanceBuilder, labelled: list[tuple[str, Part]], ids: Sequence[str], what: str
+) -> list[Part]:
+    found, counts = dict(labelled), Counter(label for label, _ in labelled)
+    for id in ids:
+        if counts[id] != 1:
+            amount = f"{counts[id]} {what}s" if counts[id] else f"no {what}"
+            builder.complain(builder.source, f"has {amount} for {shown(id)}")
+    return [found[id] for id in ids if id in found]
+
+
+def _numbers(builder: InstanceBuilder, table: Table, rows: list[Row], columns: list[int]) -> Matrix:
+    cells = (row.cell(column) for row in rows for column in columns)
+    notation = table.notation(islice(cells, _NOTATION_SAMPLE))
+    matrix = np.zeros((len(rows), len(rows)))
+    for start, row in enumerate(rows):
+        for end, column in enumerate(columns):
+            try:
+                matrix[start, end] = _length(row.cell(column), notation, diagonal=start == end)
+            except ValueError as error:
+                builder.complain(table.place(row, column), str(error))
+        if len(builder.problems) > MAX_PROBLEMS_SHOWN:
+            break
+    return matrix
+
+
+def _length(cell: Cell, notation: Notation, diagonal: bool) -> float:
+    if isinstance(cell, Unreadable):
+        raise ValueError(cell.cause)
+    if cell == "" or (diagonal and cell == "-"):
+        if diagonal:
+            return 0.0
+        raise ValueError("is empty; every pair of sites needs a value")
+    value = number(cell, notation)
+    if diagonal and value:
+        raise ValueError(f"from a site to itself must be 0, not {shown(value)}")
+    if not 0 <= value <= LARGEST:
+        raise ValueError(f"must be from 0 to {LARGEST:g}, not {shown(value)}")
+    return value

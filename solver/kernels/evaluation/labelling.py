@@ -1,0 +1,286 @@
+"""The shortest way to drive a fixed order of customers, with stations placed by labelling."""
+
+from math import inf
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from e2e_solve.solver.compiled import Ints, Record, Struct, blank, kernel
+from e2e_solve.solver.kernels.evaluation.charging import (
+    Detours,
+    arrival_by,
+    detours_of,
+    make_room,
+    next_station,
+)
+from e2e_solve.solver.kernels.problem.data import NONE, ProblemData, customer_count
+
+MEMO_REACH = 1.02
+MEMOS_PER_SITE = 200
+MOST_LABELS = 1 << 20
+
+
+class Waypoint(Record):
+    """A stop of the path, with what is known of the rest of it before any charging."""
+
+    site: int
+    remaining: float
+    latest: float  # the last arrival that keeps all later windows
+    direct: bool  # no later arc gains by way of a station
+    detours: int  # of the arc that leaves here
+    least_detour: float  # the least that any later charge adds
+
+
+class Label(Record):
+    """One way to have served a waypoint."""
+
+    distance: float
+    time: float
+    driven: float  # since the battery was last full
+    parent: int
+    detour: int  # taken on the arc from the parent's waypoint
+
+
+class Memo(Record):
+    """What labelling has shown of a path. Searches come back to the same few again and again."""
+
+    key: int
+    distance: float
+    exact: bool  # or else only a lower bound
+
+
+class Labeller(Struct):
+    memos: Annotated[NDArray[Any], Memo.array_type()]  # a power of two of them
+    path: Annotated[NDArray[Any], Waypoint.array_type()]  # callers fill in the sites
+    labels: Annotated[NDArray[Any], Label.array_type()]
+    detours: Detours
+    front: int  # the labels of the waypoint being reached are those from `front` to `count`
+    count: int
+    shortest: float
+    # The best drive goes straight on from this waypoint, which it reaches as follows.
+    last_waypoint: int
+    last_parent: int
+    last_detour: int
+    # A tolerant labeller also lets a path go without charging and run late, for added distance.
+    tolerant: bool
+    lateness_penalty: float
+    deficit_penalty: float
+
+
+@kernel
+def drive(data: ProblemData, labeller: Labeller, arcs: int, start: float, cutoff: float) -> float:
+    """The least distance of the path's first `arcs` arcs; infinite unless it is below `cutoff`."""
+    if data.reach == inf and not labeller.tolerant:
+        return drive_by_the_rules(data, labeller, arcs, start, cutoff)
+    penalised = inf
+    if labeller.tolerant:
+        distance, lateness, deficit = drive_regardless(data, labeller, arcs, start)
+        distance += labeller.lateness_penalty * lateness + labeller.deficit_penalty * deficit
+        if distance < cutoff:
+            penalised = cutoff = distance
+    key = _path_key(labeller, arcs, start)
+    memo = labeller.memos[key & (len(labeller.memos) - 1)]
+    if memo.key != key or not (memo.exact or memo.distance >= cutoff):
+        # A little beyond the cutoff, which varies from call to call.
+        limit = cutoff * MEMO_REACH
+        distance = drive_by_the_rules(data, labeller, arcs, start, limit)
+        memo.key, memo.distance, memo.exact = key, min(distance, limit), distance < inf
+    return memo.distance if memo.distance < cutoff else penalised
+
+
+@kernel
+def _path_key(labeller: Labeller, arcs: int, start: float) -> int:
+    key = np.float64(start).view(np.uint64)
+    for position in range(arcs):
+        key = (key + np.uint64(labeller.path[position].site + 1)) * np.uint64(0x9E3779B97F4A7C15)
+        key ^= key >> np.uint64(29)
+    return int(np.int64(key >> np.uint64(1)))
+
+
+@kernel
+def drive_regardless(
+    data: ProblemData, labeller: Labeller, arcs: int, time: float
+) -> tuple[float, float, float]:
+    """Without stations: the distance, the summed lateness, and the distance beyond the battery."""
+    distance = lateness = 0.0
+    for position in range(arcs):
+        start, end = labeller.path[position].site, labeller.path[position + 1].site
+        site = data.sites[end]
+        distance += data.distance[start, end]
+        time += data.vehicles.pace * data.duration[start, end]
+        lateness += max(0.0, time - site.due)
+        time = max(time, site.ready) + site.service
+    return distance, lateness, max(0.0, distance - data.reach)
+
+
+@kernel
+def drive_by_the_rules(
+    data: ProblemData, labeller: Labeller, arcs: int, start: float, cutoff: float
+) -> float:
+    path = labeller.path
+    if not _look_back(data, labeller, arcs, start) or path[0].remaining >= cutoff:
+        return inf
+    labeller.last_waypoint = 0
+    if path[0].direct and path[0].remaining <= data.reach:
+        return path[0].remaining
+    _find_detours(data, labeller, arcs)
+    if path[0].remaining > data.reach and path[0].remaining + path[0].least_detour >= cutoff:
+        return inf
+
+    labeller.shortest = cutoff
+    origin = labeller.labels[0]
+    origin.distance, origin.time, origin.driven = 0.0, start, 0.0
+    labeller.front, labeller.count = 0, 1
+    for position in range(arcs):
+        parents = range(labeller.front, labeller.count)
+        labeller.front = labeller.count
+        for parent in parents:
+            _extend(data, labeller, position, parent)
+    return labeller.shortest if labeller.shortest < cutoff else inf
+
+
+@kernel
+def list_stops(data: ProblemData, labeller: Labeller, arcs: int, sites: Ints) -> int:
+    """Write out the last `drive_by_the_rules` with its stations, end first; returns the count."""
+    count = 0
+    parent, taken = labeller.last_parent, labeller.last_detour
+    for position in range(arcs, -1, -1):
+        sites[count] = labeller.path[position].site
+        count += 1
+        if 0 < position <= labeller.last_waypoint:
+            if taken != NONE:
+                count += _list_stations(data, labeller, taken, sites[count:])
+            parent, taken = labeller.labels[parent].parent, labeller.labels[parent].detour
+    return count
+
+
+@kernel
+def _list_stations(data: ProblemData, labeller: Labeller, taken: int, sites: Ints) -> int:
+    detour = labeller.detours.listed[taken]
+    count, station = 1, detour.first
+    sites[0] = station
+    while station != detour.last:
+        station = next_station(data, station, detour.last)
+        for index in range(count, 0, -1):
+            sites[index] = sites[index - 1]
+        sites[0] = station
+        count += 1
+    return count
+
+
+@kernel
+def _look_back(data: ProblemData, labeller: Labeller, arcs: int, start: float) -> bool:
+    """Bound the rest of the path at each waypoint. False if it is late even without charging."""
+    path = labeller.path
+    end = path[arcs]
+    end.remaining, end.latest, end.direct = 0.0, data.sites[end.site].due, True
+    for position in range(arcs - 1, -1, -1):
+        here, after = path[position], path[position + 1]
+        distance = data.least_distance[here.site, after.site]
+        duration = data.least_duration[here.site, after.site]
+        here.remaining = after.remaining + distance
+        here.direct = after.direct and not (
+            data.shortcuts
+            and (
+                distance < data.distance[here.site, after.site]
+                or duration < data.duration[here.site, after.site]
+            )
+        )
+        site = data.sites[here.site]
+        leave_by = after.latest - data.vehicles.pace * duration
+        if leave_by < (site.ready + site.service if position else start):
+            return False
+        here.latest = min(site.due, leave_by - site.service)
+    return True
+
+
+@kernel
+def _find_detours(data: ProblemData, labeller: Labeller, arcs: int) -> None:
+    path, detours = labeller.path, labeller.detours
+    make_room(detours)
+    path[arcs].least_detour = inf
+    for position in range(arcs - 1, -1, -1):
+        here, after = path[position], path[position + 1]
+        here.detours = detours_of(data, detours, here.site, after.site)
+        added = detours.listed[here.detours].distance - (here.remaining - after.remaining)
+        here.least_detour = min(after.least_detour, added)
+
+
+@kernel
+def _extend(data: ProblemData, labeller: Labeller, position: int, parent: int) -> None:
+    """Drive a label to the next waypoint: directly, and by each detour that could still win."""
+    label = labeller.labels[parent]
+    here, after = labeller.path[position], labeller.path[position + 1]
+    distance = data.distance[here.site, after.site]
+    time = label.time + data.vehicles.pace * data.duration[here.site, after.site]
+    _arrive(data, labeller, position + 1, parent, NONE, distance, time, label.driven + distance)
+
+    taken = here.detours
+    detour = labeller.detours.listed[taken]
+    while label.distance + detour.distance + after.remaining < labeller.shortest:
+        if label.driven + detour.entry_distance <= data.reach:
+            time = arrival_by(data, detour, after.site, label.time, label.driven)
+            driven = detour.exit_distance
+            _arrive(data, labeller, position + 1, parent, taken, detour.distance, time, driven)
+        taken += 1
+        detour = labeller.detours.listed[taken]
+
+
+@kernel
+def _arrive(
+    data: ProblemData,
+    labeller: Labeller,
+    position: int,
+    parent: int,
+    taken: int,
+    arc_distance: float,
+    time: float,
+    driven: float,
+) -> None:
+    here = labeller.path[position]
+    if driven > data.reach or time > here.latest or time == inf:
+        return
+    distance = labeller.labels[parent].distance + arc_distance
+    must_charge = driven + here.remaining > data.reach
+    bound = distance + here.remaining + (here.least_detour if must_charge else 0.0)
+    if bound >= labeller.shortest:
+        return
+    if here.direct and not must_charge:
+        labeller.shortest = bound
+        labeller.last_waypoint, labeller.last_parent, labeller.last_detour = position, parent, taken
+        return
+    site = data.sites[here.site]
+    time = max(time, site.ready) + site.service
+    if _make_way(labeller, distance, time, driven):
+        label = labeller.labels[labeller.count]
+        label.distance, label.time, label.driven = distance, time, driven
+        label.parent, label.detour = parent, taken
+        labeller.count += 1
+
+
+@kernel
+def _make_way(labeller: Labeller, distance: float, time: float, driven: float) -> bool:
+    """Drop the labels that a new one dominates. False if one of them dominates it."""
+    index = labeller.front
+    while index < labeller.count:
+        other = labeller.labels[index]
+        if other.distance <= distance and other.time <= time and other.driven <= driven:
+            return False
+        if distance <= other.distance and time <= other.time and driven <= other.driven:
+            labeller.count -= 1
+            labeller.labels[index] = labeller.labels[labeller.count]
+        else:
+            index += 1
+    if labeller.count == len(labeller.labels):
+        raise MemoryError("one route has too many ways to charge")
+    return True
+
+
+def new_labeller(data: ProblemData, detours: Detours) -> Labeller:
+    return Labeller(
+        memos=blank(1 << (MEMOS_PER_SITE * len(data.sites)).bit_length(), dtype=Memo.dtype),
+        path=Waypoint.zeros(customer_count(data) + 2),
+        labels=blank(MOST_LABELS, dtype=Label.dtype),
+        detours=detours,
+    )

@@ -1,0 +1,1 @@
+"""Ways to change delivery routes, and the inner loops that drive them."""

@@ -1,0 +1,148 @@
+"""The inner loop of the LNS: ruin, repair and accept by annealing, under a fixed skeleton."""
+
+from math import inf
+
+from e2e_solve.solver.compiled import Struct, entry, kernel
+from e2e_solve.solver.compiled.rng import below, exponential, uniform
+from e2e_solve.solver.kernels.operators.insertion import random_order, reinsert, sort_pending
+from e2e_solve.solver.kernels.operators.loading import rehome_route
+from e2e_solve.solver.kernels.operators.local_search import (
+    CLASSIC,
+    CROSS,
+    TWO_OPT,
+    improve_around,
+    join,
+)
+from e2e_solve.solver.kernels.operators.removal import (
+    neighbour_ranks,
+    recall_absent,
+    remove_related,
+    remove_routes_near,
+    remove_single_customer_routes,
+    remove_strings,
+    seed_customer,
+)
+from e2e_solve.solver.kernels.operators.route_pool import RoutePool, gather
+from e2e_solve.solver.kernels.problem.data import NONE, SLACK
+from e2e_solve.solver.kernels.solution.compact import note_if_best
+from e2e_solve.solver.kernels.solution.routes import close_gaps, keep, recount, undo
+from e2e_solve.solver.kernels.solution.solution import Penalties, Solution, value_of
+
+RECALLED = 16  # absent customers that get another try in one step
+CROSS_PARTNERS = 12
+
+
+class RuinSettings(Struct):
+    """LnsParameters describes these."""
+
+    mean_removed: float
+    longest_string: float
+    blink: float
+    related_rate: float
+    route_rate: float
+    single_route_rate: float
+    cross_rate: float
+    rebase_rate: float
+    descent_rate: float
+    kick: float  # what a tail exchange or a change of base may add before the ruin
+    granularity: int
+
+
+@entry
+def anneal(
+    solution: Solution, ruin: RuinSettings, pool: RoutePool, steps: int, temperature: float
+) -> float:
+    """Make `steps` steps at temperature `temperature`. Returns the lowest value reached."""
+    recount(solution)
+    lowest = inf
+    for _ in range(steps):
+        current = value_of(solution)
+        threshold = current + temperature * exponential(solution.rng)
+        _destroy(solution, ruin)
+        removed = solution.pending[: solution.pending_count]
+        sort_pending(solution, random_order(solution))
+        # A plan within the rules is worth finishing for the record, even if it is not accepted.
+        record = solution.best.score if solution.best.excess == 0 == solution.best.missing else 0.0
+        repaired = reinsert(solution, max(threshold, record), ruin.blink)
+        if repaired and abs(value_of(solution) - current) > SLACK:
+            if uniform(solution.rng) < ruin.descent_rate:
+                for customer in removed:
+                    if solution.route_of[customer] != NONE:
+                        improve_around(solution, customer, CLASSIC, ruin.granularity)
+            note_if_best(solution)
+        value = value_of(solution)
+        if repaired and value < threshold:
+            keep(solution)
+            if value < pool.threshold and value != current:
+                gather(solution, pool, value)
+        else:
+            undo(solution)
+        lowest = min(lowest, value_of(solution))
+        adapt_penalties(solution)
+    return lowest
+
+
+@entry
+def complete(solution: Solution) -> None:
+    """Try every absent customer once."""
+    recall_absent(solution, solution.absent_count)
+    sort_pending(solution, random_order(solution))
+    reinsert(solution, inf, 0.0)
+    keep(solution)
+    note_if_best(solution)
+
+
+@kernel
+def adapt_penalties(solution: Solution) -> None:
+    """Steer each price so that the solution keeps its rule in the wanted share of the steps."""
+    penalties = solution.penalties
+    rise = 1 + penalties.step * penalties.feasible_share
+    fall = 1 - penalties.step * (1 - penalties.feasible_share)
+    penalties.overload = _bounded(
+        penalties, penalties.overload * (rise if solution.overload > SLACK else fall)
+    )
+    short = solution.skeleton.shortfall > SLACK
+    penalties.shortfall = _bounded(penalties, penalties.shortfall * (rise if short else fall))
+
+
+@kernel
+def _bounded(penalties: Penalties, price: float) -> float:
+    return min(penalties.highest, max(penalties.lowest, price))
+
+
+@kernel
+def _destroy(solution: Solution, ruin: RuinSettings) -> None:
+    rng, seed = solution.rng, seed_customer(solution)
+    if solution.route_of[seed] != NONE:
+        _kick(solution, ruin, seed)
+    draw = uniform(rng)
+    if draw < ruin.related_rate:
+        remove_related(solution, seed, 2 + below(rng, int(2 * ruin.mean_removed)))
+    elif draw < ruin.related_rate + ruin.route_rate:
+        remove_routes_near(solution, seed, 1 + below(rng, 2))
+    else:
+        remove_strings(solution, seed, ruin.mean_removed, ruin.longest_string)
+    close_gaps(solution)
+    if uniform(rng) < ruin.single_route_rate:
+        remove_single_customer_routes(solution)
+        close_gaps(solution)
+    recall_absent(solution, RECALLED)
+
+
+@kernel
+def _kick(solution: Solution, ruin: RuinSettings, seed: int) -> None:
+    """Now and then, first make a change that inserting customers one by one cannot."""
+    rng = solution.rng
+    draw = uniform(rng)
+    if draw < ruin.rebase_rate:
+        rehome_route(solution, solution.route_of[seed], ruin.kick * exponential(rng))
+    elif draw < ruin.rebase_rate + ruin.cross_rate:
+        tolerance = ruin.kick * exponential(rng)
+        partners = min(CROSS_PARTNERS, neighbour_ranks(solution) - 1)
+        for _ in range(partners):
+            other = int(solution.data.neighbours[seed, below(rng, partners)])
+            first, second = (seed, other) if uniform(rng) < 0.5 else (other, seed)
+            if solution.route_of[other] != NONE and join(
+                solution, first, second, CROSS | TWO_OPT, tolerance
+            ):
+                return

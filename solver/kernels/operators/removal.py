@@ -1,0 +1,138 @@
+"""Ways to take customers out of a solution. Each leaves gaps for `close_gaps`."""
+
+from e2e_solve.solver.compiled import kernel
+from e2e_solve.solver.compiled.rng import below, uniform
+from e2e_solve.solver.kernels.problem.data import NONE, customer_count
+from e2e_solve.solver.kernels.solution.routes import make_pending, take_out, take_out_route
+from e2e_solve.solver.kernels.solution.solution import Solution
+
+LARGEST_RUIN = 60  # customers of one route or base; repair takes time up to cubic in their number
+
+
+@kernel
+def random_customer(solution: Solution) -> int:
+    return solution.data.first_customer + below(solution.rng, customer_count(solution.data))
+
+
+@kernel
+def seed_customer(solution: Solution) -> int:
+    """Where to ruin: half of the time around a customer that still needs a place."""
+    if solution.absent_count and uniform(solution.rng) < 0.5:
+        return solution.absent[below(solution.rng, solution.absent_count)]
+    if solution.focus_count == 0:
+        return random_customer(solution)
+    return solution.focus[below(solution.rng, solution.focus_count)]
+
+
+@kernel
+def neighbour(solution: Solution, seed: int, rank: int) -> int:
+    """The seed itself at rank 0, then the customers nearest to it."""
+    return solution.data.neighbours[seed, rank - 1] if rank else seed
+
+
+@kernel
+def neighbour_ranks(solution: Solution) -> int:
+    return solution.data.neighbours.shape[1] + 1
+
+
+@kernel
+def recall_absent(solution: Solution, most: int) -> None:
+    """Give up to `most` absent customers another try."""
+    for _ in range(min(most, solution.absent_count)):
+        slot = below(solution.rng, solution.absent_count)
+        make_pending(solution, solution.absent[slot])
+        solution.absent_count -= 1
+        solution.absent[slot] = solution.absent[solution.absent_count]
+
+
+@kernel
+def remove_strings(solution: Solution, seed: int, mean_removed: float, longest: float) -> None:
+    """Strings from adjacent routes, as in Christiaens and Vanden Berghe's SISR."""
+    served = customer_count(solution.data) - solution.absent_count
+    longest = min(longest, max(1.0, served / max(1, solution.vehicles)))
+    most_strings = max(1.0, 4 * mean_removed / (1 + longest) - 1)
+    strings = 1 + int(uniform(solution.rng) * most_strings)
+    for rank in range(neighbour_ranks(solution)):
+        customer = neighbour(solution, seed, rank)
+        index = solution.route_of[customer]
+        if index != NONE and not solution.routes[index].has_gaps:
+            length = 1 + int(uniform(solution.rng) * min(longest, solution.routes[index].size))
+            _remove_string(solution, index, solution.position_of[customer], length)
+            strings -= 1
+            if strings == 0:
+                return
+
+
+@kernel
+def _remove_string(solution: Solution, index: int, around: int, length: int) -> None:
+    """Half of the time, a stretch in the middle of the string is spared."""
+    size, rng = solution.routes[index].size, solution.rng
+    spared = 0
+    if 1 < length < size and uniform(rng) < 0.5:
+        spared = 1 + below(rng, size - length)
+    span = length + spared
+    lowest, highest = max(1, around - span + 1), min(around, size - span + 1)
+    start = lowest + below(rng, highest - lowest + 1)
+    spared_from = start + 1 + below(rng, length - 1)
+    for position in range(start, start + span):
+        if not spared_from <= position < spared_from + spared:
+            take_out(solution, solution.stops[index, position].site)
+
+
+@kernel
+def remove_related(solution: Solution, seed: int, count: int) -> None:
+    for rank in range(min(count, neighbour_ranks(solution))):
+        take_out(solution, neighbour(solution, seed, rank))
+
+
+@kernel
+def remove_random_customers(solution: Solution, count: int) -> None:
+    served = customer_count(solution.data) - solution.absent_count
+    target = min(solution.pending_count + count, served)
+    while solution.pending_count < target:
+        take_out(solution, random_customer(solution))
+
+
+@kernel
+def remove_routes_near(solution: Solution, seed: int, count: int) -> None:
+    for rank in range(neighbour_ranks(solution)):
+        index = solution.route_of[neighbour(solution, seed, rank)]
+        if index != NONE and count > 0 and solution.routes[index].size <= LARGEST_RUIN:
+            take_out_route(solution, index)
+            count -= 1
+
+
+@kernel
+def remove_random_routes(solution: Solution, count: int) -> None:
+    left = solution.vehicles
+    for index in range(solution.route_slots):
+        if solution.routes[index].in_use:
+            if below(solution.rng, left) < count:
+                take_out_route(solution, index)
+                count -= 1
+            left -= 1
+
+
+@kernel
+def remove_single_customer_routes(solution: Solution) -> None:
+    for index in range(solution.route_slots):
+        if solution.routes[index].size == 1:
+            take_out_route(solution, index)
+
+
+@kernel
+def random_used_base(solution: Solution) -> int:
+    chosen, seen = NONE, 0
+    for site in range(solution.data.first_base, solution.data.first_station):
+        if solution.skeleton.bases[site].vehicles:
+            seen += 1
+            if below(solution.rng, seen) == 0:
+                chosen = site
+    return chosen
+
+
+@kernel
+def remove_base(solution: Solution, base: int) -> None:
+    for index in range(solution.route_slots):
+        if solution.routes[index].base == base:
+            take_out_route(solution, index)

@@ -1,0 +1,94 @@
+"""Collecting the routes of good solutions, for set partitioning to choose from."""
+
+from math import inf
+from typing import Annotated, Any
+
+from numpy.typing import NDArray
+
+from e2e_solve.solver.compiled import Floats, Ints, Record, Struct, blank, entry, kernel
+from e2e_solve.solver.compiled.rng import scramble
+from e2e_solve.solver.kernels.operators.loading import fill_trial
+from e2e_solve.solver.kernels.solution.routes import drive_trial, overload_of, route_cost
+from e2e_solve.solver.kernels.solution.solution import Solution, longest_route
+
+WORTH_REPEATING = 0.001  # a known route is reported again from a solution this much better
+REMEMBERED_ROUTES = 1 << 16
+ROUTES_PER_BATCH = 1 << 14
+
+
+class PooledRoute(Record):
+    key: int  # of the base and the set of customers
+    variant: int  # the same, and the release under which their order was found
+    cost: float
+    merit: float  # the value of the best solution that held the route
+    size: int  # with the base
+
+
+class RoutePool(Struct):
+    seen: Annotated[
+        NDArray[Any], PooledRoute.array_type()
+    ]  # by variant; collisions only cause repeats
+    routes: Annotated[NDArray[Any], PooledRoute.array_type()]
+    count: int
+    sites: Ints  # the routes' routes, one after another
+    size: int
+    threshold: float  # solutions of a higher value are passed over
+
+
+@entry
+def site_key(site: int) -> int:
+    return scramble(site + 1)
+
+
+@kernel
+def gather(solution: Solution, pool: RoutePool, value: float) -> None:
+    for index in range(solution.route_slots):
+        route = solution.routes[index]
+        if route.in_use and not route.pooled and overload_of(solution, route.load) == 0:
+            route.pooled = solution.kept_routes[index].pooled = True
+            _gather_route(solution, pool, index, value)
+
+
+@kernel
+def _gather_route(solution: Solution, pool: RoutePool, index: int, value: float) -> None:
+    route = solution.routes[index]
+    size = route.size + 1
+    if pool.count == len(pool.routes) or pool.size + size > len(pool.sites):
+        return
+    key = 0
+    for position in range(size):
+        site = pool.sites[pool.size + position] = solution.stops[index, position].site
+        key ^= site_key(site)
+    release = solution.skeleton.bases[route.base].release if solution.data.timed else 0.0
+    variant = key ^ scramble(-1 - int(release * 16))
+    known = pool.seen[variant % len(pool.seen)]
+    if known.variant != variant:
+        known.key, known.variant, known.size = key, variant, size
+        known.cost = known.merit = inf
+    if route.cost < known.cost * (1 - 1e-9) or value < known.merit * (1 - WORTH_REPEATING):
+        known.cost, known.merit = min(known.cost, route.cost), min(known.merit, value)
+        pool.routes[pool.count] = known
+        pool.routes[pool.count].cost = route.cost
+        pool.count += 1
+        pool.size += size
+
+
+@entry
+def cost_routes(solution: Solution, sites: Ints, starts: Ints, ends: Ints, costs: Floats) -> None:
+    """The cost of each route under the solution's skeleton; infinite where it cannot be driven."""
+    for column in range(len(costs)):
+        base, customers = sites[starts[column]], sites[starts[column] + 1 : ends[column]]
+        costs[column] = inf
+        if solution.skeleton.bases[base].open and len(customers) <= longest_route(solution):
+            load = fill_trial(solution, 0, customers)
+            distance = drive_trial(solution, 0, len(customers), base, inf)
+            if distance < inf:
+                costs[column] = route_cost(solution, base, distance, load)
+
+
+def new_route_pool() -> RoutePool:
+    return RoutePool(
+        seen=blank(REMEMBERED_ROUTES, dtype=PooledRoute.dtype),
+        routes=blank(ROUTES_PER_BATCH, dtype=PooledRoute.dtype),
+        sites=blank(16 * ROUTES_PER_BATCH),
+    )

@@ -1,0 +1,1 @@
+"""The solution under work, and compact copies of it."""

@@ -1,0 +1,1 @@
+"""The first echelon: truck tours, and the goods that they bring."""

@@ -1,0 +1,83 @@
+"""The papers' way with trucks: plan deliveries as if supply were free, then build tours anew."""
+
+from math import inf
+
+from e2e_solve.solver.compiled import Ints, entry, kernel
+from e2e_solve.solver.kernels.problem.data import SLACK
+from e2e_solve.solver.kernels.solution.compact import save
+from e2e_solve.solver.kernels.solution.routes import drive_route, schedule
+from e2e_solve.solver.kernels.solution.skeleton import copy_tours, set_tours, settle, suspend_trucks
+from e2e_solve.solver.kernels.solution.solution import Solution
+from e2e_solve.solver.kernels.trucks.construction import build_tours
+
+
+@entry
+def free_supply(solution: Solution, keep_releases: bool) -> None:
+    """Open all bases with goods unlimited, those in use as late as now if `keep_releases`."""
+    data, bases = solution.data, solution.skeleton.bases
+    for site in range(data.first_base, data.first_station):
+        bases[site].deadline = bases[site].release if keep_releases and bases[site].open else 0.0
+    suspend_trucks(data, solution.skeleton)
+    for site in range(data.first_base, data.first_station):
+        bases[site].release = max(bases[site].release, bases[site].deadline)
+    for index in range(solution.route_slots):
+        schedule(solution, index)
+
+
+@entry
+def rebuild_trucks(solution: Solution, old_tours: Ints, tries: int) -> None:
+    """Save the routes in `solution.best` with the best of the old tours and `tries` greedy ones.
+
+    The routes are not timed under those tours, so `load` must follow.
+    """
+    data, skeleton, result = solution.data, solution.skeleton, solution.best
+    save(solution, result)
+    _set_deadlines(solution)
+    set_tours(skeleton, old_tours)
+    settle(data, skeleton)
+    cheapest = _total(solution, inf)
+    result.tours_size = copy_tours(skeleton, result.tours)
+    for _ in range(tries):
+        for site in range(data.first_base, data.first_station):
+            skeleton.bases[site].waiting = skeleton.bases[site].vehicles > 0
+        build_tours(data, skeleton, solution.rng)
+        total = _total(solution, cheapest)
+        if total < cheapest:
+            cheapest = total
+            result.tours_size = copy_tours(skeleton, result.tours)
+
+
+@kernel
+def _set_deadlines(solution: Solution) -> None:
+    """When each base's vehicles must leave, charging aside."""
+    data, bases = solution.data, solution.skeleton.bases
+    for site in range(data.first_base, data.first_station):
+        bases[site].deadline = inf
+    for index in range(solution.route_slots):
+        route = solution.routes[index]
+        latest = data.sites[route.base].due
+        for position in range(route.size, -1 if route.in_use else route.size, -1):
+            here, after = (
+                solution.stops[index, position].site,
+                solution.stops[index, position + 1].site,
+            )
+            latest -= data.vehicles.pace * data.least_duration[here, after]
+            if position:
+                latest = min(data.sites[here].due, latest - data.sites[here].service)
+        bases[route.base].deadline = min(bases[route.base].deadline, latest)
+
+
+@kernel
+def _total(solution: Solution, cutoff: float) -> float:
+    """Both echelons' driving under the current tours; a route they break counts as absent."""
+    skeleton, absence = solution.skeleton, solution.penalties.absence
+    total = skeleton.cost
+    if skeleton.shortfall > SLACK:
+        total += absence * len(solution.pending) * (1 + skeleton.shortfall)
+    for index in range(solution.route_slots):
+        route = solution.routes[index]
+        if route.in_use and total < cutoff:
+            distance = drive_route(solution, index, inf) if skeleton.bases[route.base].open else inf
+            rate = solution.data.vehicles.cost_per_distance
+            total += rate * distance if distance < inf else absence * route.size
+    return total

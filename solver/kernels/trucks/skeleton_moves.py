@@ -1,0 +1,182 @@
+"""Random changes to a skeleton. They may break rules, which `settle` then reports."""
+
+from math import inf
+
+from e2e_solve.solver.compiled import kernel
+from e2e_solve.solver.compiled.rng import RandomNumberGenerator, below, exponential, uniform
+from e2e_solve.solver.kernels.problem.data import ProblemData
+from e2e_solve.solver.kernels.solution.skeleton import (
+    Skeleton,
+    delete_visit,
+    insert_visit,
+    is_depot,
+    tour_end,
+)
+
+ADD, DROP, REPLACE, MOVE, SWAP, REVERSE, CLOSE, ADD_TRUCK, DROP_TRUCK, SPLIT, CROSS = range(11)
+MOVE_KINDS = 11
+MOST_ADDED = 2  # visits, by one move
+
+
+@kernel
+def change_skeleton(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator) -> None:
+    if skeleton.size + MOST_ADDED > len(skeleton.visits):
+        _drop_truck(data, skeleton, rng, _random_stop(data, skeleton, rng))
+    elif skeleton.size == 0:
+        _add_truck(data, skeleton, rng, _random_satellite(data, rng))
+    else:
+        _apply(data, skeleton, rng, below(rng, MOVE_KINDS))
+    _tidy(data, skeleton)
+
+
+@kernel
+def _apply(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator, move: int) -> None:
+    visits = skeleton.visits
+    position = _random_stop(data, skeleton, rng)
+    site = visits[position].site
+    if move == ADD:
+        _insert_cheaply(data, skeleton, rng, _random_satellite(data, rng))
+    elif move == DROP:
+        delete_visit(skeleton, position)
+    elif move == REPLACE:
+        visits[position].site = _near_satellite(data, rng, site)
+    elif move == MOVE:
+        delete_visit(skeleton, position)
+        _insert_cheaply(data, skeleton, rng, site)
+    elif move == SWAP:
+        other = visits[_random_stop(data, skeleton, rng)]
+        visits[position].site, other.site = other.site, site
+    elif move == REVERSE:
+        start, end = _tour_start(data, skeleton, position), tour_end(data, skeleton, position)
+        first = start + 1 if uniform(rng) < 0.7 else position
+        _reverse(skeleton, first, end)
+    elif move == CLOSE:
+        for other_position in range(skeleton.size - 1, 0, -1):
+            if visits[other_position].site == site:
+                delete_visit(skeleton, other_position)
+    elif move == ADD_TRUCK:
+        if uniform(rng) < 0.5:
+            delete_visit(skeleton, position)
+        elif uniform(rng) < 0.5:
+            site = _random_satellite(data, rng)
+        _add_truck(data, skeleton, rng, site)
+    elif move == DROP_TRUCK:
+        _drop_truck(data, skeleton, rng, position)
+    elif move == SPLIT:  # at a tour's first stop, this changes its depot
+        insert_visit(skeleton, position, below(rng, data.depot_count))
+    else:
+        _cross(data, skeleton, position, _random_stop(data, skeleton, rng))
+
+
+@kernel
+def _random_stop(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator) -> int:
+    while True:
+        position = below(rng, skeleton.size)
+        if not is_depot(data, skeleton.visits[position].site):
+            return position
+
+
+@kernel
+def _random_satellite(data: ProblemData, rng: RandomNumberGenerator) -> int:
+    return data.first_base + below(rng, data.first_station - data.first_base)
+
+
+@kernel
+def _near_satellite(data: ProblemData, rng: RandomNumberGenerator, site: int) -> int:
+    rank = 1 + int(3 * exponential(rng))
+    return data.access[site, rank % data.access.shape[1]].base
+
+
+@kernel
+def _tour_start(data: ProblemData, skeleton: Skeleton, position: int) -> int:
+    while not is_depot(data, skeleton.visits[position].site):
+        position -= 1
+    return position
+
+
+@kernel
+def _insert_cheaply(
+    data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator, site: int
+) -> None:
+    """At the shortest of a random half of the places, since windows may favour any of them."""
+    shortest, best, depot = inf, skeleton.size, 0
+    for position in range(1, skeleton.size + 1):
+        before = skeleton.visits[position - 1].site
+        depot = before if is_depot(data, before) else depot
+        after = skeleton.visits[position].site if position < skeleton.size else depot
+        after = depot if is_depot(data, after) else after
+        distance = data.distance
+        added = distance[before, site] + distance[site, after] - distance[before, after]
+        if added < shortest and before != site != after and uniform(rng) < 0.5:
+            shortest, best = added, position
+    insert_visit(skeleton, best, site)
+
+
+@kernel
+def _add_truck(
+    data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator, site: int
+) -> None:
+    insert_visit(skeleton, skeleton.size, below(rng, data.depot_count))
+    insert_visit(skeleton, skeleton.size, site)
+
+
+@kernel
+def _drop_truck(
+    data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator, position: int
+) -> None:
+    """Other trucks take over most of its stops."""
+    start, end = _tour_start(data, skeleton, position), tour_end(data, skeleton, position)
+    _move_to_end(skeleton, start, end)
+    parked = skeleton.size
+    skeleton.size -= end - start
+    # The stops lie just past the end of the list, and each insertion overwrites only one read.
+    for position in range(skeleton.size + 1, parked if skeleton.size else 0):
+        if uniform(rng) < 0.8:
+            _insert_cheaply(data, skeleton, rng, skeleton.visits[position].site)
+
+
+@kernel
+def _cross(data: ProblemData, skeleton: Skeleton, first: int, second: int) -> None:
+    """Exchange what two tours do after two stops."""
+    first, second = min(first, second) + 1, max(first, second) + 1
+    first_end, second_end = (
+        tour_end(data, skeleton, first - 1),
+        tour_end(data, skeleton, second - 1),
+    )
+    if first_end != second_end:
+        _reverse(skeleton, first, first_end)
+        _reverse(skeleton, first_end, second)
+        _reverse(skeleton, second, second_end)
+        _reverse(skeleton, first, second_end)
+
+
+@kernel
+def _move_to_end(skeleton: Skeleton, start: int, end: int) -> None:
+    _reverse(skeleton, start, end)
+    _reverse(skeleton, end, skeleton.size)
+    _reverse(skeleton, start, skeleton.size)
+
+
+@kernel
+def _reverse(skeleton: Skeleton, start: int, end: int) -> None:
+    for offset in range((end - start) // 2):
+        one, other = skeleton.visits[start + offset], skeleton.visits[end - 1 - offset]
+        one.site, other.site = other.site, one.site
+
+
+@kernel
+def _tidy(data: ProblemData, skeleton: Skeleton) -> None:
+    """Drop empty tours, and second visits of one truck to one satellite."""
+    visits = skeleton.visits
+    size = start = 0
+    for position in range(skeleton.size):
+        site, repeated = visits[position].site, False
+        if is_depot(data, site):
+            size = start = start if size == start + 1 else size
+        else:
+            for earlier in range(start, size):
+                repeated |= visits[earlier].site == site
+        if not repeated:
+            visits[size].site = site
+            size += 1
+    skeleton.size = start if size == start + 1 else size

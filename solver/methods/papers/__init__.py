@@ -1,0 +1,1 @@
+"""The papers' methods, built from the shared operators."""

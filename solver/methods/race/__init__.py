@@ -1,0 +1,1 @@
+"""The search over truck skeletons that IG and LNS share."""

@@ -1,0 +1,52 @@
+"""What overload and shortfall cost while a search runs.
+
+The kernels adapt both penalties step by step; this sets where they start and how they may move. All
+figures are in mean arc costs per mean demand.
+"""
+
+from e2e_solve.solver.kernels.solution.solution import Penalties
+from e2e_solve.solver.methods.parameters import RaceParameters
+
+START, TRIAL_START = 3.0, 6.0
+LOWEST, HIGHEST_FLOOR = 0.2, 100.0
+TRIAL_HASTE = 5  # how much faster penalties adapt in a trial
+SETTLING = 0.75  # the coolness from which a plan must work its way back within the rules
+
+
+class PenaltyManager:
+    def __init__(self, penalties: Penalties, parameters: RaceParameters, regions: float) -> None:
+        self.unit = 1.0
+        self._penalties, self._parameters, self._regions = penalties, parameters, regions
+        self._learnt = START, START
+        self._in_trial = False
+
+    def begin(self, *, trial: bool) -> None:
+        overload, shortfall = (TRIAL_START, TRIAL_START) if trial else self._learnt
+        self._penalties.overload, self._penalties.shortfall = (
+            overload * self.unit,
+            shortfall * self.unit,
+        )
+        self._penalties.feasible_share = self._parameters.feasible_share
+        self._in_trial = trial
+
+    def follow(self, coolness: float) -> None:
+        """Penalties that swing wreck a long cooling, so those of a large plan move slowly.
+
+        But a large plan is seldom free of excess everywhere at once, so their floor rises.
+        """
+        regions = self._regions
+        floor = min(HIGHEST_FLOOR, LOWEST * max(1.0, regions) ** 2)
+        self._penalties.lowest = self.unit * LOWEST * (floor / LOWEST) ** (0.6 + 0.4 * coolness)
+        hurried = self._in_trial or coolness > SETTLING
+        pace = (min(1.0, regions) if hurried else regions) ** -1.5
+        pace *= TRIAL_HASTE if self._in_trial else 1
+        self._penalties.step = min(0.2, self._parameters.penalty_step * pace)
+
+    def learn(self) -> None:
+        """Start the next cooling from these penalties: a short one could not climb to them."""
+        penalties = self._penalties
+        if self._regions < 2:
+            self._learnt = (
+                max(START, penalties.overload / self.unit),
+                max(START, penalties.shortfall / self.unit),
+            )

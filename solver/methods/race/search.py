@@ -1,0 +1,219 @@
+"""The search over truck skeletons that IG and LNS share.
+
+A round tries many skeletons briefly, then races the best of them in narrowing stages. A budget too
+small for that goes mostly into one long cooling.
+"""
+
+from abc import abstractmethod
+from collections.abc import Generator, Iterator
+from math import inf
+from random import Random
+from typing import Any
+
+from e2e_solve.solver.kernels.handle import CompactSolution
+from e2e_solve.solver.kernels.operators.route_pool import new_route_pool
+from e2e_solve.solver.kernels.trucks.skeleton_search import propose, wander
+from e2e_solve.solver.methods.base import RoutingSearch
+from e2e_solve.solver.methods.parameters import RaceParameters
+from e2e_solve.solver.methods.proposer import REGION
+from e2e_solve.solver.methods.race.contenders import Contenders
+from e2e_solve.solver.methods.race.penalty_manager import PenaltyManager
+from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
+
+WIDE_SCANS = 10
+WARM, COOL = (
+    0.3,
+    0.85,
+)  # places on the way from the start temperature (0) to the end temperature (1)
+LEAN_BELOW = 0.25  # of a round
+LEAN_PHASES = 0.25, 0.58, 0.75  # where trials, a long cooling and more trials end
+
+# The first skeleton comes from annealing on the estimate, in this many walks for each visit.
+PROPOSING_WALKS = 10
+PROPOSING_TEMPERATURES = 10.0, 0.1  # in mean arc costs
+PROPOSING_SHARE = 0.1  # of the budget, at most
+MEAN_PARENT_RANK = 5
+JUMP_RATE = 0.15  # of the trials, that first walk to a far skeleton which looks good
+JUMP_TEMPERATURES = 0.03, 0.01, 0.003  # of the cost at stake
+
+SHIFT_COST = 0.5  # what shedding excess is expected to cost, in the unit of penalties
+
+Work = Generator[None, None, float]  # returns the lowest value reached
+
+
+class SkeletonRace(RoutingSearch):
+    parameters: RaceParameters
+    entries = (*RoutingSearch.entries, propose, wander)
+    chunk: int  # steps between two looks at the budget
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.route_pool = new_route_pool()
+        self.edge_cost = 1.0
+        self.handle.solution.near_customers = self.parameters.near_customers
+        self.handle.solution.wide_scans = WIDE_SCANS
+        self._contenders = Contenders(self.handle, self.identity)
+        self._random = Random(self.identity.seed)
+        self._customers = len(self.handle.instance.customers)
+        self._region_share = min(1.0, REGION / self._customers)
+        self._penalty_manager = PenaltyManager(
+            self.handle.penalties, self.parameters, self._customers / REGION
+        )
+
+    @abstractmethod
+    def improve(self, steps: int, temperature: float) -> float:
+        """Work on the solution under its skeleton. Returns the lowest value that it reached."""
+
+    def take_parts(self) -> RouteBatch | None:
+        return take_batch(self.route_pool)
+
+    def run(self) -> Iterator[None]:
+        yield from self._start()
+        began, steps_before = self.progress, self.steps
+        yield from self._first_descent()
+        while True:
+            now = self.progress
+            steps_left = (self.steps - steps_before) * (1 - now) / max(now - began, 1e-9)
+            rounds = steps_left / (self.parameters.round_steps * max(self._customers, 30) ** 2)
+            if rounds < LEAN_BELOW:
+                yield from self._lean_round(now)
+            else:
+                yield from self._round(now, (1 - now) / max(1, round(rounds)))
+
+    def _start(self) -> Iterator[None]:
+        tours = self.proposer.greedy_tours()
+        self._contenders.enter(self.build(tours))
+        self._take_measures()
+        yield
+        if self.two_echelon:
+            hot, cold = PROPOSING_TEMPERATURES
+            hot *= max(0.1, self._region_share)  # a large skeleton has no time to cool from hot
+            walks = PROPOSING_WALKS * len(tours)
+            for walk in range(walks):
+                share = max(walk / walks, self.progress / PROPOSING_SHARE)
+                if share < 1:
+                    tours = self.proposer.improved(
+                        tours, self.edge_cost * hot * (cold / hot) ** share
+                    )
+                    yield
+            self._contenders.enter(self.build(tours))
+
+    def _first_descent(self) -> Iterator[None]:
+        self._resume(self._ranked()[0])
+        yield from self._cool_for(self.chunk * self._customers // 20, WARM)
+        self._contenders.enter(self.handle.best())
+        self._take_measures()
+
+    def _round(self, start: float, length: float) -> Iterator[None]:
+        if not self.two_echelon:
+            yield from self._cool_until(start + length, self._ranked()[0])
+            return
+        self.proposer.forget_half()
+        widths, exploring = self.parameters.widths, length * self.parameters.explore_share
+        for stage, width in enumerate(widths):
+            start += exploring * (1 + 2 * (stage == 0)) / (len(widths) + 2)
+            yield from self._explore_until(start)
+            self._take_arrivals()
+            optimism = self.parameters.optimism * (1 - stage / max(1, len(widths) - 1))
+            entrants = self._contenders.entrants(width, optimism)
+            for compact in entrants:
+                start += (length - exploring) / len(widths) / len(entrants)
+                yield from self._cool_until(start, compact)
+
+    def _lean_round(self, start: float) -> Iterator[None]:
+        if not self.two_echelon:
+            yield from self._cool_until(1.0, self._ranked()[0], follow=True)
+            return
+        explored, cooled, explored_again = (start + (1 - start) * share for share in LEAN_PHASES)
+        yield from self._explore_until(explored)
+        yield from self._cool_until(cooled, self._ranked()[0], follow=True)
+        yield from self._explore_until(explored_again)
+        yield from self._cool_until(1.0, self._ranked()[0], WARM, follow=True)
+
+    def _explore_until(self, end: float) -> Iterator[None]:
+        while self.progress < end:
+            ranked = self._ranked()
+            rank = self._random.expovariate(1 / (MEAN_PARENT_RANK * self._region_share**2))
+            yield from self._try_variation(ranked[int(rank) % len(ranked)], ranked[0])
+
+    def _try_variation(self, parent: CompactSolution, leader: CompactSolution) -> Iterator[None]:
+        """Give a new skeleton the parent's routes, and more steps the closer it comes."""
+        handle, at_stake = self.handle, leader.cost * self._region_share
+        tours = parent.tours
+        if self._random.random() < JUMP_RATE * self._region_share**2:
+            for temperature in JUMP_TEMPERATURES:
+                tours = self.proposer.improved(tours, temperature * at_stake)
+        tours = self.proposer.variation(tours, at_stake)
+        self._penalty_manager.begin(trial=True)
+        handle.load(tours, parent.routes, rehome=True)
+        if self._region_share < 1:
+            handle.focus_on_change(parent.tours, tours)
+        glance, look, study = self.parameters.trial_steps
+        patience = at_stake * (0.5 + self._random.expovariate(2))  # some good skeletons start badly
+        wide, narrow = (leader.score + patience * each for each in self.parameters.trial_margins)
+        value = yield from self._steps(glance, COOL)
+        if min(value, self._prospect()) < wide:
+            value = yield from self._steps(look, COOL)
+            if min(value, self._prospect()) < narrow:
+                yield from self._cool_for(study, WARM)
+        self._contenders.enter(handle.best())
+
+    def _prospect(self) -> float:
+        """What the solution may cost once its excess is shifted and a last customer is placed."""
+        solution, unit = self.handle.solution, self._penalty_manager.unit
+        excess = solution.overload + solution.skeleton.shortfall
+        absences = self.handle.penalties.absence * max(0, solution.absent_count - 1)
+        return (
+            solution.skeleton.cost + solution.delivery_cost + SHIFT_COST * unit * excess + absences
+        )
+
+    def _cool_until(
+        self, end: float, compact: CompactSolution, first: float = 0.0, *, follow: bool = False
+    ) -> Iterator[None]:
+        """With `follow`, go on from any better plan that arrives, at the same temperature."""
+        self._resume(compact)
+        start, share = self.progress, 0.0
+        while share < 1:
+            yield from self._steps(self.chunk, first + (1 - first) * share)
+            share = (self.progress - start) / (end - start) if end > start else 1.0
+            if follow and self.arrivals:
+                leader = self._ranked()[0]
+                if leader.score < self.handle.solution.best.score:
+                    self.handle.load(leader.tours, leader.routes)
+        self._contenders.enter(self.handle.best())
+        self._penalty_manager.learn()
+
+    def _cool_for(self, steps: int, first: float) -> Iterator[None]:
+        for done in range(0, steps, self.chunk):
+            yield from self._steps(self.chunk, first + (1 - first) * done / steps)
+
+    def _steps(self, steps: int, coolness: float) -> Work:
+        hot, cold = self.parameters.start_temperature, self.parameters.end_temperature
+        temperature, lowest = self.edge_cost * hot * (cold / hot) ** coolness, inf
+        self._penalty_manager.follow(coolness)
+        for done in range(0, steps, self.chunk):
+            count = min(self.chunk, steps - done, (self.budget.steps or inf) - self.steps)
+            if self.record is not None and self.record.feasible:
+                self.route_pool.threshold = self.record.cost * (1 + self.parameters.pool_within)
+            lowest = min(lowest, self.improve(int(count), temperature))
+            self.steps += int(count)
+            self.note_solution()
+            yield
+        return lowest
+
+    def _resume(self, compact: CompactSolution) -> None:
+        self._penalty_manager.begin(trial=False)
+        self.handle.load(compact.tours, compact.routes)
+
+    def _take_measures(self) -> None:
+        self.edge_cost = self.handle.edge_cost()
+        self._penalty_manager.unit = self.edge_cost / self.handle.mean_demand
+        self.proposer.vehicles = self.handle.solution.vehicles
+
+    def _take_arrivals(self) -> None:
+        while self.arrivals:
+            self._contenders.enter(self.arrivals.pop())
+
+    def _ranked(self) -> list[CompactSolution]:
+        self._take_arrivals()
+        return self._contenders.ranked()

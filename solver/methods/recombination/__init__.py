@@ -1,0 +1,1 @@
+"""Set partitioning over the routes of good solutions."""

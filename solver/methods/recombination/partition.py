@@ -1,0 +1,100 @@
+"""The set partitioning model on HiGHS, under one skeleton."""
+
+from math import inf
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from e2e_solve.solver.kernels.problem.data import ProblemData, customer_count, is_two_echelon
+from e2e_solve.solver.kernels.solution.skeleton import Skeleton
+from e2e_solve.solver.methods.recombination.route_batch import RouteBatch
+
+OPTIONS = {
+    "output_flag": False,
+    "mip_rel_gap": 1e-5,
+    "mip_max_nodes": 100,  # bounds the work where no clock may
+    # With so little time, branching early beats preparing well.
+    "mip_pscost_minreliable": 0,
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+}
+
+
+class Partition:
+    """Columns are routes, then truck visits.
+
+    Rows are customers, the fleet, three for each site up to the stations (vehicles, goods held,
+    goods brought) and one for each position in the skeleton (a truck's load, at its depot).
+    """
+
+    def __init__(self, data: ProblemData, skeleton: Skeleton) -> None:
+        self._data, self._skeleton = data, skeleton
+        self._fleet_row = customer_count(data)
+        self._vehicle_rows, self._held_rows, self._brought_rows, self._truck_rows = (
+            self._fleet_row + 1 + block * data.first_station for block in range(4)
+        )
+
+    def solve(self, routes: RouteBatch, to_beat: float, seconds: float) -> NDArray[Any] | None:
+        """Which of the routes make the best plan found, looking only below `to_beat`."""
+        count = len(routes.records)
+        model = self._model(routes)
+        model.changeColsIntegrality(
+            count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8)
+        )
+        model.setOptionValue("objective_bound", to_beat * (1 - 1e-6))
+        model.setOptionValue("time_limit", max(0.0, seconds))
+        model.run()
+        solution = model.getSolution()
+        chosen = np.array(solution.col_value[:count]) > 0.5
+        return np.flatnonzero(chosen) if solution.value_valid else None
+
+    def _model(self, routes: RouteBatch) -> highspy.Highs:
+        model = highspy.Highs()
+        for option, value in OPTIONS.items():
+            model.setOptionValue(option, value)
+        upper = self._row_limits()
+        lower = np.where(np.arange(len(upper)) < self._fleet_row, 1.0, -inf)
+        none = np.zeros(0, np.int32)
+        model.addRows(len(upper), lower, upper, 0, none, none, np.zeros(0))
+        self._add_routes(model, routes)
+        visits = self._skeleton.visits[: self._skeleton.size]
+        for site, tour in visits[["site", "tour"]].tolist():
+            if site >= self._data.depot_count:
+                rows = np.array([self._brought_rows + site, self._truck_rows + tour], np.int32)
+                model.addCol(0.0, 0.0, inf, 2, rows, np.array([-1.0, 1.0]))
+        return model
+
+    def _row_limits(self) -> NDArray[np.float64]:
+        data = self._data
+        bases = data.sites[: data.first_station]
+        brought = 0.0 if is_two_echelon(data) else inf
+        return np.concatenate(
+            [
+                np.ones(self._fleet_row),
+                [data.vehicles.count],
+                bases["max_vehicles"],
+                bases["capacity"],
+                np.full(len(bases), brought),
+                np.full(self._skeleton.size, data.trucks.capacity),
+            ]
+        )
+
+    def _add_routes(self, model: highspy.Highs, routes: RouteBatch) -> None:
+        """Each column is a route's list, with its base spread out into the four rows it enters."""
+        data, starts, count = self._data, routes.starts(), len(routes.records)
+        bases = routes.sites[starts]
+        loads = np.add.reduceat(data.sites["demand"][routes.sites], starts)
+        is_base = routes.sites < data.first_customer
+        rows = (routes.sites - data.first_customer).repeat(np.where(is_base, 4, 1))
+        values = np.ones(len(rows))
+        heads = (starts + 3 * np.arange(count)).astype(np.int32)
+        rows[heads], rows[heads + 1] = self._fleet_row, self._vehicle_rows + bases
+        rows[heads + 2], rows[heads + 3] = self._held_rows + bases, self._brought_rows + bases
+        values[heads + 2] = values[heads + 3] = loads
+        costs = np.ascontiguousarray(routes.records["cost"])
+        model.addCols(count, costs, np.zeros(count), np.ones(count), len(rows), heads, rows, values)

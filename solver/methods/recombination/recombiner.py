@@ -1,0 +1,120 @@
+"""Set partitioning: the cheapest mix of pooled routes that a good skeleton can supply."""
+
+import time
+from collections.abc import Sequence
+from math import inf
+
+import numpy as np
+
+from e2e_solve.solver.kernels.handle import NOTHING, SolutionHandle
+from e2e_solve.solver.kernels.operators.route_pool import PooledRoute, cost_routes, site_key
+from e2e_solve.solver.kernels.problem.arrays import ProblemArrays
+from e2e_solve.solver.kernels.problem.data import SLACK
+from e2e_solve.solver.methods.recombination.partition import Partition
+from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, joined
+from e2e_solve.solver.model import Instance
+from e2e_solve.solver.search import Elite
+
+STORED_ROUTES = 20_000
+# Pooled routes for each customer, offered beside the elites' own. A model's time grows so fast
+# with its size that small ones come first. Without a clock, only the first two are tried.
+OFFERS = 0.4, 1.2, 2.5, 5.0, 10.0
+GROWTH = 4  # how many times longer the next model is expected to take
+SKELETONS = 2  # tried in one call
+SKELETON_WITHIN = 0.005  # of the best cost
+
+
+class RouteRecombiner:
+    def __init__(self, instance: Instance, tables: ProblemArrays) -> None:
+        self._handle = SolutionHandle(instance, tables)
+        self._batches = [RouteBatch(PooledRoute.zeros(0), NOTHING)]
+        self._count = 0
+        self._site_keys = np.array([site_key(site) for site in range(len(instance.sites))])
+
+    def add(self, parts: RouteBatch) -> None:
+        self._batches.append(parts)
+        self._count += len(parts.records)
+        if self._count > 3 * STORED_ROUTES:
+            self._store()
+
+    def combine(self, elites: Sequence[Elite], seconds: float | None) -> Elite | None:
+        deadline = inf if seconds is None else time.monotonic() + seconds
+        if not elites or elites[0].missing:
+            return None
+        plans = joined([self._as_batch(self._handle.lists_of(elite.plan)[1]) for elite in elites])
+        stored, best = self._store(), elites[0]
+        leaders = {elite.family: elite for elite in reversed(elites) if not elite.missing}
+        for elite in sorted(leaders.values(), key=lambda elite: elite.cost)[:SKELETONS]:
+            if elite.cost <= best.cost * (1 + SKELETON_WITHIN) and time.monotonic() < deadline:
+                best = self._improve(elite, plans, stored, best.cost, deadline) or best
+        return None if best is elites[0] else best
+
+    def _store(self) -> RouteBatch:
+        """Merge the batches: the cheapest order of each route, and the most promising routes."""
+        batch = joined(self._batches)
+        records = batch.records
+        if not len(records):
+            return batch
+        order = np.lexsort((records["cost"], records["variant"]))
+        firsts = np.flatnonzero(np.diff(records["variant"][order], prepend=-1))
+        records["merit"][order[firsts]] = np.minimum.reduceat(records["merit"][order], firsts)
+        kept = order[firsts]
+        stored = batch.select(kept[records["merit"][kept].argsort(kind="stable")[:STORED_ROUTES]])
+        self._batches, self._count = [stored], len(stored.records)
+        return stored
+
+    def _improve(
+        self, elite: Elite, plans: RouteBatch, stored: RouteBatch, to_beat: float, deadline: float
+    ) -> Elite | None:
+        """Under the elite's skeleton, choose among ever more routes while there is time."""
+        handle, best = self._handle, None
+        tours, routes = handle.lists_of(elite.plan)
+        if not handle.load(tours, routes):
+            return None
+        own = self._costed(plans)
+        columns = _distinct(joined([own, self._costed(stored)]))
+        own_count = len(_distinct(own).records)
+        partition = Partition(handle.data, handle.solution.skeleton)
+        for offer in OFFERS[: 2 if deadline == inf else None]:
+            began = time.monotonic()
+            count = own_count + round(offer * max(100, len(handle.instance.customers)))
+            offered = columns.select(np.arange(min(count, len(columns.records))))
+            if not len(offered.records):
+                break
+            chosen = partition.solve(
+                offered, to_beat - handle.solution.skeleton.cost, deadline - began
+            )
+            compact = (
+                None if chosen is None else handle.appraise(tours, offered.select(chosen).sites)
+            )
+            if compact is not None and compact.feasible and compact.cost < to_beat - SLACK:
+                best, to_beat = compact, compact.cost
+            now = time.monotonic()
+            if count >= len(columns.records) or now + GROWTH * (now - began) > deadline:
+                break
+        return None if best is None else handle.elite(best)
+
+    def _as_batch(self, routes: np.ndarray) -> RouteBatch:
+        starts = np.flatnonzero(routes < self._handle.data.first_customer)
+        records = PooledRoute.zeros(len(starts))
+        records["size"] = np.diff(starts, append=len(routes))
+        records["key"] = np.bitwise_xor.reduceat(self._site_keys[routes], starts)
+        return RouteBatch(records, routes)
+
+    def _costed(self, batch: RouteBatch) -> RouteBatch:
+        """The routes that can be driven under the loaded skeleton, at their cost there."""
+        starts, costs = batch.starts(), np.zeros(len(batch.records))
+        ends = (starts + batch.records["size"]).astype(np.int32)
+        cost_routes(self._handle.solution, batch.sites, starts, ends, costs)
+        costed = batch.select(np.flatnonzero(costs < inf))
+        costed.records["cost"] = costs[costs < inf]
+        return costed
+
+
+def _distinct(batch: RouteBatch) -> RouteBatch:
+    """The cheapest order of each set of customers from each base, where the set first appears."""
+    keys = batch.records["key"]
+    order = np.lexsort((batch.records["cost"], keys))
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    appearances = np.minimum.reduceat(order, firsts) if len(order) else order
+    return batch.select(order[firsts][appearances.argsort()])

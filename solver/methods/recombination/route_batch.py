@@ -1,0 +1,41 @@
+"""Pooled routes, as they travel from a search to the recombiner."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from e2e_solve.solver.compiled import Ints
+from e2e_solve.solver.kernels.operators.route_pool import RoutePool
+
+
+@dataclass(frozen=True, eq=False)
+class RouteBatch:
+    records: NDArray[Any]  # of `PooledRoute`
+    sites: Ints  # their routes, one after another
+
+    def starts(self) -> Ints:
+        sizes = self.records["size"]
+        return (sizes.cumsum() - sizes).astype(np.int32)
+
+    def select(self, chosen: NDArray[Any]) -> "RouteBatch":
+        records = self.records[chosen]
+        sizes = records["size"]
+        shifts = self.starts()[chosen] - (sizes.cumsum() - sizes)
+        return RouteBatch(records, self.sites[np.arange(sizes.sum()) + shifts.repeat(sizes)])
+
+
+def joined(batches: list[RouteBatch]) -> RouteBatch:
+    return RouteBatch(
+        np.concatenate([batch.records for batch in batches]),
+        np.concatenate([batch.sites for batch in batches]),
+    )
+
+
+def take_batch(pool: RoutePool) -> RouteBatch | None:
+    if not pool.count:
+        return None
+    batch = RouteBatch(pool.routes[: pool.count].copy(), pool.sites[: pool.size].copy())
+    pool.count = pool.size = 0
+    return batch

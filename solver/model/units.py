@@ -1,0 +1,41 @@
+"""Figures as people read them: clock times, km and kWh where the instance has real units."""
+
+from dataclasses import dataclass
+from math import isfinite
+
+from e2e_solve.solver.model.clock import format_clock
+
+
+def number(value: float) -> str:
+    """At most two decimals, except that a small amount never looks like none."""
+    if 0 < abs(value) < 0.005 or abs(value) >= 1e15:
+        return f"{value:.2g}"
+    return f"{value + 0.0:.2f}".rstrip("0").removesuffix(".")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def rounded(value: float, decimals: int = 6) -> float:
+    return round(value, decimals) + 0.0  # adding 0.0 turns -0.0 into 0.0
+
+
+@dataclass(frozen=True)
+class Units:
+    real: bool
+
+    def time(self, value: float) -> str:
+        return format_clock(round(value)) if self.real and isfinite(value) else number(value)
+
+    def duration(self, value: float) -> str:
+        return self._amount(value, "min")
+
+    def distance(self, value: float) -> str:
+        return self._amount(value, "km")
+
+    def energy(self, value: float) -> str:
+        return self._amount(value, "kWh")
+
+    def _amount(self, value: float, unit: str) -> str:
+        return f"{number(value)} {unit}" if self.real else number(value)

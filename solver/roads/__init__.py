@@ -1,0 +1,1 @@
+"""Distances and travel times on real roads."""

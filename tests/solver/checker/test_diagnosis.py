@@ -1,0 +1,210 @@
+import random
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from e2e_solve.solver.checker import check
+from e2e_solve.solver.checker.diagnosis import obstacles, shortfall
+from e2e_solve.solver.formats import read
+from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Instance, Satellite, Station
+from e2e_solve.solver.model.plan import Plan, TruckStop
+
+
+def line(*, depot=None, satellite=None, far=None, **fields):
+    """D0 at 0, S0 at 10, C0 at 15 and C1 at 50. A vehicle can be at C1 at 52."""
+    defaults = {
+        "depots": (Depot("D0", 0, 0, **depot or {}),),
+        "satellites": (Satellite("S0", 10, 0, service=2, **satellite or {}),),
+        "customers": (
+            Customer("C0", 15, 0, demand=4),
+            Customer("C1", 50, 0, **{"demand": 6, "service": 3} | (far or {})),
+        ),
+        "trucks": Fleet(100),
+        "vehicles": Fleet(10),
+    }
+    return Instance(**defaults | fields)
+
+
+def stations_at(*places):
+    return tuple(Station(f"F{place}", place, 0) for place in places)
+
+
+def electric(capacity, **battery):
+    return Fleet(10, battery=Battery(capacity, **battery))
+
+
+PROOFS = {  # each with the limit that is just enough
+    "C1 has a demand of 6, above a vehicle's": (6, lambda v: line(vehicles=Fleet(v))),
+    "too few vehicles: 1 of capacity 9.99": (10, lambda v: line(vehicles=Fleet(v, count=1))),
+    "too few trucks: 2 of capacity 4.99": (5, lambda v: line(trucks=Fleet(v, count=2))),
+    "satellites are too small": (10, lambda v: line(satellite={"capacity": v})),
+    "vehicle limits let 9.99 through": (
+        10,
+        lambda v: line(satellite={"max_vehicles": 1}, vehicles=Fleet(v)),
+    ),
+    "C1 is out of range": (80, lambda v: line(vehicles=electric(v))),
+    "lasts 79.98": (45, lambda v: line(vehicles=electric(v, reserve=5, consumption=0.5))),
+    "by way of it is at least 20": (
+        20,
+        lambda v: line(vehicles=electric(v), stations=stations_at(25, 40)),
+    ),
+    "by way of it is at least 60": (  # the station at the door is out of reach itself
+        30,
+        lambda v: line(vehicles=electric(v), stations=stations_at(20, 50)),
+    ),
+    "C1 is out of time: no vehicle can be there before 52": (52, lambda v: line(far={"due": v})),
+    "C1 is ruled out by the closing time": (95, lambda v: line(satellite={"due": v})),
+}
+
+
+@pytest.mark.parametrize("message", PROOFS)
+def test_a_proof_appears_just_past_its_limit(message):
+    limit, instance_with = PROOFS[message]
+    assert obstacles(instance_with(limit)) == []
+    (obstacle,) = obstacles(instance_with(limit - 0.01))
+    assert message in obstacle
+
+
+def test_orders_that_cannot_share_a_vehicle_are_counted():
+    customers = tuple(Customer(f"C{n}", n, 0, demand=6) for n in range(3))
+    (obstacle,) = obstacles(line(customers=customers, vehicles=Fleet(10, count=2)))
+    assert "3 orders each fill more than half a vehicle" in obstacle
+
+
+def test_a_depot_that_closes_too_soon_is_named():
+    assert obstacles(line(depot={"due": 22})) == []
+    assert "depot D0 closes at 21" in obstacles(line(depot={"due": 21}))[0]
+
+
+def test_a_satellite_that_closes_before_any_truck_comes_is_named():
+    assert "satellite S0 closes at 9" in obstacles(line(satellite={"due": 9}))[0]
+
+
+def test_an_order_without_goods_waits_for_no_truck():
+    assert obstacles(line(far={"demand": 0, "due": 40})) == []
+
+
+def test_a_detour_that_rounding_shortens_is_no_obstacle():
+    customers = tuple(Customer(f"C{n}", 1.4 * n, 0, due=n) for n in range(1, 6))
+    fields = {"depots": (Depot("D0", 0, 0),), "customers": customers, "vehicles": Fleet(1)}
+    assert obstacles(Instance(**fields, metric="round")) == []
+    assert len(obstacles(Instance(**fields, metric="exact"))) == 5
+
+
+def test_the_older_copy_fails_on_its_closing_time(benchmarks):
+    found = obstacles(read(benchmarks / "2e-evrp-tw/older-copy/R101_21x.txt"))
+    assert found
+    assert all("closes at 230" in obstacle for obstacle in found)
+
+
+def test_the_public_instances_have_no_obstacle(benchmarks):
+    paths = [p for size in ("small", "large") for p in benchmarks.glob(f"2e-evrp-tw/{size}/*.txt")]
+    assert len(paths) == 92
+    assert [path.name for path in paths if path.stem != "R103_C10x" and obstacles(read(path))] == []
+
+
+def loose_instance(rng):
+    def sites(kind, letter, count, **fields):
+        return tuple(
+            kind(
+                f"{letter}{n}",
+                rng.uniform(0, 4),
+                rng.uniform(0, 4),
+                ready=rng.choice([0, 0, 3]),
+                **{key: rng.choice(values) for key, values in fields.items()},
+            )
+            for n in range(count)
+        )
+
+    def road_matrix():
+        legs = [[rng.choice([0, 1, 1, 50]) * (i != j) for j in range(size)] for i in range(size)]
+        return rng.choice([None, np.array(legs, dtype=float)])
+
+    satellites = sites(Satellite, "S", rng.choice([0, 3]), service=[0, 1])
+    size = 2 + len(satellites) + 3 + 5
+    return Instance(
+        depots=sites(Depot, "D", 2),
+        satellites=satellites,
+        stations=sites(Station, "F", 3),
+        customers=sites(Customer, "C", 5, demand=[0, 1, 5], service=[0, 0, 1]),
+        trucks=Fleet(100, speed=rng.choice([0.5, 3])) if satellites else None,
+        vehicles=Fleet(100, speed=rng.choice([0.5, 3]), battery=Battery(10_000, consumption=2)),
+        metric=rng.choice(["exact", "round", "trunc1", "geographic"]),
+        distances=road_matrix(),
+        durations=road_matrix(),
+    )
+
+
+def random_plan(instance, rng):
+    routes, goods = [], dict.fromkeys((base.id for base in instance.bases), 0)
+    cut = rng.randint(1, 5)
+    for customers in filter(None, (instance.customers[:cut], instance.customers[cut:])):
+        calls = [*customers, *rng.sample(instance.stations, rng.randint(0, 3))]
+        base = rng.choice(instance.bases).id
+        routes.append((base, *(site.id for site in rng.sample(calls, len(calls))), base))
+        goods[base] += sum(customer.demand for customer in customers)
+    depot = TruckStop(rng.choice(instance.depots).id)
+    tour = (depot, *(TruckStop(site.id, goods[site.id]) for site in instance.satellites), depot)
+    return Plan("random", (tour,) if instance.satellites else (), tuple(routes))
+
+
+def tightened(instance, plan):
+    """The instance with every limit moved to exactly what the plan needs."""
+    report = check(instance, plan)
+    due = {}
+    for visit in (visit for route in report.trucks + report.vehicles for visit in route.visits):
+        due[visit.site.id] = max(due.get(visit.site.id, 0), visit.start)
+    groups = {
+        group: tuple(replace(s, due=due.get(s.id, s.ready)) for s in getattr(instance, group))
+        for group in ("depots", "satellites", "stations", "customers")
+    }
+    lowest = min(visit.battery for route in report.vehicles for visit in route.visits)
+    battery = Battery(10_000 - lowest + 1 + 1e-7, consumption=2, reserve=1)
+    load = max(1, *(route.load for route in report.vehicles))
+    vehicles = replace(instance.vehicles, capacity=load, count=len(report.vehicles))
+    return replace(instance, **groups, vehicles=replace(vehicles, battery=battery))
+
+
+@settings(max_examples=400)
+@given(st.integers(0, 10**9))
+def test_an_instance_with_a_feasible_plan_has_no_obstacle(seed):
+    rng = random.Random(seed)
+    loose = loose_instance(rng)
+    plan = random_plan(loose, rng)
+    instance = tightened(loose, plan)
+    assert check(instance, plan).violations == ()
+    assert obstacles(instance) == []
+
+
+def test_a_way_through_other_customers_and_stations_is_found():
+    way = [0, 3, 1, 2, 4, 0]  # D0, C0, F0, F1, C1, D0: every other leg is too long
+    legs = 100 * (1 - np.eye(5))
+    for origin, target in pairwise(way):
+        legs[origin, target] = 1
+    fields = {"satellites": (), "trucks": None, "stations": stations_at(1, 2), "distances": legs}
+    assert obstacles(line(**fields, vehicles=electric(2), far={"due": 4})) == []
+    assert len(obstacles(line(**fields, vehicles=electric(2), far={"due": 3.9}))) == 1
+    assert len(obstacles(line(**fields, vehicles=electric(1.9)))) == 2
+
+
+@pytest.mark.parametrize(
+    ("instance", "reason"),
+    [
+        (line(far={"due": 20, "name": "Bakery"}), "customer C1 (Bakery) is out of time"),
+        (line(vehicles=Fleet(9, count=1)), "the fleet of 1 vehicle is all in use"),
+        (line(trucks=Fleet(9, count=1)), "the fleet of 1 truck is full"),
+        (line(satellite={"capacity": 9}), "no satellite has capacity left"),
+        (line(satellite={"max_vehicles": 1}), "at its limit of vehicles"),
+        (line(far={"due": 60}, vehicles=electric(99)), "time spent on trucks and charging"),
+        (line(), "a longer search may place it"),
+    ],
+)
+def test_shortfall_gives_the_obstacle_or_the_likely_limit(instance, reason):
+    tour = (TruckStop("D0"), TruckStop("S0", 4), TruckStop("D0"))
+    (given,) = shortfall(instance, Plan("line", (tour,), (("S0", "C0", "S0"),), unserved=("C1",)))
+    assert given.startswith("customer C1")
+    assert reason in given

@@ -1,0 +1,125 @@
+import json
+from dataclasses import replace
+from math import inf
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.formats.native.plan_file import (
+    plan_document,
+    plan_from_document,
+    read_plan,
+    write_plan,
+)
+from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Instance, Satellite, Station
+from e2e_solve.solver.model.plan import Plan, TruckStop
+
+VERSION_1 = Path(__file__).parent / "samples" / "plan-v1.json"
+INSTANCE = Instance(
+    name="sample",
+    depots=(Depot("D0", 0, 0),),
+    satellites=(Satellite("S0", 10, 0, service=2),),
+    stations=(Station("F0", 20, 0),),
+    customers=(Customer("C0", 25, 0, demand=6, service=1, ready=40), Customer("C1", 99, 0)),
+    trucks=Fleet(10, fixed_cost=100),
+    vehicles=Fleet(10, battery=Battery(20, charge_time=0.5)),
+)
+PLAN = Plan(
+    "sample",
+    ((TruckStop("D0"), TruckStop("S0", 6), TruckStop("D0")),),
+    (("S0", "F0", "C0", "S0"),),
+    cost=150,
+    feasible=False,
+    unserved=("C1",),
+    run={"seed": 1, "history": [[0.5, 150.0]]},
+)
+LEAST = {"format": "e2e-plan", "version": 1, "delivery_routes": []}
+
+
+def test_version_1_is_still_read():
+    plan = read_plan(VERSION_1)
+    assert (plan, plan.run) == (PLAN, PLAN.run)
+
+
+def test_version_1_is_what_is_written(tmp_path):
+    write_plan(INSTANCE, PLAN, tmp_path / "plan.json")
+    assert json.loads((tmp_path / "plan.json").read_text()) == json.loads(VERSION_1.read_text())
+
+
+def test_the_checkers_figures_replace_the_claims():
+    document = plan_document(INSTANCE, replace(PLAN, cost=1, feasible=True), {})
+    assert (document["cost"], document["feasible"], document["partial"]) == (150, False, True)
+    assert document["violations"] == []
+    assert document["delivery_routes"][0]["stops"][2] == {
+        "id": "C0",
+        "demand": 6,
+        "arrival": 12 + 10 + 5 + 5,  # unloaded, driven to F0, charged, driven on
+        "start": 40,
+        "departure": 41,
+        "load": 0,
+        "battery": 15,
+    }
+
+
+def test_a_broken_plan_is_not_mended_by_writing_it():
+    tour = (TruckStop("D0"), TruckStop("S0", -1 / 3), TruckStop("D0"))
+    broken = replace(PLAN, truck_routes=(tour,), delivery_routes=(("S0", "C9", "S0"),))
+    document = plan_document(INSTANCE, broken, {})
+    assert document["violations"]
+    assert replace(plan_from_document(document, "plan"), cost=150) == broken
+
+
+def test_run_notes_become_plain_json():
+    run = {"lower_bound": -inf, "iterations": np.int64(3), "history": [(1.0, np.float32(2))]}
+    written = json.dumps(plan_document(INSTANCE, PLAN, run)["run"], allow_nan=False)
+    assert json.loads(written) == {"lower_bound": None, "iterations": 3, "history": [[1, 2]]}
+
+
+def test_routes_are_all_that_a_plan_needs():
+    assert plan_from_document(LEAST | {"added_by_another_tool": 1}, "plan") == Plan("", (), ())
+
+
+def with_stop(stop):
+    return LEAST | {"truck_routes": [{"stops": [stop]}]}
+
+
+@pytest.mark.parametrize(
+    ("document", "message"),
+    [
+        ([], "not a plan file"),
+        (LEAST | {"format": "e2e-instance"}, "not a plan file"),
+        (LEAST | {"version": 2}, "of version 1, found 2"),
+        (LEAST | {"version": True}, "of version 1, found true"),
+        (LEAST | {"delivery_routes": None}, "delivery_routes: expected a list, found nothing"),
+        (LEAST | {"delivery_routes": [["S0"]]}, "delivery_routes[0]: expected a route"),
+        (LEAST | {"cost": "385"}, 'cost: expected a finite number, found "385"'),
+        (LEAST | {"cost": float("nan")}, "cost: expected a finite number, found NaN"),
+        (LEAST | {"feasible": "yes"}, "feasible: expected true or false"),
+        (LEAST | {"unserved": [1]}, "unserved[0]: expected text"),
+        (LEAST | {"run": []}, "run: expected an object, found a list"),
+        (with_stop("S0"), "truck_routes[0].stops[0]: expected a stop"),
+        (with_stop({}), "truck_routes[0].stops[0].id: expected text"),
+        (with_stop({"id": "S0", "quantity": True}), "stops[0].quantity: expected a finite"),
+        (with_stop({"id": "S0", "quantity": 10**400}), "stops[0].quantity: expected a finite"),
+    ],
+)
+def test_a_malformed_plan_is_refused_by_place(document, message):
+    with pytest.raises(InputError) as error:
+        plan_from_document(document, "plan.json")
+    (problem,) = error.value.problems
+    assert problem.startswith("plan.json: ")
+    assert message in problem
+
+
+def test_all_problems_are_reported_at_once():
+    with pytest.raises(InputError) as error:
+        plan_from_document(with_stop({"quantity": "9"}) | {"cost": []}, "plan.json")
+    assert len(error.value.problems) == 3
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_plan_saved_by_an_editor_reads_the_same(tmp_path, encoding):
+    (tmp_path / "plan.json").write_text(VERSION_1.read_text(), encoding, newline="\r\n")
+    assert read_plan(tmp_path / "plan.json") == PLAN
