@@ -16,17 +16,28 @@ if TYPE_CHECKING:
     from e2e_solve.solver.formats import read, write_instance
     from e2e_solve.solver.formats.native.plan_file import read_plan, write_plan
     from e2e_solve.solver.generator.scattered import generate
-    from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Instance, Satellite, Station
-    from e2e_solve.solver.model.plan import Plan, TruckStop
+    from e2e_solve.solver.model import (
+        Battery,
+        Customer,
+        Depot,
+        Fleet,
+        Instance,
+        Matrices,
+        Satellite,
+        Station,
+    )
+    from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
 
 __all__ = [
     "Battery",
+    "Choices",
     "Customer",
     "Depot",
     "Fleet",
     "InputError",
     "InputWarning",
     "Instance",
+    "Matrices",
     "Observer",
     "Plan",
     "Progress",
@@ -57,7 +68,7 @@ __getattr__ = lazy_names(
         "solver.formats": "read write_instance",
         "solver.formats.native.plan_file": "read_plan write_plan",
         "solver.generator.scattered": "generate",
-        "solver.model": "Battery Customer Depot Fleet Instance Satellite Station",
-        "solver.model.plan": "Plan TruckStop",
+        "solver.model": "Battery Customer Depot Fleet Instance Matrices Satellite Station",
+        "solver.model.plan": "Choices Plan TruckStop",
     },
 )

@@ -13,6 +13,7 @@ from e2e_solve.solver.formats.native.plan_file import plan_document, plan_from_d
 from e2e_solve.solver.kernels.problem.locality import arranged
 from e2e_solve.solver.methods.catalogue import METHODS
 from e2e_solve.solver.model import Instance
+from e2e_solve.solver.model.features import features_of
 from e2e_solve.solver.model.plan import Plan
 from e2e_solve.solver.search import (
     Budget,
@@ -103,7 +104,11 @@ class RoutingProblem:
         return diagnosis.shortfall(self.instance, plan)
 
     def _require_within_limits(self, method: str) -> None:
-        customers, trucks = self.instance.customers, self.instance.trucks
+        customers, trucks = self.instance.customers, next(iter(self.instance.truck_kinds), None)
+        if features := features_of(self.instance):
+            raise InputError(
+                f"{self.name}: the method {method} cannot plan with {', '.join(features)}"
+            )
         if method == "exact":
             require_solvable(self.instance)
         if len(customers) > (most := METHODS[method].most_customers):

@@ -13,7 +13,7 @@ VERSION = "v1"  # reference tables store fingerprints, so any change here needs 
 
 def fingerprint(instance: Any) -> str:
     """Stands for everything that decides the cost of a plan: names and ids do not count."""
-    return f"{VERSION}-{digest(instance, ignore=('id', 'name'))}"
+    return f"{VERSION}-{digest(instance, ignore=('id', 'name', 'details'))}"
 
 
 def digest(value: Any, ignore: tuple[str, ...] = ()) -> str:

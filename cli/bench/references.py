@@ -70,7 +70,9 @@ class References:
         # Named rows first: one set of customers can be published with two fleet limits.
         for count in dict.fromkeys(row.vehicles for row in (*self.named(names), *self._rows)):
             if count is not None:
-                limited = replace(instance, vehicles=replace(instance.vehicles, count=count))
+                limited = replace(
+                    instance, vehicles=replace(instance.vehicle_kinds[0], count=count)
+                )
                 row = self.find(fingerprint(limited), names)
                 if row and row.vehicles == count:
                     return limited

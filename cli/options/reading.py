@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from e2e_solve.cli.options.groups import option
+from e2e_solve.cli.options.groups import flag, option
 
 InstancePath = Annotated[
     Path, typer.Argument(metavar="INSTANCE", help="The instance, in any format we read.")
@@ -15,12 +15,13 @@ InstancePath = Annotated[
 PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file, or a .sol file.")]
 
 _option = partial(option, rich_help_panel="Reading the instance")
+_flag = partial(flag, rich_help_panel="Reading the instance")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """Each field is the argument of `read` with the same name, and None unless given."""
+    """Each field is the argument of `read` with the same name."""
 
     rounding: Annotated[
         str | None,
@@ -45,6 +46,29 @@ class Reading:
     encoding: Annotated[
         str | None, _option("--encoding", "NAME", "The code page of the files, such as cp1250.")
     ] = None
+    sites: Annotated[
+        Path | None,
+        _option(
+            "--sites", "FILE", "Depots, hubs, chargers, fleet and defaults, for a table of orders."
+        ),
+    ] = None
+    map: Annotated[
+        Path | None, _option("--map", "FILE", "Plan on the streets of this .osm.pbf file.")
+    ] = None
+    osrm: Annotated[
+        str | None,
+        _option("--osrm", "URL", "Ask this OSRM server for the roads. It sees all sites."),
+    ] = None
+    charging: Annotated[
+        str | None, _option("--charging", "full|partial", "How every electric vehicle charges.")
+    ] = None
+    objective: Annotated[
+        str | None,
+        _option("--objective", "cost|vehicles", "With vehicles: the fewest first, then by cost."),
+    ] = None
+    pickups: Annotated[
+        bool, _flag("--pickups", "Read the delivery and pickup columns of the labelled layout.")
+    ] = False
 
     def arguments(self) -> dict[str, Any]:
         return dict(vars(self))

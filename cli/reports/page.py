@@ -55,7 +55,7 @@ def _figures(findings: Findings) -> list[tuple[str, str]]:
         if routes:
             driven = units.distance(sum(route.distance for route in routes))
             figures.append((f"Driven by {counted(len(routes), noun)}", driven))
-    if findings.instance.vehicles.battery:
+    if findings.instance.vehicle_kinds[0].battery:
         charges = [v for route in findings.vehicles for v in route.calls if v.charged]
         energy = units.energy(sum(visit.charged for visit in charges))
         figures.append((f"Charged in {counted(len(charges), 'stop')}", energy))
@@ -74,7 +74,7 @@ def _run_facts(run: dict[str, Any]) -> str:
 
 
 def _data(findings: Findings) -> dict[str, Any]:
-    instance, battery = findings.instance, findings.instance.vehicles.battery
+    instance, battery = findings.instance, findings.instance.vehicle_kinds[0].battery
     run, (across, up) = findings.plan.run, _map_scale(instance)
     return {
         "realUnits": instance.real_units,
@@ -87,7 +87,7 @@ def _data(findings: Findings) -> dict[str, Any]:
             *(_route(findings, route, "truck") for route in findings.trucks),
             *(_route(findings, route, "vehicle") for route in findings.vehicles),
         ],
-        "costs": findings.report.costs.itemised(),
+        "costs": findings.report.itemised(),
         "history": _history(run),
         "seconds": run["seconds"] if _is_finite_number(run.get("seconds")) else None,
     }

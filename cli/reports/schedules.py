@@ -41,7 +41,7 @@ class Schedules:
             *("Arrive", "Start", "Leave"),
             *(["Window from", "Window to"] if windows else []),
             *("Quantity", "Load", self._distance),
-            *([self._battery, self._charged] if instance.vehicles.battery else []),
+            *([self._battery, self._charged] if instance.vehicle_kinds[0].battery else []),
             *([self._y, self._x] if geographic else [self._x, self._y]),
             "Plan",
         ]

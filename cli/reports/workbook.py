@@ -64,7 +64,7 @@ def _overview(sheet: Worksheet, findings: Findings, schedules: Schedules) -> Non
     ]
     _table(sheet, columns, [dict(zip(columns, row, strict=True)) for row in values])
     sheet.column_dimensions["A"].width = 18
-    costs = [*findings.report.costs.itemised(), ("Total cost", findings.report.cost)]
+    costs = [*findings.report.itemised(), ("Total cost", findings.report.cost)]
     for row, (label, cost) in enumerate(costs, start=sheet.max_row + 2):
         _put(sheet, row, 1, label, Font(bold=True))
         _put(sheet, row, 2, round(cost, 2))

@@ -2,6 +2,6 @@
 
 from e2e_solve.solver.checker.costs import Costs
 from e2e_solve.solver.checker.report import Report, check
-from e2e_solve.solver.checker.schedule import Route, Visit
+from e2e_solve.solver.checker.routes import Route, Visit
 
 __all__ = ["Costs", "Report", "Route", "Visit", "check"]

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from e2e_solve.solver.checker.schedule import Schedule
-from e2e_solve.solver.model import Instance
+from e2e_solve.solver.checker.routes import Route, Schedule
+from e2e_solve.solver.model import Customer, Instance
 
 
 class Costs(NamedTuple):
@@ -14,28 +14,56 @@ class Costs(NamedTuple):
     satellite_fixed: float
     handling: float
 
-    def itemised(self) -> list[tuple[str, float]]:
-        """The parts that cost something, under the names that people see."""
-        labels = (
-            "Truck distance",
-            "Trucks, fixed",
-            "Vehicle distance",
-            "Vehicles, fixed",
-            "Satellites, fixed",
-            "Handling",
-        )
-        return [(label, cost) for label, cost in zip(labels, self, strict=True) if cost]
+
+class DayCosts(NamedTuple):
+    """What a working day adds to the papers' costs."""
+
+    truck_time: float
+    vehicle_time: float
+    penalties: float  # of optional orders that are left out
+
+
+LABELS = {
+    "truck_distance": "Truck distance",
+    "truck_time": "Truck hours",
+    "truck_fixed": "Trucks, fixed",
+    "vehicle_distance": "Vehicle distance",
+    "vehicle_time": "Vehicle hours",
+    "vehicle_fixed": "Vehicles, fixed",
+    "satellite_fixed": "Satellites, fixed",
+    "handling": "Handling",
+    "penalties": "Orders left out",
+}
 
 
 def costs_of(instance: Instance, schedule: Schedule) -> Costs:
-    trucks, vehicles = instance.trucks or instance.vehicles, instance.vehicles
+    trucks, vehicles = schedule.trucks, schedule.vehicles
     goods, routes = schedule.goods_in(), schedule.routes_from()
     used = [site for site in instance.satellites if site.id in goods or site.id in routes]
     return Costs(
-        truck_distance=trucks.cost_per_distance * sum(r.distance for r in schedule.trucks),
-        truck_fixed=trucks.fixed_cost * len(schedule.trucks),
-        vehicle_distance=vehicles.cost_per_distance * sum(r.distance for r in schedule.vehicles),
-        vehicle_fixed=vehicles.fixed_cost * len(schedule.vehicles),
+        truck_distance=sum(route.kind.cost_per_distance * route.distance for route in trucks),
+        truck_fixed=sum(route.kind.fixed_cost for route in trucks),
+        vehicle_distance=sum(route.kind.cost_per_distance * route.distance for route in vehicles),
+        vehicle_fixed=sum(route.kind.fixed_cost for route in vehicles),
         satellite_fixed=sum(site.fixed_cost for site in used),
         handling=sum(site.handling_cost * goods.get(site.id, 0.0) for site in used),
     )
+
+
+def day_costs_of(instance: Instance, schedule: Schedule) -> DayCosts:
+    return DayCosts(
+        truck_time=sum(_wages(instance, route) for route in schedule.trucks),
+        vehicle_time=sum(_wages(instance, route) for route in schedule.vehicles),
+        penalties=sum(order.penalty or 0.0 for order in declined(instance, schedule)),
+    )
+
+
+def declined(instance: Instance, schedule: Schedule) -> list[Customer]:
+    """The optional orders that no route serves."""
+    served = {order.id for route in schedule.vehicles for order in route.orders}
+    return [c for c in instance.customers if c.penalty is not None and c.id not in served]
+
+
+def _wages(instance: Instance, route: Route) -> float:
+    unpaid = 0.0 if instance.service_is_paid else sum(order.service for order in route.orders)
+    return route.kind.cost_per_time * (route.duration - unpaid)

@@ -10,7 +10,7 @@ import numpy as np
 
 from e2e_solve.solver.checker import check
 from e2e_solve.solver.checker.reach import Legs, Mask, Vector, truck_times
-from e2e_solve.solver.checker.rules import exceeds
+from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.model import Customer, Fleet, Instance, Site
 from e2e_solve.solver.model.plan import Plan
 from e2e_solve.solver.model.units import Units, counted, number
@@ -43,11 +43,11 @@ def _called(customer: Customer) -> str:
 
 
 def _tight_limits(instance: Instance) -> Iterator[str]:
-    vehicles = instance.vehicles
+    vehicles = instance.vehicle_kinds[0]
     demands = [customer.demand for customer in instance.customers]
     total = sum(demands)
     if instance.satellites and instance.trucks:
-        yield from _small_fleet(instance.trucks, "truck", total)
+        yield from _small_fleet(instance.truck_kinds[0], "truck", total)
     yield from _small_fleet(vehicles, "vehicle", total)
     bulky = sum(2 * demand > vehicles.capacity + MARGIN for demand in demands)
     if vehicles.count is not None and bulky > vehicles.count:
@@ -76,7 +76,7 @@ def _small_fleet(fleet: Fleet, noun: str, demand: float) -> Iterator[str]:
 
 def _satellite_room(instance: Instance) -> list[float]:
     """The most that each satellite can send out."""
-    load = instance.vehicles.capacity
+    load = instance.vehicle_kinds[0].capacity
     return [
         site.capacity
         if site.max_vehicles is None
@@ -95,7 +95,7 @@ def _unservable(instance: Instance) -> Reasons:
 def _too_heavy(instance: Instance) -> Reasons:
     largest = max((site.capacity for site in instance.satellites), default=inf)
     limit, holder = min(
-        (instance.vehicles.capacity, "a vehicle's"), (largest, "the largest satellite's")
+        (instance.vehicle_kinds[0].capacity, "a vehicle's"), (largest, "the largest satellite's")
     )
     return {
         c.id: f"has a demand of {number(c.demand)}, above {holder} capacity of {number(limit)}"
@@ -105,7 +105,7 @@ def _too_heavy(instance: Instance) -> Reasons:
 
 
 def _out_of_range(instance: Instance) -> Reasons:
-    battery, units = instance.vehicles.battery, Units(instance.real_units)
+    battery, units = instance.vehicle_kinds[0].battery, Units(instance.real_units)
     if battery is None or battery.consumption <= 0:
         return {}
     usable = battery.capacity - battery.reserve
@@ -148,13 +148,13 @@ class _Hours:
         self.leaves = {base.id: base.ready for base in instance.bases}
         self.cut_off: dict[str, str] = {}  # the satellites that no truck can supply, and why
         if wait_for_trucks and instance.satellites and instance.trucks:
-            self._wait_for(instance.trucks)
+            self._wait_for(instance.truck_kinds[0])
 
     def rule_out(self, customers: list[Customer]) -> Reasons:
         if not customers:
             return {}
         instance = self.instance
-        legs = Legs(instance, instance.vehicles)
+        legs = Legs(instance, instance.vehicle_kinds[0])
         usable = [base for base in instance.bases if base.id not in self.cut_off]
         leaves = self._by_site({base.id: self.leaves[base.id] for base in usable})
         closes = self._by_site({base.id: -base.due for base in usable})  # time runs backward
@@ -258,7 +258,11 @@ class _LikelyCauses:
         return "was left out, though no limit is known to rule it out: a longer search may place it"
 
     def _binding_limit(self, customer: Customer) -> str:
-        instance, trucks, vehicles = self.instance, self.instance.trucks, self.instance.vehicles
+        instance, trucks, vehicles = (
+            self.instance,
+            next(iter(self.instance.truck_kinds), None),
+            self.instance.vehicle_kinds[0],
+        )
         needed = self.delivered + customer.demand
         if trucks and trucks.count and exceeds(needed, trucks.count * trucks.capacity):
             return f"the fleet of {counted(trucks.count, 'truck')} is full"

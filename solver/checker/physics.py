@@ -5,9 +5,13 @@ from math import asin, cos, floor, inf, radians, sin, sqrt
 from e2e_solve.solver.model import EARTH_RADIUS_KM, Battery, Fleet, Instance, Site, Station
 
 
-def distance(instance: Instance, origin: Site, target: Site) -> float:
-    if instance.distances is not None:
-        return float(instance.distances[instance.index[origin.id], instance.index[target.id]])
+def distance(instance: Instance, origin: Site, target: Site, kind: Fleet | None = None) -> float:
+    if (given := instance.matrices(kind).distances) is not None:
+        return float(given[instance.index[origin.id], instance.index[target.id]])
+    return instance.detour_factor * _straight_line(instance, origin, target)
+
+
+def _straight_line(instance: Instance, origin: Site, target: Site) -> float:
     if instance.metric == "geographic":
         return _great_circle(origin, target)
     across, up = target.x - origin.x, target.y - origin.y
@@ -20,20 +24,20 @@ def distance(instance: Instance, origin: Site, target: Site) -> float:
 
 
 def travel_time(instance: Instance, fleet: Fleet, origin: Site, target: Site) -> float:
-    if instance.durations is not None:
-        return float(instance.durations[instance.index[origin.id], instance.index[target.id]])
-    return distance(instance, origin, target) / fleet.speed
+    if (given := instance.matrices(fleet).durations) is not None:
+        return float(given[instance.index[origin.id], instance.index[target.id]])
+    return distance(instance, origin, target, fleet) / fleet.speed
 
 
-def charging_time(battery: Battery, station: Station, level: float) -> float:
-    """The time from `level` to full, apart from the station's service time."""
+def charging_time(battery: Battery, station: Station, level: float, amount: float) -> float:
+    """The time to add `amount` to `level`, apart from the station's service time."""
     time_per_energy = battery.charge_time if station.charge_time is None else station.charge_time
     time = 0.0
     bottom = -inf  # a broken plan can arrive below empty
-    for share, power in battery.curve:
+    for share, power in station.curve or battery.curve:
         top = share * battery.capacity
-        missing = max(0.0, top - max(bottom, level))
-        time += time_per_energy * missing / power
+        added = max(0.0, min(top, level + amount) - max(bottom, level))
+        time += time_per_energy * added / power
         bottom = top
     return time
 

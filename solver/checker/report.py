@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from e2e_solve.solver.checker.costs import Costs, costs_of
+from e2e_solve.solver.checker.costs import LABELS, Costs, DayCosts, costs_of, day_costs_of, declined
+from e2e_solve.solver.checker.routes import Route
 from e2e_solve.solver.checker.rules import broken_rules, misstated_cost
-from e2e_solve.solver.checker.schedule import Route, drive
+from e2e_solve.solver.checker.schedule import drive
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import Plan
 
@@ -13,14 +14,21 @@ from e2e_solve.solver.model.plan import Plan
 @dataclass(frozen=True, repr=False)
 class Report:
     violations: tuple[str, ...]  # every broken rule
-    unserved: tuple[str, ...]  # the customers that the plan says it leaves out
+    unserved: tuple[str, ...]  # the customers that the plan says it leaves out, but must serve
     costs: Costs
     trucks: tuple[Route, ...]
     vehicles: tuple[Route, ...]
+    day_costs: DayCosts
+    declined: tuple[str, ...]  # the optional orders that it leaves out
 
     @property
     def cost(self) -> float:
-        return sum(self.costs)
+        return sum((*self.costs, *self.day_costs))
+
+    def itemised(self) -> list[tuple[str, float]]:
+        """The parts that cost something, under the names that people see."""
+        parts = self.costs._asdict() | self.day_costs._asdict()
+        return [(label, parts[part]) for part, label in LABELS.items() if parts[part]]
 
     @property
     def missing(self) -> int:
@@ -49,8 +57,12 @@ def check(instance: Instance, plan: Plan) -> Report:
     A stated cost that is not the true one counts as a broken rule.
     """
     schedule = drive(instance, plan)
-    costs = costs_of(instance, schedule)
-    violations = (*broken_rules(instance, plan, schedule), *misstated_cost(plan.cost, sum(costs)))
-    declared = set(plan.unserved)
+    costs, day_costs = costs_of(instance, schedule), day_costs_of(instance, schedule)
+    cost = sum((*costs, *day_costs))
+    violations = (*broken_rules(instance, plan, schedule), *misstated_cost(plan.cost, cost))
+    optional = tuple(order.id for order in declined(instance, schedule))
+    declared = set(plan.unserved).difference(optional)
     unserved = tuple(customer.id for customer in instance.customers if customer.id in declared)
-    return Report(violations, unserved, costs, schedule.trucks, schedule.vehicles)
+    return Report(
+        violations, unserved, costs, schedule.trucks, schedule.vehicles, day_costs, optional
+    )

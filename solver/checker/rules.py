@@ -1,24 +1,19 @@
 """The rules of the problem. Each function yields a sentence for every breach of one rule."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 
-from e2e_solve.solver.checker.schedule import MAX_QUANTITY, Route, Schedule
+from e2e_solve.solver.checker import route_rules
+from e2e_solve.solver.checker.itinerary import MAX_QUANTITY
+from e2e_solve.solver.checker.routes import Route, Schedule, Visit
+from e2e_solve.solver.checker.schedule import supply_times
+from e2e_solve.solver.checker.tolerance import Breaches, exceeds
 from e2e_solve.solver.model import Customer, Depot, Fleet, Instance, Satellite, Site, Station
-from e2e_solve.solver.model.plan import Plan, TruckStop
-from e2e_solve.solver.model.units import Units, counted, number
+from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
+from e2e_solve.solver.model.units import counted, number
 
-ABSOLUTE_TOLERANCE = 1e-6
-RELATIVE_TOLERANCE = 1e-12
 COST_ROUNDING = 0.005  # a stated cost may be rounded to two decimals
-
-Breaches = Iterator[str]
-
-
-def exceeds(value: float, limit: float) -> bool:
-    """Written as a negation so that NaN exceeds everything."""
-    return not value <= limit + ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(limit)
 
 
 def broken_rules(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches:
@@ -36,33 +31,53 @@ def misstated_cost(stated: float | None, true: float) -> Breaches:
 
 
 def _trucks(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches:
-    if not instance.satellites or instance.trucks is None:
+    if not instance.satellites:
         if plan.truck_routes:
             yield "the plan has truck routes, but the instance has no satellites"
         return
-    yield from _fleet_size(instance.trucks, schedule.trucks, "truck")
+    yield from _kinds(instance.truck_kinds, plan.truck_choices, schedule.trucks, "truck")
     for stops, route in zip(plan.truck_routes, schedule.trucks, strict=True):
         yield from _ids(instance, route, [stop.id for stop in stops])
         yield from _shape(route, home=Depot, calls=(Satellite,))
         yield from _quantities(route, stops)
-        yield from _load(instance.trucks, route)
-        yield from _hours(instance, route)
+        yield from route_rules.load(route)
+        yield from route_rules.hours(instance, route, {})
+    yield from _other_dimensions_on_trucks(instance, schedule)
 
 
 def _vehicles(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches:
     home = Satellite if instance.satellites else Depot
-    yield from _fleet_size(instance.vehicles, schedule.vehicles, "vehicle")
+    supplied = supply_times(schedule.trucks)
+    yield from _kinds(instance.vehicle_kinds, plan.delivery_choices, schedule.vehicles, "vehicle")
     for ids, route in zip(plan.delivery_routes, schedule.vehicles, strict=True):
         yield from _ids(instance, route, ids)
         yield from _shape(route, home=home, calls=(Customer, Station))
-        yield from _load(instance.vehicles, route)
-        yield from _hours(instance, route)
-        yield from _battery(instance, route)
+        yield from route_rules.trips(route)
+        yield from route_rules.skills(route)
+        yield from route_rules.load(route)
+        yield from route_rules.hours(instance, route, supplied)
+        yield from route_rules.battery(instance, route)
+        if len(ids) == len(route.visits):
+            yield from route_rules.charges(instance, route)
 
 
-def _fleet_size(fleet: Fleet, routes: Sequence[Route], noun: str) -> Breaches:
-    if fleet.count is not None and len(routes) > fleet.count:
-        yield f"the plan uses {counted(len(routes), noun)}, but the fleet has {fleet.count}"
+def _kinds(
+    kinds: Sequence[Fleet], choices: Sequence[Choices], routes: Sequence[Route], noun: str
+) -> Breaches:
+    if choices and len(choices) != len(routes):
+        yield f"the plan has choices for {counted(len(choices), noun)}, not for {len(routes)}"
+    for route in routes:
+        named = route.choices.vehicle
+        if not named and len(kinds) > 1:
+            yield f"{route.name} does not say which kind of {noun} drives it"
+        elif named and route.kind.name not in (named, ""):
+            yield f"{route.name} is of the kind {named!r}, which is not in the fleet"
+    used = Counter(route.kind.name for route in routes)
+    for kind in kinds:
+        if kind.count is not None and used[kind.name] > kind.count:
+            which = f" of the kind {kind.name}" if len(kinds) > 1 else ""
+            uses = counted(used[kind.name], noun) + which
+            yield f"the plan uses {uses}, but the fleet has {kind.count}"
 
 
 def _ids(instance: Instance, route: Route, ids: Sequence[str]) -> Breaches:
@@ -79,12 +94,17 @@ def _shape(route: Route, home: type[Site], calls: tuple[type[Site], ...]) -> Bre
     first, last = route.visits[0].site, route.visits[-1].site
     if not isinstance(first, home):
         yield f"{route.name} starts at {first.id}, which is not a {home.__name__.lower()}"
+    elif not route.kind.may_start_at(first.id):
+        yield f"{route.name} starts at {first.id}, but is based at {' or '.join(route.kind.bases)}"
     if last is not first:
         yield f"{route.name} ends at {last.id}, but must return to {first.id}"
     allowed = " or ".join(kind.__name__.lower() for kind in calls)
     for visit in route.calls:
-        if not isinstance(visit.site, calls):
+        if not isinstance(visit.site, calls) and not visit.is_reload:
             yield f"{route.name} stops at {visit.site.id}, which is not a {allowed}"
+    for origin, visit in pairwise(route.visits):
+        if not visit.has_road:
+            yield f"{route.name} has no road from {origin.site.id} to {visit.site.id}"
 
 
 def _quantities(route: Route, stops: Sequence[TruckStop]) -> Breaches:
@@ -95,49 +115,11 @@ def _quantities(route: Route, stops: Sequence[TruckStop]) -> Breaches:
             yield f"{route.name} leaves {number(quantity)} at {id_}, where it starts or ends"
 
 
-def _load(fleet: Fleet, route: Route) -> Breaches:
-    if exceeds(route.load, fleet.capacity):
-        yield (
-            f"{route.name} carries {number(route.load)}, which is "
-            f"{number(route.load - fleet.capacity)} above its capacity of {number(fleet.capacity)}"
-        )
-
-
-def _hours(instance: Instance, route: Route) -> Breaches:
-    units = Units(instance.real_units)
-    for visit in route.visits[1:]:
-        site = visit.site
-        if exceeds(visit.start, site.due):
-            verb = "is back at" if visit is route.visits[-1] else "reaches"
-            limit = "its window ends" if isinstance(site, Customer) else "it closes"
-            yield (
-                f"{route.name} {verb} {site.id} at {units.time(visit.start)}, which is "
-                f"{units.duration(visit.start - site.due)} after {limit} at {units.time(site.due)}"
-            )
-
-
-def _battery(instance: Instance, route: Route) -> Breaches:
-    battery, units = instance.vehicles.battery, Units(instance.real_units)
-    if battery is None:
-        return
-    floor = f"its reserve of {units.energy(battery.reserve)}" if battery.reserve else "empty"
-    for last, visit in pairwise(route.visits):
-        if visit.battery is not None and exceeds(battery.reserve, visit.battery):
-            short = units.energy(battery.reserve - visit.battery)
-            yield f"{route.name} reaches {visit.site.id} with its battery {short} below {floor}"
-        in_a_row = isinstance(last.site, Station) and isinstance(visit.site, Station)
-        if in_a_row and not battery.consecutive_stations:
-            yield (
-                f"{route.name} charges at {last.site.id} and then at {visit.site.id}, "
-                "but the instance allows no two stations in a row"
-            )
-
-
 def _satellites(instance: Instance, schedule: Schedule) -> Breaches:
     goods_in, routes_from = schedule.goods_in(), schedule.routes_from()
     for site in instance.satellites:
         routes = routes_from.get(site.id, [])
-        received, sent = goods_in.get(site.id, 0.0), sum(route.load for route in routes)
+        received, sent = goods_in.get(site.id, 0.0), sum(route.delivered for route in routes)
         if exceeds(received, sent) or exceeds(sent, received):
             yield (
                 f"satellite {site.id} receives {number(received)} but sends out {number(sent)}, "
@@ -156,6 +138,28 @@ def _satellites(instance: Instance, schedule: Schedule) -> Breaches:
             )
 
 
+def _other_dimensions_on_trucks(instance: Instance, schedule: Schedule) -> Breaches:
+    """A truck brings the same share of a satellite's goods in every dimension."""
+    goods_in, routes_from = schedule.goods_in(), schedule.routes_from()
+    stops = Counter(visit.site.id for truck in schedule.trucks for visit in truck.calls)
+
+    def share(visit: Visit) -> float:
+        received = goods_in[visit.site.id]
+        return visit.quantity / received if received else 1 / stops[visit.site.id]
+
+    for name in instance.other_dimensions:
+        sent = {
+            base: sum(route_rules.demand_in(name, route.orders) for route in routes)
+            for base, routes in routes_from.items()
+        }
+        for base, amount in sent.items():
+            if amount and not stops[base]:
+                yield f"satellite {base} sends out {number(amount)} {name}, but gets no truck"
+        for truck in schedule.trucks:
+            carried = sum(share(visit) * sent.get(visit.site.id, 0.0) for visit in truck.calls)
+            yield from route_rules.other_load(truck, name, carried)
+
+
 def _customers(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches:
     visitors = defaultdict(list)
     for route in schedule.vehicles:
@@ -164,7 +168,7 @@ def _customers(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches:
     unserved = set(plan.unserved)
     for customer in instance.customers:
         names = visitors[customer.id]
-        if not names and customer.id not in unserved:
+        if not names and customer.id not in unserved and customer.penalty is None:
             yield f"customer {customer.id} is not served"
         if len(names) > 1:
             by = ", ".join(dict.fromkeys(names))

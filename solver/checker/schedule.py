@@ -1,160 +1,149 @@
-"""Drives a plan's routes, to find the time, load and battery at every stop.
+"""When each route leaves, where the plan does not say, and the times that follow from that.
 
-Nothing is judged here. A broken route is driven as written, less the ids that name no site.
+Of equally cheap schedules a route takes the one that is back earliest and, for that, leaves latest,
+less its kind's margin. Trucks still supply in time for the vehicles.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import chain, repeat
+from math import inf
 
-from e2e_solve.solver.checker.physics import charging_time, distance, travel_time
-from e2e_solve.solver.model import Customer, Fleet, Instance, Satellite, Site, Station
-from e2e_solve.solver.model.plan import Plan, TruckStop
-
-MAX_QUANTITY = 1e30  # far above any instance's demand, and far below where sums overflow
-
-
-class Visit(NamedTuple):
-    site: Site
-    distance: float  # driven since the route began
-    arrival: float
-    start: float  # of the work, after any waiting
-    departure: float
-    quantity: float  # goods left here
-    load: float  # on leaving
-    battery: float | None = None  # on arrival
-    charged: float = 0.0
+from e2e_solve.solver.checker.itinerary import Call, truck_calls, vehicle_calls
+from e2e_solve.solver.checker.routes import Route, Schedule, Visit
+from e2e_solve.solver.model import Fleet, Instance
+from e2e_solve.solver.model.plan import Choices, Plan
 
 
 @dataclass(frozen=True)
-class Route:
-    name: str  # "truck 1" or "vehicle 3", counted in the plan's order
-    visits: tuple[Visit, ...]
+class _Itinerary:
+    name: str
+    kind: Fleet
+    choices: Choices
+    calls: list[Call]
 
-    @property
-    def calls(self) -> tuple[Visit, ...]:
-        """The visits between the start and the end."""
-        return self.visits[1:-1]
+    def leaving_at(self, time: float) -> Route:
+        visits: list[Visit] = []
+        driven = 0.0
+        for call in self.calls:
+            arrival = time + call.travel
+            start = max(arrival + call.setup, call.ready) if visits else time
+            time, driven = start + call.work, driven + call.distance
+            visits.append(
+                Visit(
+                    *(call.site, driven, arrival, start, time),
+                    *(call.quantity, call.load, call.battery, call.charged),
+                    waiting=max(0.0, start - (arrival + call.setup)),
+                    trip=call.trip,
+                    is_reload=call.is_reload,
+                    has_road=call.has_road,
+                    supplies=call.supplies,
+                )
+            )
+        return Route(self.name, tuple(visits), self.kind, self.choices)
 
-    @property
-    def distance(self) -> float:
-        return self.visits[-1].distance if self.visits else 0.0
+    def last_departure(self, done_by: Mapping[str, float]) -> float:
+        """The latest that keeps every window, and ends the work at some sites by given times."""
+        latest = inf
+        for call in reversed(self.calls[1:]):
+            latest = min(latest, done_by.get(call.site.id, inf)) if call.supplies else latest
+            latest = min(call.due, latest - call.work) - call.setup - call.travel
+        return latest
 
-    @property
-    def load(self) -> float:
-        return self.visits[0].load if self.visits else 0.0
-
-    def count(self, kind: type[Site]) -> int:
-        return sum(isinstance(visit.site, kind) for visit in self.calls)
-
-
-@dataclass(frozen=True)
-class Schedule:
-    trucks: tuple[Route, ...]
-    vehicles: tuple[Route, ...]
-
-    def goods_in(self) -> dict[str, float]:
-        """What trucks leave at each site where one stops."""
-        goods: dict[str, float] = defaultdict(float)
-        for route in self.trucks:
-            for visit in route.calls:
-                goods[visit.site.id] += visit.quantity
-        return dict(goods)
-
-    def routes_from(self) -> dict[str, list[Route]]:
-        """The delivery routes of each site where one starts."""
-        routes = defaultdict(list)
-        for route in self.vehicles:
-            if route.visits:
-                routes[route.visits[0].site.id].append(route)
-        return dict(routes)
+    def scheduled(self, supplied: Mapping[str, float], done_by: Mapping[str, float]) -> Route:
+        if self.choices.departure is not None or not self.calls:
+            return self.leaving_at(self.choices.departure or 0.0)
+        earliest = max(self.calls[0].ready, supplied.get(self.calls[0].site.id, 0.0))
+        soonest = self.leaving_at(earliest)
+        without_waiting = earliest + soonest.waiting
+        latest = min(without_waiting, self.last_departure(done_by))
+        within_limit = min(
+            self.last_departure({}),
+            without_waiting,
+            soonest.visits[-1].arrival - self.kind.max_duration,
+        )
+        departure = max(earliest, latest - self.kind.margin, within_limit)
+        return soonest if departure == earliest else self.leaving_at(departure)
 
 
 def drive(instance: Instance, plan: Plan) -> Schedule:
-    trucks = tuple(
-        Route(f"truck {number}", _drive_truck(instance, stops))
-        for number, stops in enumerate(plan.truck_routes, start=1)
+    vehicles = [
+        _Itinerary(name, kind, choices, vehicle_calls(instance, kind, ids, choices))
+        for ids, (name, kind, choices) in zip(
+            plan.delivery_routes,
+            _drivers("vehicle", instance.vehicle_kinds, plan.delivery_choices),
+            strict=False,
+        )
+    ]
+    bulk_only = _bases_with_bulk_only(vehicles)
+    trucks = [
+        _Itinerary(name, kind, choices, truck_calls(instance, kind, stops, bulk_only))
+        for stops, (name, kind, choices) in zip(
+            plan.truck_routes,
+            _drivers("truck", instance.truck_kinds or instance.vehicle_kinds, plan.truck_choices),
+            strict=False,
+        )
+    ]
+    could_wait = _first_by_base(vehicles, map(_latest_allowed, vehicles))
+    early = [_earliest_worthwhile(truck, could_wait) for truck in trucks]
+    supplied = supply_times(early)
+    routes = tuple(vehicle.scheduled(supplied, {}) for vehicle in vehicles)
+    leaving = _first_by_base(vehicles, (r.visits[0].departure if r.visits else inf for r in routes))
+    tours = (
+        tour if truck.kind.cost_per_time else truck.scheduled({}, leaving)
+        for truck, tour in zip(trucks, early, strict=True)
     )
-    supplied = _supply_times(trucks)
-    vehicles = tuple(
-        Route(f"vehicle {number}", _drive_vehicle(instance, ids, supplied))
-        for number, ids in enumerate(plan.delivery_routes, start=1)
-    )
-    return Schedule(trucks, vehicles)
+    return Schedule(tuple(tours), routes)
 
 
-def _drive_truck(instance: Instance, stops: Sequence[TruckStop]) -> tuple[Visit, ...]:
-    known = [stop for stop in stops if stop.id in instance.index]
-    if not known:
-        return ()
-    fleet = instance.trucks or instance.vehicles
-    sites = _sites(instance, (stop.id for stop in known))
-    quantities = [stop.quantity if abs(stop.quantity) <= MAX_QUANTITY else 0.0 for stop in known]
-    visits = [_set_out(sites[0], sites[0].ready, sum(quantities[1:]))]
-    for site, quantity in zip(sites[1:], quantities[1:], strict=True):
-        driven, arrival = _arrive(instance, fleet, visits[-1], site)
-        start = max(arrival, site.ready)
-        work = site.service if isinstance(site, Satellite) else 0.0
-        load = visits[-1].load - quantity
-        visits.append(Visit(site, driven, arrival, start, start + work, quantity, load))
-    return tuple(visits)
-
-
-def _supply_times(trucks: Iterable[Route]) -> dict[str, float]:
+def supply_times(trucks: Iterable[Route]) -> dict[str, float]:
     """When the last truck that brings goods to each site has unloaded."""
     times: dict[str, float] = {}
     for route in trucks:
         for visit in route.calls:
-            if visit.quantity > 0:
-                so_far = times.get(visit.site.id, visit.departure)
-                times[visit.site.id] = max(so_far, visit.departure)
+            if visit.supplies:
+                times[visit.site.id] = max(times.get(visit.site.id, 0.0), visit.departure)
     return times
 
 
-def _drive_vehicle(
-    instance: Instance, ids: Sequence[str], supplied: dict[str, float]
-) -> tuple[Visit, ...]:
-    sites = _sites(instance, ids)
-    if not sites:
-        return ()
-    base, battery = sites[0], instance.vehicles.battery
-    leaves = max(base.ready, supplied.get(base.id, base.ready))
-    load = sum(site.demand for site in sites[1:] if isinstance(site, Customer))
-    visits = [_set_out(base, leaves, load, battery.capacity if battery else None)]
-    for site in sites[1:]:
-        visits.append(_next_visit(instance, visits[-1], site))
-    return tuple(visits)
+def _drivers(
+    noun: str, kinds: Sequence[Fleet], choices: Sequence[Choices]
+) -> Iterator[tuple[str, Fleet, Choices]]:
+    named = {kind.name: kind for kind in kinds}
+    for number, chosen in enumerate(chain(choices, repeat(Choices())), start=1):
+        yield f"{noun} {number}", named.get(chosen.vehicle, kinds[0]), chosen
 
 
-def _next_visit(instance: Instance, last: Visit, site: Site) -> Visit:
-    battery = instance.vehicles.battery
-    driven, arrival = _arrive(instance, instance.vehicles, last, site)
-    start = max(arrival, site.ready)
-    work = site.service if isinstance(site, Customer | Station) else 0.0
-    quantity = site.demand if isinstance(site, Customer) else 0.0
-    level, charged = None, 0.0
-    if battery and last.battery is not None:
-        spent = battery.consumption * distance(instance, last.site, site)
-        level = last.battery + last.charged - spent
-        if isinstance(site, Station):
-            charged = battery.capacity - level
-            work += charging_time(battery, site, level)
-    load = last.load - quantity
-    return Visit(site, driven, arrival, start, start + work, quantity, load, level, charged)
+def _bases_with_bulk_only(vehicles: Iterable[_Itinerary]) -> set[str]:
+    """Their goods have no quantity in the main dimension, so every truck that stops brings some."""
+    bulk, weighed = set(), set()
+    for vehicle in vehicles:
+        for call in vehicle.calls:
+            if call.quantity > 0:
+                weighed.add(vehicle.calls[0].site.id)
+            elif any(amount for _, amount in getattr(call.site, "other_demands", ())):
+                bulk.add(vehicle.calls[0].site.id)
+    return bulk - weighed
 
 
-def _set_out(site: Site, time: float, load: float, battery: float | None = None) -> Visit:
-    return Visit(site, 0.0, time, time, time, 0.0, load, battery)
+def _latest_allowed(vehicle: _Itinerary) -> float:
+    stated = vehicle.choices.departure
+    return vehicle.last_departure({}) if stated is None else stated
 
 
-def _arrive(instance: Instance, fleet: Fleet, last: Visit, site: Site) -> tuple[float, float]:
-    """The distance driven, and the time, on reaching `site`."""
-    return (
-        last.distance + distance(instance, last.site, site),
-        last.departure + travel_time(instance, fleet, last.site, site),
-    )
+def _earliest_worthwhile(truck: _Itinerary, could_wait: Mapping[str, float]) -> Route:
+    """A truck delays vehicles only to save paid waiting, or to keep its limit on hours."""
+    if truck.kind.cost_per_time or truck.choices.departure is not None or not truck.calls:
+        return truck.scheduled({}, could_wait)
+    earliest = truck.calls[0].ready
+    within_limit = truck.leaving_at(earliest).visits[-1].arrival - truck.kind.max_duration
+    return truck.leaving_at(max(earliest, min(within_limit, truck.last_departure({}))))
 
 
-def _sites(instance: Instance, ids: Iterable[str]) -> list[Site]:
-    return [instance.sites[instance.index[id_]] for id_ in ids if id_ in instance.index]
+def _first_by_base(vehicles: Sequence[_Itinerary], times: Iterable[float]) -> dict[str, float]:
+    first: dict[str, float] = {}
+    for vehicle, time in zip(vehicles, times, strict=True):
+        if vehicle.calls:
+            base = vehicle.calls[0].site.id
+            first[base] = min(time, first.get(base, inf))
+    return first

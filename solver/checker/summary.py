@@ -44,7 +44,7 @@ def _vehicles(report: Report, units: Units) -> Table:
 
 
 def _costs(report: Report) -> Table:
-    parts = [*report.costs.itemised(), ("Total", report.cost)]
+    parts = [*report.itemised(), ("Total", report.cost)]
     return Table("Cost", ("Part", "Cost"), tuple((label, f"{cost:.2f}") for label, cost in parts))
 
 

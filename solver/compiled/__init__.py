@@ -7,8 +7,10 @@ pointer, and on arrays of numbers or `Record`s, all made in Python beforehand.
 from e2e_solve.solver.compiled.functions import Entry, entry, kernel, load_entries
 from e2e_solve.solver.compiled.memory import blank
 from e2e_solve.solver.compiled.structs import FloatGrid, Floats, IntGrid, Ints, Record, Struct
+from e2e_solve.solver.compiled.switches import PLAIN, Variant, switch
 
 __all__ = [
+    "PLAIN",
     "Entry",
     "FloatGrid",
     "Floats",
@@ -16,8 +18,10 @@ __all__ = [
     "Ints",
     "Record",
     "Struct",
+    "Variant",
     "blank",
     "entry",
     "kernel",
     "load_entries",
+    "switch",
 ]

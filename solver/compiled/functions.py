@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numba
@@ -13,9 +14,12 @@ from numba.core.typing import templates
 
 from e2e_solve.solver.compiled.cache import KernelCache, compile_lock
 from e2e_solve.solver.compiled.structs import numba_type
+from e2e_solve.solver.compiled.switches import PLAIN, Variant, specialised
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+
+_compiling: ContextVar[Variant] = ContextVar("variant", default=PLAIN)
 
 
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -31,29 +35,36 @@ class Entry(Generic[Arguments, Result]):
         functools.update_wrapper(self, function)
         self._function = function
         self._numba_type_ = _register(function)
-        self._dispatcher: Any = None
+        self._dispatchers: dict[Variant, Any] = {}
+        first = next(iter(inspect.signature(function).parameters.values()), None)
+        self._has_variants = first is not None and hasattr(first.annotation, "variant")
 
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        if self._dispatcher is None:
-            self.load()
-        return self._dispatcher(*args, **kwargs)
+        variant = getattr(args[0], "variant", PLAIN) if args else PLAIN
+        if variant not in self._dispatchers:
+            self.load(variant)
+        return self._dispatchers[variant](*args, **kwargs)
 
-    def load(self, before_compiling: Callable[[], None] = lambda: None) -> None:
-        if self._dispatcher is not None:
+    def load(
+        self, variant: Variant = PLAIN, before_compiling: Callable[[], None] = lambda: None
+    ) -> None:
+        variant = variant if self._has_variants else PLAIN
+        if variant in self._dispatchers:
             return
-        signature = _signature(self._function)
+        signature, function = _signature(self._function), specialised(self._function, variant)
         dispatcher: Any = numba.njit(
             _nrt=False, nogil=True, error_model="numpy", no_cfunc_wrapper=True
-        )(self._function)
-        dispatcher._cache = cache = KernelCache(self._function)
+        )(function)
+        dispatcher._cache = cache = KernelCache(function)
         if cached := cache.load_overload(signature.args, dispatcher.targetctx):
             dispatcher.add_overload(cached)
         else:
             before_compiling()
             with compile_lock(cache):
+                _compiling.set(variant)
                 dispatcher.compile(signature.args)  # loads what another process has just compiled
         dispatcher.disable_compile()
-        self._dispatcher = dispatcher
+        self._dispatchers[variant] = dispatcher
 
 
 def entry(function: Callable[Arguments, Result]) -> Entry[Arguments, Result]:
@@ -61,7 +72,9 @@ def entry(function: Callable[Arguments, Result]) -> Entry[Arguments, Result]:
     return Entry(function)
 
 
-def load_entries(entries: Iterable[Entry[..., Any]], announce: Callable[[str], None]) -> None:
+def load_entries(
+    entries: Iterable[Entry[..., Any]], announce: Callable[[str], None], variant: Variant = PLAIN
+) -> None:
     """Load `entries` now. If any must be compiled first, say so once."""
 
     @functools.cache
@@ -69,7 +82,7 @@ def load_entries(entries: Iterable[Entry[..., Any]], announce: Callable[[str], N
         announce("Compiling the search kernels. This takes up to a minute, once per machine.")
 
     for each in entries:
-        each.load(explain)
+        each.load(variant, explain)
 
 
 def _signature(function: Callable[..., Any]) -> Any:
@@ -95,7 +108,7 @@ def _register(function: Callable[..., Any]) -> Any:
             return None
 
     @functools.cache
-    def lower(context: Any) -> Any:
+    def lower(context: Any, variant: Variant) -> Any:
         flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.nrt = False
@@ -104,7 +117,7 @@ def _register(function: Callable[..., Any]) -> Any:
         lowered = compiler.compile_extra(
             context.typing_context,
             context,
-            function,
+            specialised(function, variant),
             signature.args,
             signature.return_type,
             flags,
@@ -115,7 +128,9 @@ def _register(function: Callable[..., Any]) -> Any:
 
     @imputils.lower_builtin(function, *signature.args)
     def call(context: Any, builder: Any, call_signature: Any, args: Any) -> Any:
-        description, library = lower(numba.core.registry.cpu_target.target_context)
+        description, library = lower(
+            numba.core.registry.cpu_target.target_context, _compiling.get()
+        )
         context.add_linking_libs([library])
         return context.call_internal(builder, description, call_signature, args)
 

@@ -12,6 +12,8 @@ from numba.core import cgutils, imputils
 from numba.core.typing import templates
 from numpy.typing import NDArray
 
+from e2e_solve.solver.compiled.switches import PLAIN, Variant
+
 Floats = Annotated[NDArray[np.float64], types.float64[::1]]
 FloatGrid = Annotated[NDArray[np.float64], types.float64[:, ::1]]
 Ints = Annotated[NDArray[np.int32], types.int32[::1]]
@@ -57,6 +59,7 @@ class Struct:
     """
 
     compiled_type: ClassVar["_StructType"]
+    variant: Variant = PLAIN  # of the entries that take it first: its own, or its parts'
 
     def __init_subclass__(cls) -> None:
         fields = inspect.get_annotations(cls)
@@ -101,6 +104,7 @@ def _field(name: str, kind: Any, word: int) -> property:
             pointer = _pointer_words(name, kind, value)
             struct._words[word : word + len(pointer)] = pointer
             struct._held[name] = value
+            struct.variant |= getattr(value, "variant", PLAIN)
 
     return property(read, write)
 

@@ -43,7 +43,7 @@ def completion_bounds(network: Network) -> Generator[None, None, Completion]:
         following = served[:, None] | bits, np.arange(len(bits))
         onward = {base: table[following] for base, table in on_route.items()}
         for base, rest in onward.items():
-            new_route = network.instance.vehicles.fixed_cost + leg[base, customers] + rest
+            new_route = network.instance.vehicle_kinds[0].fixed_cost + leg[base, customers] + rest
             after_route[served] = np.minimum(
                 after_route[served], new_route.min(axis=1, initial=inf)
             )
@@ -68,7 +68,7 @@ def _cheapest_legs(network: Network) -> Floats:
 
 def departures(network: Network, tours: Sequence[Tour]) -> list[Departure]:
     """Every distinct release of every base, the latest first."""
-    trucks = network.instance.trucks
+    trucks = next(iter(network.instance.truck_kinds), None)
     if trucks is None or not network.instance.satellites:
         return [Departure(base, network.ready[base], 0.0) for base in network.bases.tolist()]
 

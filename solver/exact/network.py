@@ -19,7 +19,7 @@ TOLERANCE = 1e-6  # what the checker forgives in times, loads and energy
 class Network:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.battery = battery = instance.vehicles.battery or Battery(capacity=1.0)
+        self.battery = battery = instance.vehicle_kinds[0].battery or Battery(capacity=1.0)
         self.depots = self._positions(instance.depots)
         self.satellites = self._positions(instance.satellites)
         self.bases = self._positions(instance.bases)
@@ -27,10 +27,12 @@ class Network:
         self.customers = self._positions(instance.customers)
 
         self.distance = np.asarray(instance.distance_matrix(), dtype=float)
-        self.cost = self.distance * instance.vehicles.cost_per_distance
+        self.cost = self.distance * instance.vehicle_kinds[0].cost_per_distance
         # Without a battery, nothing is ever used of the one that stands in for it.
-        self.energy = self.distance * (battery.consumption if instance.vehicles.battery else 0.0)
-        self.duration = self.durations_of(instance.vehicles)
+        self.energy = self.distance * (
+            battery.consumption if instance.vehicle_kinds[0].battery else 0.0
+        )
+        self.duration = self.durations_of(instance.vehicle_kinds[0])
 
         self.ready = self._field("ready")
         self.due = self._field("due")

@@ -43,7 +43,7 @@ class RouteFinder:
 
     def explore(self, departure: Departure) -> Iterator[None]:
         """Find the routes of one departure. Those of a base must come latest first."""
-        fixed_cost = self.network.instance.vehicles.fixed_cost
+        fixed_cost = self.network.instance.vehicle_kinds[0].fixed_cost
         start = (0, departure.base, fixed_cost, departure.time, 0.0, Trail.START)
         layer = self.trail.record(np.array([start], LABEL))
         while len(layer):
@@ -75,7 +75,7 @@ class RouteFinder:
         served, last = arrivals["served"], arrivals["site"] - network.customers[0]
         at_least = arrivals["cost"] + self.completion.on_route[departure.base][served, last]
         arrivals = arrivals[
-            (network.load[served] <= network.instance.vehicles.capacity + TOLERANCE)
+            (network.load[served] <= network.instance.vehicle_kinds[0].capacity + TOLERANCE)
             & (departure.overhead + at_least < self.ceiling())
         ]
         return self.trail.record(arrivals[undominated(arrivals)])

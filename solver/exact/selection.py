@@ -45,10 +45,10 @@ class Selection:
         instance = network.instance
         for serves in self._serves:
             program.require((1, self.driven[serves]), least=1, most=1)
-        if instance.vehicles.count is not None:
-            program.require((1, self.driven), most=instance.vehicles.count)
+        if instance.vehicle_kinds[0].count is not None:
+            program.require((1, self.driven), most=instance.vehicle_kinds[0].count)
         if instance.satellites and instance.trucks is not None:
-            self._limit_trucks(instance.trucks)
+            self._limit_trucks(instance.truck_kinds[0])
         for position, satellite in zip(network.satellites, instance.satellites, strict=True):
             self._balance_goods(position, satellite)
             times = np.array([option.time for option in departures if option.base == position])

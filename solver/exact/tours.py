@@ -35,7 +35,7 @@ class Tour:
 
 
 def truck_tours(network: Network) -> Generator[None, None, list[Tour]]:
-    trucks = network.instance.trucks
+    trucks = next(iter(network.instance.truck_kinds), None)
     if trucks is None or not network.instance.satellites:
         return []
     driver = _Driver(network, trucks)

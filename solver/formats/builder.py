@@ -15,6 +15,8 @@ from e2e_solve.solver.model.validation import Fault, InvalidValuesError, abridge
 Part = TypeVar("Part")
 Place = str | Callable[[str], str]  # where a part is, or where each of its fields is
 
+Kinds = Fleet | tuple[Fleet, ...] | None
+
 UNREAD = -nan  # stands in for a value already complained of, so that reading can go on
 
 
@@ -23,6 +25,7 @@ class InstanceBuilder:
         self.source = source
         self.problems: list[str] = []
         self.sheets: dict[str, Table] = {}  # a workbook's matrices, still to be read
+        self.kind_places: list[Place] = []  # in the order of Instance.kinds
         self._sites: list[tuple[Site, Place]] = []
 
     @property
@@ -66,7 +69,7 @@ class InstanceBuilder:
                 self._record(fault, place)
             return None
 
-    def finish(self, *, vehicles: Fleet | None, trucks: Fleet | None, **fields: Any) -> Instance:
+    def finish(self, *, vehicles: Kinds, trucks: Kinds, **fields: Any) -> Instance:
         """The instance, or an InputError with every problem found."""
         groups = {
             group: [(site, place) for site, place in self._sites if type(site) is kind]
@@ -84,6 +87,8 @@ class InstanceBuilder:
             for fault in error.faults:
                 if fault.site is not None:
                     self._record(fault, places[fault.site])
+                elif fault.kind is not None and fault.kind < len(self.kind_places):
+                    self._record(fault, self.kind_places[fault.kind])
                 elif not (was_faulty and fault.field in SITE_GROUPS):  # its rows may be at fault
                     self._record(fault, self.source)
         self.stop_if_faulty()

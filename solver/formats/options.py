@@ -12,6 +12,12 @@ class ReadOptions:
     distances: str | Path | None = None
     durations: str | Path | None = None
     encoding: str | None = None
+    sites: str | Path | None = None
+    map: str | Path | None = None
+    osrm: str | None = None
+    charging: str | None = None
+    objective: str | None = None
+    pickups: bool = False
 
     def given(self) -> list[str]:
-        return [name for name, value in vars(self).items() if value is not None]
+        return [name for name, value in vars(self).items() if value not in (None, False)]

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -12,8 +11,9 @@ from e2e_solve.solver.formats.benchmarks import dat, labelled, numeric, solomon
 from e2e_solve.solver.formats.benchmarks.lines import split_cells
 from e2e_solve.solver.formats.builder import InstanceBuilder
 from e2e_solve.solver.formats.options import ReadOptions
-from e2e_solve.solver.formats.table import best_delimiter
-from e2e_solve.solver.formats.tables.columns import FLEET_COLUMNS, SITE_COLUMNS, count_known
+from e2e_solve.solver.formats.tables.columns import (
+    is_planners_table,
+)
 from e2e_solve.solver.formats.text import decode, is_workbook, read_bytes
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.validation import shown
@@ -35,6 +35,12 @@ def read(
     distances: str | Path | None = None,
     durations: str | Path | None = None,
     encoding: str | None = None,
+    sites: str | Path | None = None,
+    map: str | Path | None = None,
+    osrm: str | None = None,
+    charging: str | None = None,
+    objective: str | None = None,
+    pickups: bool = False,
 ) -> Instance:
     """Read an instance, or raise an InputError that lists what is wrong with the file.
 
@@ -48,13 +54,19 @@ def read(
         distances=distances,
         durations=durations,
         encoding=encoding,
+        sites=sites,
+        map=map,
+        osrm=osrm,
+        charging=charging,
+        objective=objective,
+        pickups=pickups,
     )
     return parse(read_bytes(path), str(path), options)
 
 
 def parse(data: bytes, source: str, options: ReadOptions) -> Instance:
     builder, instance = _parse_file(data, source, options)
-    if options.distances or options.durations or builder.sheets.keys() & {"distances", "durations"}:
+    if options.distances or options.durations or options.map or options.osrm or builder.sheets:
         from e2e_solve.solver.roads.matrices import with_matrices
 
         instance = with_matrices(instance, builder.sites, options, builder.sheets)
@@ -62,7 +74,9 @@ def parse(data: bytes, source: str, options: ReadOptions) -> Instance:
     if options.rounding is not None:
         instance = _rounded(instance, options.rounding, source)
     if options.vehicles is not None:
-        instance = replace(instance, vehicles=replace(instance.vehicles, count=options.vehicles))
+        instance = replace(
+            instance, vehicles=replace(instance.vehicle_kinds[0], count=options.vehicles)
+        )
     return instance
 
 
@@ -71,7 +85,7 @@ def _parse_file(data: bytes, source: str, options: ReadOptions) -> tuple[Instanc
     if is_workbook(data):
         return _module("tables.planner").parse_workbook(data, source, options)
     text = decode(data, source, options.encoding)
-    layout = _layout(text, source)
+    layout = "tables.planner" if options.sites else _layout(text, source)
     if layout == "tables.planner":
         return _module(layout).parse_csv(text, source, options)
     if options.fleet is not None:
@@ -98,8 +112,7 @@ def _layout(text: str, source: str) -> str:
     if _VRPLIB.search(head):
         return "benchmarks.vrp"
     uncommented = re.sub(r"(?m)^[ \t]*!.*", "", head)  # .dat comments name columns too
-    score = partial(count_known, columns={**SITE_COLUMNS, **FLEET_COLUMNS})
-    if best_delimiter(uncommented, score)[1] > 1:
+    if is_planners_table(uncommented):
         return "tables.planner"
     if dat.matches(head):
         return "benchmarks.dat"

@@ -39,7 +39,7 @@ def plant_plan(instance: Instance, random: Random) -> PlantedPlan:
     districts = _districts(instance)
     battery, havens = _battery(instance, districts)
     tours, releases = _truck_tours(instance, districts)
-    driver = _Driver(instance.vehicles.capacity, battery or _ENDLESS, havens, random)
+    driver = _Driver(instance.vehicle_kinds[0].capacity, battery or _ENDLESS, havens, random)
     routes = [
         route
         for base, members in districts.items()
@@ -98,7 +98,7 @@ def _truck_tours(
     tours, releases = [], dict.fromkeys(waiting, 0.0)
     while waiting:
         here: Site = depot
-        stops, room, time = [], instance.trucks.capacity, 0.0
+        stops, room, time = [], instance.truck_kinds[0].capacity, 0.0
         while waiting and room:
             satellite = min(waiting, key=partial(_distance, here))
             time += _distance(here, satellite)

@@ -9,6 +9,7 @@ from e2e_solve.solver.model.instance import (
     Instance,
     require_size,
 )
+from e2e_solve.solver.model.matrices import Matrices
 from e2e_solve.solver.model.metrics import EARTH_RADIUS_KM, Matrix, Metric, distances_from
 from e2e_solve.solver.model.sites import SITE_GROUPS, Customer, Depot, Satellite, Site, Station
 
@@ -24,6 +25,7 @@ __all__ = [
     "Depot",
     "Fleet",
     "Instance",
+    "Matrices",
     "Matrix",
     "Metric",
     "Satellite",

@@ -1,22 +1,33 @@
-"""Trucks and delivery vehicles."""
+"""Kinds of trucks and of delivery vehicles."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
+from math import inf
+from typing import Literal
 
+from e2e_solve.solver.model.sites import Amounts, Curve
 from e2e_solve.solver.model.validation import (
     Fault,
     Rule,
-    as_tuple,
+    amounts,
+    as_names,
+    as_pairs,
     broken,
+    charging_curve,
+    convert,
     finite,
+    identifier,
+    limit,
     misfits,
+    names,
     not_negative,
+    one_of,
     optional,
     positive,
     refuse,
     shown,
+    text,
+    true_or_false,
     whole,
 )
 
@@ -32,44 +43,53 @@ class Battery:
     consumption: float = 1.0  # energy per distance
     charge_time: float = 0.0  # time per unit of energy at full power
     reserve: float = 0.0  # energy that must be left on arrival anywhere
-    curve: tuple[tuple[float, float], ...] = ((1.0, 1.0),)
+    curve: Curve = ((1.0, 1.0),)
     consecutive_stations: bool = True  # False allows one station between two other stops
+    _: KW_ONLY
+    charging: Literal["full", "partial"] = "full"  # partial: any amount at each stop
+    initial: float | None = None  # energy on setting out; None for full
 
     def __post_init__(self) -> None:
-        steps = as_tuple(self.curve)
-        if isinstance(steps, tuple):
-            object.__setattr__(self, "curve", tuple(map(as_tuple, steps)))
+        convert(self, as_pairs, "curve")
         refuse(_battery_faults(self))
+
+    @property
+    def start_level(self) -> float:
+        return self.capacity if self.initial is None else self.initial
 
 
 @dataclass(frozen=True)
 class Fleet:
+    """One kind of truck or delivery vehicle."""
+
     capacity: float
     count: int | None = None  # a limit in total; None for no limit
     cost_per_distance: float = 1.0
     fixed_cost: float = 0.0  # per vehicle used
     speed: float = 1.0  # distance per time; unused where the instance gives durations
     battery: Battery | None = None  # delivery vehicles only
+    _: KW_ONLY
+    name: str = ""
+    other_capacities: Amounts = ()  # a dimension that is not named is unlimited
+    cost_per_time: float = 0.0  # from departure to return
+    shift_from: float = 0.0
+    shift_to: float = inf
+    max_duration: float = inf
+    margin: float = 0.0  # how much earlier than necessary a route leaves
+    bases: tuple[str, ...] = ()  # the ids of the sites that it may start from; () for any
+    profile: str = ""  # which of the instance's `profiles` it travels by
+    # Delivery vehicles only.
+    max_trips: int = 1
+    reload_time: float = 0.0
+    skills: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        refuse(
-            [
-                *broken(self, _FLEET_RULES, "fleet"),
-                *misfits("battery", [self.battery], Battery, optional=True),
-            ]
-        )
+        convert(self, as_pairs, "other_capacities")
+        convert(self, as_names, "bases", "skills")
+        refuse(_fleet_faults(self))
 
-
-def _curve(steps: Any) -> str | None:
-    pairs = isinstance(steps, tuple) and all(isinstance(s, tuple) and len(s) == 2 for s in steps)
-    if not pairs or not steps:
-        return "pairs of charge level and power"
-    if any(positive(share) or share > 1 for step in steps for share in step):
-        return "in shares above 0 and at most 1 (100%)"
-    levels = [level for level, _ in steps]
-    if levels[-1] != 1 or any(low >= high for low, high in pairwise(levels)):
-        return "in order of rising charge level, ending at 1 (100%)"
-    return None
+    def may_start_at(self, base: str) -> bool:
+        return not self.bases or base in self.bases
 
 
 _BATTERY_RULES: dict[str, Rule] = {
@@ -77,8 +97,10 @@ _BATTERY_RULES: dict[str, Rule] = {
     "consumption": positive,
     "charge_time": not_negative,
     "reserve": not_negative,
-    "curve": _curve,
-    "consecutive_stations": lambda value: None if isinstance(value, bool) else "true or false",
+    "curve": charging_curve,
+    "consecutive_stations": true_or_false,
+    "charging": one_of("full", "partial"),
+    "initial": optional(not_negative),
 }
 _FLEET_RULES: dict[str, Rule] = {
     "capacity": positive,
@@ -86,12 +108,39 @@ _FLEET_RULES: dict[str, Rule] = {
     "cost_per_distance": not_negative,
     "fixed_cost": not_negative,
     "speed": positive,
+    "name": lambda value: None if value == "" else identifier(value),
+    "other_capacities": amounts(not_negative),
+    "cost_per_time": not_negative,
+    "shift_from": not_negative,
+    "shift_to": limit,
+    "max_duration": lambda value: None if value == inf else positive(value),
+    "margin": not_negative,
+    "bases": names,
+    "profile": text,
+    "max_trips": whole(1),
+    "reload_time": not_negative,
+    "skills": names,
 }
 
 
 def _battery_faults(battery: Battery) -> Iterator[Fault]:
     yield from broken(battery, _BATTERY_RULES, "battery")
-    comparable = not (positive(battery.capacity) or finite(battery.reserve))
-    if comparable and battery.reserve >= battery.capacity:
-        cause = f"reserve {shown(battery.reserve)} must be below capacity {shown(battery.capacity)}"
+    if positive(battery.capacity) or finite(battery.reserve):
+        return
+    reserve, capacity = shown(battery.reserve), shown(battery.capacity)
+    if battery.reserve >= battery.capacity:
+        cause = f"reserve {reserve} must be below capacity {capacity}"
         yield Fault("reserve", cause, subject="battery")
+    elif not not_negative(start := battery.start_level) and not (
+        battery.reserve <= start <= battery.capacity
+    ):
+        cause = f"the initial charge {shown(start)} must be from {reserve} to {capacity}"
+        yield Fault("initial", f"{cause}, its reserve and its capacity", subject="battery")
+
+
+def _fleet_faults(fleet: Fleet) -> Iterator[Fault]:
+    yield from broken(fleet, _FLEET_RULES, "fleet")
+    yield from misfits("battery", [fleet.battery], Battery, optional=True)
+    comparable = not (not_negative(fleet.shift_from) or not_negative(fleet.shift_to))
+    if comparable and fleet.shift_to < fleet.shift_from:
+        yield Fault("shift_to", "the shift ends before it starts", subject="fleet")

@@ -3,16 +3,18 @@
 One model covers the whole family by leaving things out: no windows, no battery, no satellites.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from e2e_solve.solver.model.clock import format_clock
 from e2e_solve.solver.model.fleet import Fleet
+from e2e_solve.solver.model.matrices import Matrices, matrix_faults, read_only
 from e2e_solve.solver.model.metrics import METRICS, Matrix, Metric, distances_from
+from e2e_solve.solver.model.references import reference_faults
 from e2e_solve.solver.model.sites import (
     GEOGRAPHIC_RULES,
     SITE_GROUPS,
@@ -24,22 +26,27 @@ from e2e_solve.solver.model.sites import (
     Station,
 )
 from e2e_solve.solver.model.validation import (
-    LARGEST,
     Fault,
     Rule,
     as_tuple,
     broken,
+    convert,
+    finite,
     identifier,
     misfits,
     not_negative,
+    one_of,
     refuse,
     shown,
     text,
+    true_or_false,
 )
 
 MAX_CUSTOMERS = 10_000
 MAX_BASES = 200  # depots and satellites together
 MAX_STATIONS = 500
+MAX_KINDS = 500  # of trucks and vehicles together
+MAX_DIMENSIONS = 16
 MAX_SITES = MAX_CUSTOMERS + MAX_BASES + MAX_STATIONS
 
 
@@ -47,30 +54,42 @@ MAX_SITES = MAX_CUSTOMERS + MAX_BASES + MAX_STATIONS
 class Instance:
     """A validated, immutable problem. Without satellites, vehicles start at the depots.
 
-    `distances` and `durations` are optional matrices, from row to column, in the order of `sites`.
+    `vehicles` and `trucks` are each one kind, or several. `distances` and `durations` are optional
+    `Matrices`, for every kind whose profile has none in `profiles`.
     """
 
     depots: tuple[Depot, ...]
     customers: tuple[Customer, ...]
-    vehicles: Fleet
+    vehicles: Fleet | tuple[Fleet, ...]
     satellites: tuple[Satellite, ...] = ()
     stations: tuple[Station, ...] = ()
-    trucks: Fleet | None = None
+    trucks: Fleet | tuple[Fleet, ...] | None = None
     name: str = "instance"
     metric: Metric = "exact"
     distances: Matrix | None = None
     durations: Matrix | None = None
     real_units: bool = False  # kilometres, kWh, and minutes since midnight
+    profiles: Mapping[str, Matrices] | None = None
+    detour_factor: float = 1.0  # multiplies distances that come from coordinates
+    objective: Literal["cost", "vehicles"] = "cost"  # vehicles: the fewest first, then cost
+    service_is_paid: bool = True  # whether `cost_per_time` covers the time spent at customers
 
     def __post_init__(self) -> None:
-        for group in SITE_GROUPS:
-            object.__setattr__(self, group, as_tuple(getattr(self, group)))
+        convert(self, as_tuple, *SITE_GROUPS, "vehicles", "trucks")
         refuse(self._type_faults())
-        bases = len(self.depots) + len(self.satellites)
-        require_size(customers=len(self.customers), bases=bases, stations=len(self.stations))
-        for matrix in ("distances", "durations"):
-            object.__setattr__(self, matrix, _read_only(getattr(self, matrix)))
+        object.__setattr__(self, "vehicles", _named(self.vehicles, "vehicle"))
+        object.__setattr__(self, "trucks", _named(self.trucks, "truck"))
+        require_size(
+            customers=len(self.customers),
+            bases=len(self.depots) + len(self.satellites),
+            stations=len(self.stations),
+            kinds=len(self.kinds),
+        )
+        convert(self, read_only, "distances", "durations")
+        convert(self, lambda given: dict(given) if given else None, "profiles")
         refuse(_instance_faults(self))
+        refuse(reference_faults(self.sites, self.truck_kinds, self.vehicle_kinds))
+        require_size(dimensions=1 + len(self.other_dimensions))
 
     def _type_faults(self) -> Iterator[Fault]:
         for group, kind in SITE_GROUPS.items():
@@ -79,8 +98,44 @@ class Instance:
                 yield from misfits(f"each of {group}", sites, kind)
             else:
                 yield Fault(group, f"{group} must be a sequence, not {shown(sites)}")
-        yield from misfits("vehicles", [self.vehicles], Fleet)
-        yield from misfits("trucks", [self.trucks], Fleet, optional=True)
+        yield from misfits("vehicles", _kinds(self.vehicles) or [self.vehicles], Fleet)
+        yield from misfits("trucks", _kinds(self.trucks), Fleet)
+        yield from misfits("profiles", [self.profiles], Mapping, optional=True)
+        if isinstance(self.profiles, Mapping):
+            yield from misfits("each of profiles", self.profiles.values(), Matrices)
+
+    @property
+    def vehicle_kinds(self) -> tuple[Fleet, ...]:
+        return _kinds(self.vehicles)
+
+    @property
+    def truck_kinds(self) -> tuple[Fleet, ...]:
+        return _kinds(self.trucks)
+
+    @property
+    def kinds(self) -> tuple[Fleet, ...]:
+        return (*self.truck_kinds, *self.vehicle_kinds)
+
+    @cached_property
+    def other_dimensions(self) -> tuple[str, ...]:
+        """The names of the further dimensions in which some order has a demand."""
+        demands = (pair for customer in self.customers for pair in customer.other_demands)
+        return tuple(dict.fromkeys(name for name, amount in demands if amount))
+
+    def matrices(self, kind: Fleet | None = None) -> Matrices:
+        """Those that a kind travels by. A profile without distances takes the instance's."""
+        return self._matrices_by_profile.get(kind.profile if kind else "", self._own_matrices)
+
+    @cached_property
+    def _own_matrices(self) -> Matrices:
+        return Matrices(self.distances, self.durations)
+
+    @cached_property
+    def _matrices_by_profile(self) -> dict[str, Matrices]:
+        return {
+            name: given if given.distances is not None else replace(given, distances=self.distances)
+            for name, given in (self.profiles or {}).items()
+        }
 
     @cached_property
     def sites(self) -> tuple[Site, ...]:
@@ -96,24 +151,28 @@ class Instance:
         """Where delivery routes start."""
         return self.satellites or self.depots
 
-    def distance_matrix(self) -> Matrix:
+    def distance_matrix(self, kind: Fleet | None = None) -> Matrix:
         """All distances. Built anew on each call, since it can be large."""
-        if self.distances is not None:
-            return self.distances
+        if (given := self.matrices(kind).distances) is not None:
+            return given
         x = np.array([site.x for site in self.sites], dtype=float)
         y = np.array([site.y for site in self.sites], dtype=float)
         matrix = np.empty((len(x), len(x)))
         for row in range(len(x)):  # by row, to hold no second matrix
-            matrix[row] = distances_from(x[row], y[row], x, y, self.metric)
+            matrix[row] = self.detour_factor * distances_from(x[row], y[row], x, y, self.metric)
         return matrix
 
 
-def require_size(*, customers: int = 0, bases: int = 0, stations: int = 0) -> None:
+def require_size(
+    *, customers: int = 0, bases: int = 0, stations: int = 0, kinds: int = 0, dimensions: int = 0
+) -> None:
     """Refuse counts past the limits. Call it as soon as they are known."""
     counts = (
         ("customers", customers, MAX_CUSTOMERS),
         ("depots and satellites", bases, MAX_BASES),
         ("stations", stations, MAX_STATIONS),
+        ("kinds of trucks and vehicles", kinds, MAX_KINDS),
+        ("dimensions of load", dimensions, MAX_DIMENSIONS),
     )
     refuse(
         Fault(what, f"{count:,} {what} are more than the limit of {most:,}")
@@ -122,22 +181,27 @@ def require_size(*, customers: int = 0, bases: int = 0, stations: int = 0) -> No
     )
 
 
-def _read_only(matrix: Any) -> Any:
-    """A frozen copy, unless it is one already. Validation refuses the () of a ragged table."""
-    if matrix is None:
-        return None
-    frozen = isinstance(matrix, np.ndarray) and matrix.flags.owndata and not matrix.flags.writeable
-    try:
-        array = np.array(matrix, dtype=float, order="C", copy=None if frozen else True)
-    except (TypeError, ValueError, OverflowError):
-        return ()
-    array.flags.writeable = False
-    return array
+def _kinds(given: Any) -> tuple[Any, ...]:
+    return given if isinstance(given, tuple) else () if given is None else (given,)
+
+
+def _named(given: Any, noun: str) -> Any:
+    """One kind stands alone. Plans tell several apart by name, so each gets one."""
+    kinds = _kinds(given)
+    if len(kinds) < 2:
+        return kinds[0] if kinds else None
+    return tuple(
+        kind if kind.name else replace(kind, name=f"{noun}-{number}")
+        for number, kind in enumerate(kinds, start=1)
+    )
 
 
 _INSTANCE_RULES: dict[str, Rule] = {
     "name": text,
-    "metric": lambda value: None if value in METRICS else f"one of {', '.join(METRICS)}",
+    "metric": one_of(*METRICS),
+    "detour_factor": lambda value: finite(value) or (None if 1 <= value <= 10 else "from 1 to 10"),
+    "objective": one_of("cost", "vehicles"),
+    "service_is_paid": true_or_false,
 }
 
 
@@ -149,9 +213,15 @@ def _instance_faults(instance: Instance) -> Iterator[Fault]:
         for fault in _site_faults(site, instance, seen):
             subject = f"{type(site).__name__.lower()} {shown(site.id)}"
             yield fault._replace(subject=subject, site=position)
-    for field in ("distances", "durations"):
-        if (matrix := getattr(instance, field)) is not None:
-            yield from _matrix_faults(field, matrix, instance.sites)
+    for profile, matrices in (("", instance), *(instance.profiles or {}).items()):
+        for name in "distances", "durations":
+            if (matrix := getattr(matrices, name)) is not None:
+                for fault in matrix_faults(name, matrix, instance.sites):
+                    yield fault._replace(subject=profile and f"profile {shown(profile)}")
+    if instance.service_is_paid is False and (
+        len(instance.vehicle_kinds) > 1 or any(c.penalty is not None for c in instance.customers)
+    ):
+        yield Fault("service_is_paid", "unpaid service needs one kind, and no optional orders")
 
 
 def _echelon_faults(instance: Instance) -> Iterator[Fault]:
@@ -163,8 +233,6 @@ def _echelon_faults(instance: Instance) -> Iterator[Fault]:
         yield Fault("trucks", "there are satellites, but no trucks to supply them")
     if instance.trucks and not instance.satellites:
         yield Fault("trucks", "there are trucks, but no satellites for them to supply")
-    if instance.trucks and instance.trucks.battery:
-        yield Fault("trucks", "trucks cannot have a battery; only delivery vehicles can")
 
 
 def _site_faults(site: Site, instance: Instance, seen: set[str]) -> Iterator[Fault]:
@@ -177,19 +245,3 @@ def _site_faults(site: Site, instance: Instance, seen: set[str]) -> Iterator[Fau
         if site.id in seen:
             yield Fault("id", "this id is already used by another site")
         seen.add(site.id)
-
-
-def _matrix_faults(field: str, matrix: Any, sites: Sequence[Site]) -> Iterator[Fault]:
-    size = len(sites)
-    if not isinstance(matrix, np.ndarray) or matrix.shape != (size, size):
-        yield Fault(field, f"{field} must be {size} rows of {size} numbers, one for each site")
-        return
-    bad = ~((matrix >= 0) & (matrix <= LARGEST))
-    np.fill_diagonal(bad, matrix.diagonal() != 0)
-    if count := np.count_nonzero(bad):
-        row, column = divmod(int(bad.argmax()), size)
-        value = float(matrix[row, column])
-        expected = "0" if row == column else not_negative(value)
-        leg = f"from {shown(sites[row].id)} to {shown(sites[column].id)}"
-        others = f" ({count - 1:,} more entries are wrong)" if count > 1 else ""
-        yield Fault(field, f"{field} {leg} must be {expected}, not {shown(value)}{others}")

@@ -9,14 +9,28 @@ class TruckStop(NamedTuple):
     quantity: float = 0.0
 
 
+class Choices(NamedTuple):
+    """What a route decides besides its stops. The checker chooses whatever is left open."""
+
+    vehicle: str = ""  # the name of its kind
+    departure: float | None = None
+    charged: tuple[float | None, ...] = ()  # for each stop; None at a station charges to full
+
+
 @dataclass(frozen=True)
 class Plan:
-    """Every route lists its start and end. `cost` and `feasible` are claims until checked."""
+    """Every route lists its start and end; its base in between is a reload.
+
+    `cost` and `feasible` are claims until checked.
+    """
 
     instance: str
     truck_routes: tuple[tuple[TruckStop, ...], ...]
     delivery_routes: tuple[tuple[str, ...], ...]
     cost: float | None = None
     feasible: bool | None = None
-    unserved: tuple[str, ...] = ()  # customers that a partial plan leaves out
+    unserved: tuple[str, ...] = ()  # customers left out: optional ones, or those of a partial plan
     run: dict[str, Any] = field(default_factory=dict, compare=False)  # how the plan was made
+    # One for each route, or none.
+    truck_choices: tuple[Choices, ...] = field(default=(), kw_only=True)
+    delivery_choices: tuple[Choices, ...] = field(default=(), kw_only=True)

@@ -5,15 +5,25 @@ from math import inf
 
 from e2e_solve.solver.model.validation import (
     Rule,
+    amounts,
+    as_names,
+    as_pairs,
+    by_name,
+    charging_curve,
+    convert,
     finite,
     identifier,
     limit,
+    names,
     not_negative,
     optional,
     text,
     whole,
     within,
 )
+
+Amounts = tuple[tuple[str, float], ...]  # by the name of a dimension; a mapping is taken too
+Curve = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -26,11 +36,16 @@ class Site:
     ready: float = field(default=0.0, kw_only=True)
     due: float = field(default=inf, kw_only=True)
     name: str = field(default="", kw_only=True)
+    # Headings with their text, such as a phone number, that reports carry along.
+    details: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        convert(self, as_pairs, "details")
 
 
 @dataclass(frozen=True)
 class Depot(Site):
-    """Routes leave at `ready` and are back at the same depot by `due`."""
+    """Routes leave from `ready` on, and are back at the same depot by `due`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,16 +61,34 @@ class Satellite(Site):
 
 @dataclass(frozen=True, kw_only=True)
 class Station(Site):
-    """A charger. A stop always charges to full."""
+    """A charger."""
 
     charge_time: float | None = None  # per unit of energy; None means the battery's own
     service: float = 0.0  # time added to every charge
+    curve: Curve | None = None  # None means the battery's own
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        convert(self, as_pairs, "curve")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Customer(Site):
+    """An order. With a `penalty` it is optional, and that is paid if it is left out."""
+
     demand: float = 0.0
     service: float = 0.0
+    other_demands: Amounts = ()  # in further dimensions, such as {"volume": 0.2}
+    pickup: float = 0.0  # collected here and taken to the base; in the dimension of `demand`
+    needs: tuple[str, ...] = ()  # skills of the vehicle
+    penalty: float | None = None
+    available_from: float = 0.0  # its trip leaves no earlier
+    setup: float = 0.0  # time to park on arriving from another place; it may precede the window
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        convert(self, as_pairs, "other_demands")
+        convert(self, as_names, "needs")
 
 
 SITE_GROUPS: dict[str, type[Site]] = {  # in the order of Instance.sites
@@ -80,5 +113,13 @@ SITE_RULES: dict[str, Rule] = {
     "fixed_cost": not_negative,
     "max_vehicles": optional(whole(0)),
     "charge_time": optional(not_negative),
+    "curve": optional(charging_curve),
+    "details": by_name(text, "texts"),
+    "other_demands": amounts(not_negative),
+    "pickup": not_negative,
+    "needs": names,
+    "penalty": optional(not_negative),
+    "available_from": not_negative,
+    "setup": not_negative,
 }
 GEOGRAPHIC_RULES = SITE_RULES | {"x": within(180, "longitude"), "y": within(90, "latitude")}

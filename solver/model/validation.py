@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from math import inf
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ class Fault(NamedTuple):
     value: Any = None
     subject: str = ""
     site: int | None = None  # the position in Instance.sites
+    kind: int | None = None  # the position in Instance.kinds
 
     def __str__(self) -> str:
         return f"{self.subject}: {self.cause}" if self.subject else self.cause
@@ -97,6 +99,52 @@ def identifier(value: Any) -> str | None:
     return None if usable else "text that is not empty and has no control characters"
 
 
+def one_of(*choices: str) -> Rule:
+    return lambda value: None if value in choices else f"one of {', '.join(choices)}"
+
+
+def true_or_false(value: Any) -> str | None:
+    return None if isinstance(value, bool) else "true or false"
+
+
+def names(value: Any) -> str | None:
+    return (
+        None if isinstance(value, tuple) and not any(map(identifier, value)) else "a list of names"
+    )
+
+
+def by_name(rule: Rule, what: str) -> Rule:
+    """For pairs of a name and a value that obeys `rule`."""
+
+    def each(value: Any) -> str | None:
+        if not _are_pairs(value) or any(identifier(name) for name, _ in value):
+            return f"{what} by name"
+        return next(filter(None, (rule(item) for _, item in value)), None)
+
+    return each
+
+
+def amounts(rule: Rule) -> Rule:
+    """For an amount in each of several named dimensions."""
+    named = by_name(rule, "amounts")
+    return lambda value: named(value) or (None if len(dict(value)) == len(value) else "named once")
+
+
+def charging_curve(steps: Any) -> str | None:
+    if not _are_pairs(steps) or not steps:
+        return "pairs of charge level and power"
+    if any(positive(share) or share > 1 for step in steps for share in step):
+        return "in shares above 0 and at most 1 (100%)"
+    levels = [level for level, _ in steps]
+    if levels[-1] != 1 or any(low >= high for low, high in pairwise(levels)):
+        return "in order of rising charge level, ending at 1 (100%)"
+    return None
+
+
+def _are_pairs(value: Any) -> bool:
+    return isinstance(value, tuple) and all(isinstance(p, tuple) and len(p) == 2 for p in value)
+
+
 def broken(part: object, rules: Mapping[str, Rule], subject: str = "") -> Iterator[Fault]:
     for field, value in vars(part).items():
         if field in rules and (expected := rules[field](value)):
@@ -111,3 +159,21 @@ def misfits(what: str, values: Iterable, kind: type, *, optional: bool = False) 
 
 def as_tuple(value: Any) -> Any:
     return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else value
+
+
+def as_pairs(value: Any) -> Any:
+    """A mapping or a list of pairs as tuples, which can be hashed."""
+    pairs = as_tuple(value.items() if isinstance(value, Mapping) else value)
+    return tuple(map(as_tuple, pairs)) if isinstance(pairs, tuple) else pairs
+
+
+def as_names(value: Any) -> Any:
+    if isinstance(value, set | frozenset):
+        return tuple(sorted(value, key=str))
+    return (value,) if isinstance(value, str) else as_tuple(value)
+
+
+def convert(part: object, converter: Callable[[Any], Any], *fields: str) -> None:
+    """Bring fields of a frozen dataclass into their stored form."""
+    for field in fields:
+        object.__setattr__(part, field, converter(getattr(part, field)))

@@ -4,7 +4,6 @@ No field is trusted to have its declared type, so that a file's faults are all f
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import is_dataclass
 from itertools import pairwise
 from math import inf
 from numbers import Real
@@ -151,7 +150,7 @@ def _point_faults(place: str, points: Any, quantity: str, least: float) -> Fault
 
 
 def _arc_faults(arc: Any, nodes: set[str], profiles: Mapping[str, Any]) -> Faults:
-    if not is_dataclass(arc):
+    if not hasattr(arc, "tail"):
         yield wrong("it", arc, "an object")
         return
     yield from text_faults("id", arc.id)

@@ -13,7 +13,7 @@ from e2e_solve.solver.model.validation import shown
 _COUNTS = ("trucks", "vehicles", "depots", "satellites", "stations", "customers")
 _TRUCK = ("capacity", "cost_per_distance", "fixed_cost")
 _VEHICLE = (*_TRUCK, "battery", "charge_time", "consumption")
-_SITE = ("x", "y", "demand", "delivery", "pickup", "ready", "due", "service")
+_SITE = ("x", "y", "demand", "delivery share", "pickup share", "ready", "due", "service")
 
 
 def parse(text: str, source: str) -> tuple[TextBuilder, Instance]:

@@ -25,8 +25,8 @@ def instance_document(instance: Instance) -> Document:
         "metric": instance.metric,
     }
     if instance.trucks:
-        document["trucks"] = _fleet(instance.trucks, instance)
-    document["vehicles"] = _fleet(instance.vehicles, instance)
+        document["trucks"] = _fleet(instance.truck_kinds[0], instance)
+    document["vehicles"] = _fleet(instance.vehicle_kinds[0], instance)
     for group in SITE_GROUPS:
         if sites := getattr(instance, group):
             document[group] = [_site(site, instance) for site in sites]

@@ -3,22 +3,24 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import isfinite
+from functools import partial
+from itertools import zip_longest
+from math import inf, isfinite
 from pathlib import Path
 from sys import float_info
 from typing import Any
 
-from e2e_solve.solver.checker import Route, Visit, check
+from e2e_solve.solver.checker import Report, Route, Visit, check
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats.files import write_atomically
 from e2e_solve.solver.formats.text import parse_json, read_text
-from e2e_solve.solver.model import Customer, Instance
-from e2e_solve.solver.model.plan import Plan, TruckStop
+from e2e_solve.solver.model import Customer, Instance, Station
+from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
 from e2e_solve.solver.model.units import rounded
 from e2e_solve.solver.model.validation import abridged
 
 FORMAT = "e2e-plan"
-VERSION = 1
+VERSIONS = 1, 2  # version 2 adds a route's choices, reloads and optional orders
 
 
 def read_plan(path: str | Path) -> Plan:
@@ -32,21 +34,24 @@ def write_plan(instance: Instance, plan: Plan, path: str | Path) -> None:
 
 def plan_document(instance: Instance, plan: Plan, run: Mapping[str, Any]) -> dict[str, Any]:
     report = check(instance, replace(plan, cost=None))  # the true cost replaces the claim
+    version = _version_for(instance, plan, report)
+    costs = report.costs._asdict() | (report.day_costs._asdict() if version > 1 else {})
+    entry = partial(_route_entry, version)
     trucks = [[stop._asdict() for stop in stops] for stops in plan.truck_routes]
     vehicles = [[{"id": id_} for id_ in ids] for ids in plan.delivery_routes]
     return _plain(
         {
             "format": FORMAT,
-            "version": VERSION,
+            "version": version,
             "instance": instance.name,
             "feasible": report.feasible,
-            "partial": bool(plan.unserved),
+            "partial": bool(report.missing),
             "cost": rounded(report.cost),
-            "costs": {part: rounded(cost) for part, cost in report.costs._asdict().items()},
-            "unserved": plan.unserved,
+            "costs": {part: rounded(cost) for part, cost in costs.items()},
+            "unserved": tuple(dict.fromkeys((*plan.unserved, *report.declined))),
             "violations": report.violations,
-            "truck_routes": list(map(_route_entry, trucks, report.trucks)),
-            "delivery_routes": list(map(_route_entry, vehicles, report.vehicles)),
+            "truck_routes": list(map(entry, trucks, report.trucks)),
+            "delivery_routes": list(map(entry, vehicles, report.vehicles)),
             "run": run,
         }
     )
@@ -57,31 +62,61 @@ def plan_from_document(document: Any, source: str) -> Plan:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'{source}: not a plan file: it lacks "format": "{FORMAT}"')
     version = document.get("version")
-    if version != VERSION or isinstance(version, bool):
+    if version not in VERSIONS or isinstance(version, bool):
         raise InputError(
-            f"{source}: version: this release reads plan files of version {VERSION}, "
+            f"{source}: version: this release reads plan files of versions 1 and 2, "
             f"found {_shown(version)}"
         )
-    reader = _Reader()
+    reader = _Reader(version)
     plan = reader.plan(document)
     if reader.problems:
         raise InputError(*abridged([f"{source}: {problem}" for problem in reader.problems]))
     return plan
 
 
-def _route_entry(stops: Sequence[dict[str, Any]], route: Route) -> dict[str, Any]:
+def _version_for(instance: Instance, plan: Plan, report: Report) -> int:
+    """1 if the stops alone say all: then a reader of that version finds this verdict and cost."""
+    routes = (*report.trucks, *report.vehicles)
+    if (
+        max(len(instance.truck_kinds), len(instance.vehicle_kinds)) > 1
+        or report.declined
+        or any(route.kind.cost_per_time or route.kind.max_duration < inf for route in routes)
+        or any(len(route.trips) > 1 or _charges_partly(route) for route in routes)
+    ):
+        return 2
+    if not plan.truck_choices and not plan.delivery_choices:
+        return 1
+    bare = check(instance, replace(plan, cost=None, truck_choices=(), delivery_choices=()))
+    return 1 if bare.violations == report.violations else 2
+
+
+def _charges_partly(route: Route) -> bool:
+    battery = route.kind.battery
+    return battery is not None and battery.charging == "partial" and route.count(Station) > 0
+
+
+def _route_entry(version: int, stops: Sequence[dict[str, Any]], route: Route) -> dict[str, Any]:
+    name = route.choices.vehicle or route.kind.name
+    kind = {"vehicle": name} if name else {}
     if len(stops) != len(route.visits):  # an unknown id leaves the route without a schedule
-        return {"stops": stops}
-    return {
-        "distance": rounded(route.distance),
-        "load": rounded(route.load),
-        "stops": list(map(_stop_entry, stops, route.visits)),
-    }
+        return kind | {"stops": stops}
+    entries = list(map(_stop_entry, stops, route.visits))
+    if version > 1 and entries:  # decisions are not rounded, lest a tight route become late
+        entries[0]["departure"] = route.visits[0].departure
+        for entry, visit, stated in zip_longest(entries, route.visits, route.choices.charged):
+            if entry and (stated is not None or isinstance(visit.site, Station)):
+                entry["charged"] = visit.charged if stated is None else stated
+    figures = {"distance": route.distance, "load": route.load}
+    if version > 1:
+        figures |= {"duration": route.duration, "waiting": route.waiting}
+    return kind | {key: rounded(value) for key, value in figures.items()} | {"stops": entries}
 
 
 def _stop_entry(stop: dict[str, Any], visit: Visit) -> dict[str, Any]:
+    order = visit.site if isinstance(visit.site, Customer) else None
     figures = {
-        "demand": visit.quantity if isinstance(visit.site, Customer) else None,
+        "demand": order.demand if order else None,
+        "pickup": order.pickup if order and order.pickup else None,
         "arrival": visit.arrival,
         "start": visit.start,
         "departure": visit.departure,
@@ -113,7 +148,8 @@ def _shown(value: Any) -> str:
 class _Reader:
     """Reads on past a mistake, so that all of a file's problems are reported at once."""
 
-    def __init__(self) -> None:
+    def __init__(self, version: int) -> None:
+        self.version = version
         self.problems: list[str] = []
 
     def plan(self, document: dict[str, Any]) -> Plan:
@@ -130,6 +166,28 @@ class _Reader:
             feasible=None if feasible is None else self.typed(feasible, bool, "feasible"),
             unserved=tuple(self.typed(id_, str, place) for id_, place in unserved),
             run=self.typed(given.get("run", {}), dict, "run"),
+            truck_choices=self.choices(given.get("truck_routes"), "truck_routes"),
+            delivery_choices=self.choices(given.get("delivery_routes"), "delivery_routes"),
+        )
+
+    def choices(self, routes: Any, place: str) -> tuple[Choices, ...]:
+        """In version 1, departures and charges are figures for the reader, not decisions."""
+        if self.version == 1 or self.problems or not routes:
+            return ()
+        return tuple(self.route_choices(*entry) for entry in self.entries(routes, place))
+
+    def route_choices(self, route: dict[str, Any], place: str) -> Choices:
+        def figure(position: int, name: str) -> float | None:
+            value = route["stops"][position].get(name)
+            return (
+                value if value is None else self.number(value, f"{place}.stops[{position}].{name}")
+            )
+
+        charged = tuple(figure(position, "charged") for position in range(len(route["stops"])))
+        return Choices(
+            vehicle=self.typed(route.get("vehicle") or "", str, f"{place}.vehicle"),
+            departure=figure(0, "departure") if charged else None,
+            charged=charged if any(amount is not None for amount in charged) else (),
         )
 
     def routes(self, value: Any, place: str) -> tuple[tuple[TruckStop, ...], ...]:

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
 from unicodedata import normalize
+
+from e2e_solve.solver.formats.table import best_delimiter
 
 
 class Column(NamedTuple):
@@ -100,3 +103,8 @@ def is_remark(heading: object) -> bool:
 
 def count_known(cells: Iterable[object], columns: Columns) -> int:
     return len(spellings(columns).keys() & set(map(simplified, cells)))
+
+
+def is_planners_table(head: str) -> bool:
+    score = partial(count_known, columns={**SITE_COLUMNS, **FLEET_COLUMNS})
+    return best_delimiter(head, score)[1] > 1

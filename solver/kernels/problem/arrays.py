@@ -37,7 +37,7 @@ class ProblemArrays:
 
 
 def build_arrays(instance: Instance) -> ProblemArrays:
-    battery = instance.vehicles.battery
+    battery = instance.vehicle_kinds[0].battery
     first_station = len(instance.depots) + len(instance.satellites)
     first_customer = first_station + len(instance.stations)
     bases = slice(first_station - len(instance.bases), first_station)
@@ -47,7 +47,7 @@ def build_arrays(instance: Instance) -> ProblemArrays:
     duration = distance if instance.durations is None else _plain(instance.durations)
     sites = _sites(instance, bases, stations, distance, duration)
     timed = bool(np.isfinite(sites["due"][bases.start :]).any())
-    vehicles = _fleet(instance, instance.vehicles)
+    vehicles = _fleet(instance, instance.vehicle_kinds[0])
     if not timed:  # labels then differ in distance and energy alone
         vehicles["pace"] = sites["charge_time"] = 0.0
 
@@ -86,7 +86,7 @@ def build_arrays(instance: Instance) -> ProblemArrays:
         "symmetric": least_distance_to is least_distance,
         "shortcuts": least_distance is not distance or least_duration is not duration,
     }
-    return ProblemArrays(fields, vehicles, _fleet(instance, instance.trucks or instance.vehicles))
+    return ProblemArrays(fields, vehicles, _fleet(instance, instance.kinds[0]))
 
 
 def _plain(matrix: Matrix) -> Matrix:
@@ -115,7 +115,7 @@ def _sites(
     sites["max_vehicles"] = [
         UNLIMITED if limit is None else min(limit, UNLIMITED) for limit in limits
     ]
-    if battery := instance.vehicles.battery:
+    if battery := instance.vehicle_kinds[0].battery:
         sites["charge_time"][stations] = [
             battery.consumption * (battery.charge_time if rate is None else rate)
             for rate in (station.charge_time for station in instance.stations)

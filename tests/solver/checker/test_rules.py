@@ -182,7 +182,7 @@ def test_orders_without_goods_need_no_truck():
     ("changes", "at_station"),
     [
         ({"C0": {"ready": 20}}, (26, 26, 31)),
-        ({"F0": {"ready": 30}}, (23, 30, 35)),
+        ({"F0": {"ready": 30}}, (30, 30, 35)),
         ({"F0": {"service": 4}}, (23, 23, 32)),
         ({"F0": {"charge_time": 2}}, (23, 23, 43)),
         ({"F0": {"charge_time": 0}}, (23, 23, 23)),

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 import pytest
 
-from e2e_solve.solver.compiled import FloatGrid, Floats, Record, Struct, entry, kernel
+from e2e_solve.solver.compiled import FloatGrid, Floats, Record, Struct, entry, kernel, switch
 from e2e_solve.solver.compiled.rng import RandomNumberGenerator, seeded, uniform
 
 
@@ -106,3 +106,29 @@ def test_the_cache_follows_a_callee_in_another_file_and_survives_damage(tmp_path
         index.write_bytes(b"damaged")
     assert run(2) == ["compiling", "2"]
     assert run(2) == ["2"]
+
+
+DOUBLED = switch("doubled")
+
+
+class Counter(Struct):
+    value: int
+
+
+@kernel
+def increment() -> int:
+    return 2 if DOUBLED else 1
+
+
+@entry
+def count_up(counter: Counter) -> None:
+    counter.value += increment()
+
+
+def test_each_variant_sees_its_own_switches():
+    plain, doubled = Counter(), Counter()
+    doubled.variant = frozenset({DOUBLED})
+    for counter in plain, doubled, plain:
+        count_up(counter)
+        count_up(counter)
+    assert (plain.value, doubled.value) == (4, 4)

@@ -16,7 +16,7 @@ from e2e_solve.solver.formats.native.plan_file import (
 from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Instance, Satellite, Station
 from e2e_solve.solver.model.plan import Plan, TruckStop
 
-VERSION_1 = Path(__file__).parent / "samples" / "plan-v1.json"
+VERSION_1 = Path(__file__).parents[2] / "samples" / "plan-v1.json"
 INSTANCE = Instance(
     name="sample",
     depots=(Depot("D0", 0, 0),),
@@ -55,7 +55,7 @@ def test_the_checkers_figures_replace_the_claims():
     assert document["delivery_routes"][0]["stops"][2] == {
         "id": "C0",
         "demand": 6,
-        "arrival": 12 + 10 + 5 + 5,  # unloaded, driven to F0, charged, driven on
+        "arrival": 40,  # it leaves late rather than wait
         "start": 40,
         "departure": 41,
         "load": 0,
@@ -90,8 +90,8 @@ def with_stop(stop):
     [
         ([], "not a plan file"),
         (LEAST | {"format": "e2e-instance"}, "not a plan file"),
-        (LEAST | {"version": 2}, "of version 1, found 2"),
-        (LEAST | {"version": True}, "of version 1, found true"),
+        (LEAST | {"version": 3}, "of versions 1 and 2, found 3"),
+        (LEAST | {"version": True}, "of versions 1 and 2, found true"),
         (LEAST | {"delivery_routes": None}, "delivery_routes: expected a list, found nothing"),
         (LEAST | {"delivery_routes": [["S0"]]}, "delivery_routes[0]: expected a route"),
         (LEAST | {"cost": "385"}, 'cost: expected a finite number, found "385"'),

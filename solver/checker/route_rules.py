@@ -1,0 +1,133 @@
+"""The rules that one route obeys by itself. Each function yields a sentence for every breach."""
+
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from math import inf
+
+from e2e_solve.solver.checker.routes import Route, Visit
+from e2e_solve.solver.checker.tolerance import Breaches, exceeds
+from e2e_solve.solver.model import Customer, Instance, Station
+from e2e_solve.solver.model.units import Units, number
+
+CHARGE_ROUNDING = 1e-4  # a stated charge is no decision where it only repeats "to full"
+
+
+def trips(route: Route) -> Breaches:
+    if len(route.trips) > route.kind.max_trips:
+        yield f"{route.name} makes {len(route.trips)} trips, but may make {route.kind.max_trips}"
+
+
+def skills(route: Route) -> Breaches:
+    for order in route.orders:
+        if lacking := [need for need in order.needs if need not in route.kind.skills]:
+            yield f"{route.name} serves {order.id}, but lacks the skill {' and '.join(lacking)}"
+
+
+def load(route: Route) -> Breaches:
+    capacity, all_trips = route.kind.capacity, route.trips
+    for trip in all_trips:
+        where = f" on trip {trip[0].trip}" if len(all_trips) > 1 else ""
+        fullest = max(trip, key=lambda visit: visit.load)
+        if exceeds(fullest.load, capacity):
+            after = where if fullest is trip[0] else f" after {fullest.site.id}"
+            yield (
+                f"{route.name} carries {number(fullest.load)}{after}, which is "
+                f"{number(fullest.load - capacity)} above its capacity of {number(capacity)}"
+            )
+        for name, _ in route.kind.other_capacities:
+            yield from other_load(route, name, demand_in(name, _orders(trip)), where)
+
+
+def other_load(route: Route, name: str, carried: float, where: str = "") -> Breaches:
+    capacity = dict(route.kind.other_capacities).get(name, inf)
+    if exceeds(carried, capacity):
+        yield (
+            f"{route.name} carries {number(carried)} {name}{where}, which is "
+            f"{number(carried - capacity)} above its capacity of {number(capacity)}"
+        )
+
+
+def demand_in(name: str, orders: Iterable[Customer]) -> float:
+    return sum(dict(order.other_demands).get(name, 0.0) for order in orders)
+
+
+def hours(instance: Instance, route: Route, supplied: Mapping[str, float]) -> Breaches:
+    if not route.visits:
+        return
+    units, kind, last = Units(instance.real_units), route.kind, route.visits[-1]
+    yield from _departure(units, route, supplied)
+    for visit in route.visits[1:]:
+        site = visit.site
+        if exceeds(visit.start, site.due):
+            verb = "is back at" if visit is last else "reaches"
+            limit = "its window ends" if isinstance(site, Customer) else "it closes"
+            yield (
+                f"{route.name} {verb} {site.id} at {units.time(visit.start)}, which is "
+                f"{units.duration(visit.start - site.due)} after {limit} at {units.time(site.due)}"
+            )
+    if exceeds(last.arrival, kind.shift_to):
+        yield (
+            f"{route.name} is back at {units.time(last.arrival)}, "
+            f"after its shift ends at {units.time(kind.shift_to)}"
+        )
+    if exceeds(route.duration, kind.max_duration):
+        yield (
+            f"{route.name} is out for {units.duration(route.duration)}, "
+            f"but its limit is {units.duration(kind.max_duration)}"
+        )
+
+
+def _departure(units: Units, route: Route, supplied: Mapping[str, float]) -> Breaches:
+    base, leaves = route.visits[0].site, route.visits[0].departure
+    first_orders = _orders(route.trips[0]) if route.trips else []
+    for earliest, event in (
+        (base.ready, f"{base.id} opens"),
+        (route.kind.shift_from, "its shift starts"),
+        (supplied.get(base.id, 0.0), f"the last truck has unloaded at {base.id}"),
+        *((order.available_from, f"{order.id} is available") for order in first_orders),
+    ):
+        if earliest > 0 and exceeds(earliest, leaves):
+            yield (
+                f"{route.name} leaves at {units.time(leaves)}, "
+                f"before {event} at {units.time(earliest)}"
+            )
+    if exceeds(0.0, leaves):
+        yield f"{route.name} leaves at {number(leaves)}, before the day begins"
+
+
+def battery(instance: Instance, route: Route) -> Breaches:
+    pack, units = route.kind.battery, Units(instance.real_units)
+    if pack is None:
+        return
+    floor = f"its reserve of {units.energy(pack.reserve)}" if pack.reserve else "empty"
+    for last, visit in pairwise(route.visits):
+        if visit.battery is not None and exceeds(pack.reserve, visit.battery):
+            short = units.energy(pack.reserve - visit.battery)
+            yield f"{route.name} reaches {visit.site.id} with its battery {short} below {floor}"
+        in_a_row = isinstance(last.site, Station) and isinstance(visit.site, Station)
+        if in_a_row and not pack.consecutive_stations:
+            yield (
+                f"{route.name} charges at {last.site.id} and then at {visit.site.id}, "
+                "but the instance allows no two stations in a row"
+            )
+
+
+def charges(instance: Instance, route: Route) -> Breaches:
+    """The amounts that the plan states, against those that the stops can give."""
+    energy = Units(instance.real_units).energy
+    for visit, stated in zip(route.visits, route.choices.charged, strict=False):
+        if stated is None or abs(stated - visit.charged) <= CHARGE_ROUNDING:
+            continue
+        claim = f"{route.name} charges {energy(stated)} at {visit.site.id}"
+        if not isinstance(visit.site, Station):
+            yield f"{claim}, which is not a station"
+        elif not stated >= 0:
+            yield f"{claim}, which is not a valid amount"
+        elif stated > visit.charged:
+            yield f"{claim}, but has room for {energy(visit.charged)}"
+        else:
+            yield f"{claim}, but must charge to full, which takes {energy(visit.charged)}"
+
+
+def _orders(visits: Iterable[Visit]) -> list[Customer]:
+    return [visit.site for visit in visits if isinstance(visit.site, Customer)]
