@@ -6,6 +6,7 @@ from pathlib import Path
 from e2e_solve.cli.reports.findings import Findings
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats.files import require_writable, write_atomically
+from e2e_solve.solver.formats.options import ReadOptions
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import Plan
 
@@ -29,7 +30,9 @@ def require_report_path(path: str | Path) -> None:
     require_writable(path)
 
 
-def write_report(instance: Instance, plan: Plan, path: str | Path) -> None:
+def write_report(
+    instance: Instance, plan: Plan, path: str | Path, options: ReadOptions | None = None
+) -> None:
     """Check the plan and write it up. One that is not feasible is marked as such."""
     require_report_path(path)
     module, function = _RENDERERS[Path(path).suffix.lower()]
