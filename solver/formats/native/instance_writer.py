@@ -1,60 +1,108 @@
 """An instance as the document of a native file. Defaults are left out."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import fields
+from functools import partial
 from math import inf, nextafter
 from typing import Any
 
-from e2e_solve.solver.model import SITE_GROUPS, Fleet, Instance, Site
+from e2e_solve.solver.model import SITE_GROUPS, Fleet, Instance, Matrices, Site
 from e2e_solve.solver.model.clock import format_clock, parse_clock
 
 FORMAT = "e2e-instance"
-VERSION = 1
+VERSIONS = (1, 2)
+SETTINGS = ("detour_factor", "objective", "service_is_paid")
+CLOCK_FIELDS = ("ready", "due", "available_from", "shift_from", "shift_to")
 MIN_KW, MAX_KW = 1e-6, 1e6
 
 Document = dict[str, Any]
+
+_BY_NAME = ("details", "other_demands", "other_capacities")
+_ROLES = {"trucks": "truck_kinds", "vehicles": "vehicle_kinds"}
+_VERSION_1_FIELDS = {
+    "site": "id name x y lat lon ready due service capacity handling_cost fixed_cost max_vehicles "
+    "power charge_time demand",
+    "fleet": "capacity count cost_per_distance fixed_cost speed battery",
+    "battery": "capacity consumption power charge_time reserve curve consecutive_stations",
+}
 
 
 def instance_document(instance: Instance) -> Document:
     document: Document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1,
         "name": instance.name,
         "units": "real" if instance.real_units else "plain",
         "metric": instance.metric,
     }
-    if instance.trucks:
-        document["trucks"] = _fleet(instance.truck_kinds[0], instance)
-    document["vehicles"] = _fleet(instance.vehicle_kinds[0], instance)
+    document |= _given(instance, only=SETTINGS)
+    for role, attribute in _ROLES.items():
+        if kinds := [_fleet(kind, instance) for kind in getattr(instance, attribute)]:
+            document[role] = kinds if len(kinds) > 1 else kinds[0]
     for group in SITE_GROUPS:
         if sites := getattr(instance, group):
             document[group] = [_site(site, instance) for site in sites]
-    for name in ("distances", "durations"):
-        if (matrix := getattr(instance, name)) is not None:
-            document[name] = [[_plain(value) for value in row] for row in matrix.tolist()]
+    document |= _matrices(instance.matrices())
+    if instance.profiles:
+        document["profiles"] = {name: _matrices(each) for name, each in instance.profiles.items()}
+    if any(_signs_of_version_2(document)):
+        document["version"] = 2
     return document
 
 
 def instance_text(instance: Instance) -> str:
     """JSON with a line for each site, so that it can be read and edited."""
-
-    def compact(value: Any) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
-
-    def member(key: str, value: Any) -> str:
-        if not isinstance(value, list):
-            return f'  "{key}": {compact(value)}'
-        return f'  "{key}": [\n' + ",\n".join(f"    {compact(item)}" for item in value) + "\n  ]"
-
-    return (
-        "{\n" + ",\n".join(member(*item) for item in instance_document(instance).items()) + "\n}\n"
-    )
+    return _laid_out(instance_document(instance), indent="") + "\n"
 
 
-def _given(part: Any) -> Document:
-    values = ((field, getattr(part, field.name)) for field in fields(part))
-    return {field.name: _plain(value) for field, value in values if value != field.default}
+def _laid_out(members: Document, indent: str, nested: bool = False) -> str:
+    """An object with a line for each member and each item. `nested` says that it holds more."""
+    compact = partial(json.dumps, ensure_ascii=False, allow_nan=False)
+    inner = indent + "  "
+    lines = []
+    for key, value in members.items():
+        if nested or key == "profiles":
+            text = _laid_out(value, inner, nested=not nested)
+        elif isinstance(value, list):
+            items = ",\n".join(f"{inner}  {compact(item)}" for item in value)
+            text = f"[\n{items}\n{inner}]"
+        else:
+            text = compact(value)
+        lines.append(f"{inner}{compact(key)}: {text}")
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+def _given(part: Any, only: tuple[str, ...] = ()) -> Document:
+    chosen = (field for field in fields(part) if not only or field.name in only)
+    values = ((field, getattr(part, field.name)) for field in chosen)
+    given = {field.name: _plain(value) for field, value in values if value != field.default}
+    for key in filter(given.__contains__, _BY_NAME):
+        if len(named := dict(given[key])) == len(given[key]):
+            given[key] = named
+    return given
+
+
+def _signs_of_version_2(document: Document) -> Iterator[bool]:
+    yield any(key in document for key in (*SETTINGS, "profiles"))
+    fleets = [document[role] for role in _ROLES if role in document]
+    yield any(isinstance(fleet, list) for fleet in fleets)
+    parts = {
+        "site": [site for group in SITE_GROUPS for site in document.get(group, ())],
+        "fleet": fleets,
+        "battery": [fleet["battery"] for fleet in fleets if "battery" in fleet],
+    }
+    for part, records in parts.items():
+        yield not set(_VERSION_1_FIELDS[part].split()).issuperset(set().union(*records))
+    yield any(None in row for name in ("distances", "durations") for row in document.get(name, ()))
+
+
+def _matrices(matrices: Matrices) -> Document:
+    return {
+        name: [[None if cell == inf else _plain(cell) for cell in row] for row in matrix.tolist()]
+        for name, matrix in vars(matrices).items()
+        if matrix is not None
+    }
 
 
 def _plain(value: Any) -> Any:
@@ -73,17 +121,25 @@ def _site(site: Site, instance: Instance) -> Document:
         document |= {"lat": values.pop("y"), "lon": values.pop("x")}
     document |= values
     if instance.real_units:
-        for key in ("ready", "due"):
-            if key in document and parse_clock(clock := format_clock(document[key])) == values[key]:
-                document[key] = clock
+        _state_clocks(document)
         _state_power(document)
     return document
 
 
 def _fleet(fleet: Fleet, instance: Instance) -> Document:
     document = _given(fleet)
-    if instance.real_units and ("speed" in document or instance.durations is None):
-        document["speed"] = _shortest(fleet.speed * 60, lambda kmh: kmh / 60 == fleet.speed)
+    if "name" in document:
+        document = {"name": fleet.name} | document
+    if instance.real_units:
+        if "speed" in document or instance.matrices(fleet).durations is None:
+            document["speed"] = _hourly(fleet.speed)
+        if (
+            fleet.cost_per_time
+            and (rate := _hourly(fleet.cost_per_time)) / 60 == fleet.cost_per_time
+        ):
+            document["cost_per_hour"] = rate
+            del document["cost_per_time"]
+        _state_clocks(document)
     if fleet.battery:
         battery = _given(document.pop("battery"))
         if instance.real_units:
@@ -93,6 +149,17 @@ def _fleet(fleet: Fleet, instance: Instance) -> Document:
             _state_power(battery)
         document["battery"] = battery
     return document
+
+
+def _state_clocks(document: Document) -> None:
+    """Clock times in place of minutes, where that loses nothing."""
+    for key in filter(document.__contains__, CLOCK_FIELDS):
+        if parse_clock(clock := format_clock(document[key])) == document[key]:
+            document[key] = clock
+
+
+def _hourly(per_minute: float) -> Any:
+    return _shortest(per_minute * 60, lambda per_hour: per_hour / 60 == per_minute)
 
 
 def _state_power(document: Document) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from e2e_solve.solver.formats.builder import UNREAD, InstanceBuilder, suggestion
-from e2e_solve.solver.formats.native.instance_writer import MAX_KW, MIN_KW
+from e2e_solve.solver.formats.native.instance_writer import CLOCK_FIELDS, MAX_KW, MIN_KW
 from e2e_solve.solver.formats.native.schema import SITE_RECORDS, BatteryRecord, FleetRecord, Record
 from e2e_solve.solver.model import SITE_GROUPS, Battery, Fleet, Instance, Station
-from e2e_solve.solver.model.validation import shown
+from e2e_solve.solver.model.validation import not_negative, shown
 
 FieldPlace = Callable[[str], str]  # where a record's field is; "" asks for the record itself
 Values = dict[str, Any]
@@ -33,7 +33,7 @@ class RecordBuilder(InstanceBuilder):
 
     def __init__(self, source: str) -> None:
         super().__init__(source)
-        self._without_speed: list[str] = []  # the places of fleets that need travel times
+        self._without_speed: list[tuple[Fleet, str]] = []  # kinds that need travel times
         self.real_units = True
         self.geographic: bool | None = None  # as the first site has it
 
@@ -68,39 +68,64 @@ class RecordBuilder(InstanceBuilder):
         values = self.values(SITE_RECORDS[group], record, place)
         if not isinstance(record, dict):
             return
-        for field in ("ready", "due"):
-            if not self.real_units and isinstance(record.get(field), str):
-                self.complain(place(field), 'clock times need "units": "real"')
+        self._check_clocks(record, place)
         degrees = self._locate(values, place)
         self._convert_power(values, place)
         site = SITE_GROUPS[group](**values)
         self.add(site, lambda field: place(_DEGREES.get(field, field) if degrees else field))
 
     def fleet(self, record: Any, place: FieldPlace) -> Fleet | None:
-        """`place` is asked for the battery's fields as "battery.capacity" and so on."""
+        """`place` is asked for the battery's fields as "battery.capacity" and so on.
+
+        Trucks come before vehicles, as in `Instance.kinds`.
+        """
+        self.kind_places.append(place)
         values = self.values(FleetRecord, record, place)
+        if isinstance(record, dict):
+            self._check_clocks(record, place)
         if self.real_units and values.get("speed", 0) > 0:
             values["speed"] /= 60
-        elif self.real_units and "speed" not in values:
-            self._without_speed.append(place("speed"))
+        self._convert_hourly_cost(values, place)
         if (battery := values.pop("battery", UNREAD)) is not UNREAD:
             values["battery"] = self._battery(battery, lambda field: place(f"battery.{field}"))
-        return self.make(Fleet, place, **values)
+        kind = self.make(Fleet, place, **values)
+        if kind and self.real_units and "speed" not in values:
+            self._without_speed.append((kind, place("speed")))
+        return kind
 
     def finish(self, **fields: Any) -> Instance:
         if self.geographic:
             fields.setdefault("metric", "geographic")
-        vehicles = fields["vehicles"]
+        has_battery = any(kind and kind.battery for kind in fields["vehicles"])
         has_stations = any(isinstance(site, Station) for site in self.sites)
-        if has_stations and vehicles and not vehicles.battery and not self.problems:
+        if has_stations and fields["vehicles"] and not has_battery and not self.problems:
             self.warn(self.source, "the vehicles have no battery, so the stations are not used")
         return super().finish(real_units=self.real_units, **fields)
 
     def confirm(self, instance: Instance) -> None:
-        if instance.durations is None:
-            for place in self._without_speed:
+        for kind, place in self._without_speed:
+            if instance.matrices(kind).durations is None:
                 self.complain(place, "give a speed in km/h, or a matrix of travel times")
         self.stop_if_faulty()
+
+    def _check_clocks(self, record: Values, place: FieldPlace) -> None:
+        for field in CLOCK_FIELDS:
+            if not self.real_units and isinstance(record.get(field), str):
+                self.complain(place(field), 'clock times need "units": "real"')
+
+    def _convert_hourly_cost(self, values: Values, place: FieldPlace) -> None:
+        if (rate := values.pop("cost_per_hour", UNREAD)) is UNREAD:
+            return
+        if not self.real_units:
+            cause = 'cost_per_hour needs "units": "real"; give cost_per_time instead'
+        elif "cost_per_time" in values:
+            cause = "give cost_per_hour or cost_per_time, not both"
+        elif expected := not_negative(rate):
+            cause = f"cost_per_hour must be {expected}, not {shown(rate)}"
+        else:
+            values["cost_per_time"] = rate / 60
+            return
+        self.complain(place("cost_per_hour"), cause)
 
     def _battery(self, record: Any, place: FieldPlace) -> Battery | None:
         values = self.values(BatteryRecord, record, place)

@@ -24,9 +24,21 @@ def _identifier(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
+def _by_name(value: Any) -> Any:
+    """An object, as pairs. Only pairs can hold a name twice."""
+    return list(map(list, value.items())) if isinstance(value, dict) else value
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, dict) else value
+
+
+Id = Annotated[str, BeforeValidator(_identifier)]
 Time = Annotated[float, BeforeValidator(_minutes)]
 Count = Annotated[int, BeforeValidator(_whole)]
 Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
+TextPair = Annotated[list[str], Field(min_length=2, max_length=2)]
+Kinds = Annotated[list, BeforeValidator(_listed)]
 
 
 class Record(BaseModel):
@@ -36,7 +48,7 @@ class Record(BaseModel):
 
 
 class SiteRecord(Record):
-    id: Annotated[str, BeforeValidator(_identifier)]
+    id: Id
     name: str | None = None
     x: float | None = None
     y: float | None = None
@@ -44,6 +56,7 @@ class SiteRecord(Record):
     lon: float | None = None
     ready: Time | None = None
     due: Time | None = None
+    details: Annotated[list[TextPair], BeforeValidator(_by_name)] | None = None
 
 
 class SatelliteRecord(SiteRecord):
@@ -58,11 +71,18 @@ class StationRecord(SiteRecord):
     service: float | None = None
     power: float | None = None
     charge_time: float | None = None
+    curve: list[Pair] | None = None
 
 
 class CustomerRecord(SiteRecord):
     demand: float | None = None
     service: float | None = None
+    other_demands: dict[str, float] | None = None
+    pickup: float | None = None
+    needs: list[str] | None = None
+    penalty: float | None = None
+    available_from: Time | None = None
+    setup: float | None = None
 
 
 class BatteryRecord(Record):
@@ -73,6 +93,8 @@ class BatteryRecord(Record):
     reserve: float | None = None
     curve: list[Pair] | None = None
     consecutive_stations: bool | None = None
+    charging: Literal["full", "partial"] | None = None
+    initial: float | None = None
 
 
 class FleetRecord(Record):
@@ -82,6 +104,24 @@ class FleetRecord(Record):
     fixed_cost: float | None = None
     speed: float | None = None
     battery: dict | None = None
+    name: Id | None = None
+    other_capacities: dict[str, float] | None = None
+    cost_per_time: float | None = None
+    cost_per_hour: float | None = None
+    shift_from: Time | None = None
+    shift_to: Time | None = None
+    max_duration: float | None = None
+    margin: float | None = None
+    bases: list[Id] | None = None
+    profile: str | None = None
+    max_trips: Count | None = None
+    reload_time: float | None = None
+    skills: list[str] | None = None
+
+
+class MatricesRecord(Record):
+    distances: list | None = None
+    durations: list | None = None
 
 
 class InstanceRecord(Record):
@@ -92,14 +132,18 @@ class InstanceRecord(Record):
     name: str | None = None
     units: Literal["plain", "real"]
     metric: Literal["exact", "round", "trunc1", "geographic"] | None = None
-    trucks: dict | None = None
-    vehicles: dict
+    detour_factor: float | None = None
+    objective: Literal["cost", "vehicles"] | None = None
+    service_is_paid: bool | None = None
+    trucks: Kinds | None = None
+    vehicles: Kinds
     depots: list
     satellites: list | None = None
     stations: list | None = None
     customers: list
     distances: list | None = None
     durations: list | None = None
+    profiles: dict | None = None
 
 
 SITE_RECORDS: dict[str, type[SiteRecord]] = {

@@ -91,7 +91,7 @@ def _instance(tables: Tables, source: str, options: ReadOptions) -> tuple[Record
     else:
         places = f"a sheet named fleet, in {fleet_path(source).name} beside it, or with --fleet"
         builder.complain(source, f"the fleet is missing; give it in {places}")
-    return builder, builder.finish(**fleets)
+    return builder, builder.finish(**{role: [f] if f else [] for role, f in fleets.items()})
 
 
 def _require_sites_header(builder: RecordBuilder, table: Table) -> None:

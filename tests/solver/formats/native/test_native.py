@@ -1,4 +1,6 @@
 import json
+from dataclasses import fields, replace
+from math import inf
 
 import pytest
 from hypothesis import given
@@ -17,6 +19,58 @@ LAYOUTS = ["numeric.txt", "labelled.txt", "electric.dat", "solomon.txt", "coordi
 def test_version_1_stays_readable(samples, contents):
     tables = read(samples / "town.csv", distances=samples / "town-distances.csv")
     assert contents(read(samples / "town-v1.json")) == contents(tables)
+
+
+def test_version_2_stays_readable_and_is_written_back_as_it_was(samples):
+    day = read(samples / "day-v2.json")
+    bike, van = day.vehicles
+    assert (bike.cost_per_time, bike.shift_from, bike.bases) == (0.35, 450, ("HUB",))
+    assert (van.battery.charging, van.battery.initial) == ("partial", 20)
+    assert day.matrices(bike).distances[0, 1] == inf
+    assert day.customers[0].other_demands == (("volume", 0.2),)
+    assert instance_text(day) == (samples / "day-v2.json").read_text(encoding="utf-8")
+
+
+def test_the_sample_of_version_2_uses_every_new_field(samples):
+    day = read(samples / "day-v2.json")
+    batteries = [kind.battery for kind in day.kinds if kind.battery]
+    for parts in day.kinds, batteries, day.customers, day.stations[:1]:
+        for field in fields(parts[0]):
+            if field.name not in ("ready", "due", "details", "consecutive_stations"):
+                assert any(getattr(p, field.name) != field.default for p in parts), field.name
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda town: {"objective": "vehicles"},
+        lambda town: {"service_is_paid": False},
+        lambda town: {"vehicles": replace(town.vehicles, name="van")},
+        lambda town: {"vehicles": replace(town.vehicles, cost_per_time=0.1 + 0.2)},
+        lambda town: {"stations": [replace(town.stations[0], curve=[(1, 0.5)])]},
+        lambda town: {"depots": [replace(town.depots[0], details=[("a", "1"), ("a", "2")])]},
+        lambda town: {"distances": [[inf * d if d else 0 for d in row] for row in town.distances]},
+    ],
+)
+def test_anything_new_makes_version_2(samples, contents, change):
+    town = read(samples / "town-v1.json")
+    assert '"version": 1' in instance_text(town)
+    text = instance_text(town := replace(town, **change(town)))
+    assert '"version": 2' in text
+    assert contents(parse(text.encode(), "copy", ReadOptions())) == contents(town)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ('["HUB"]', '["HBU"]', "vehicles[0].bases: kind 'bike': its base 'HBU' is not a satellite"),
+        ('"needs": ["cold"]', '"needs": ["ice"]', "customers[1].needs: customer 'K2': needs 'ice'"),
+        ('"cost_per_hour": 21', '"cost_per_hour": -21', "must be 0 or more, not -21"),
+        ("[0, null", '[0, "far"', "profiles['bicycle'].distances[0][1]: must be a number"),
+    ],
+)
+def test_a_fault_of_version_2_is_named_with_its_field(edited, problems, old, new, expected):
+    assert expected in problems(edited("day-v2.json", (old, new)))[0]
 
 
 @pytest.mark.parametrize("name", [*LAYOUTS, "town.csv"])
@@ -42,7 +96,7 @@ def test_real_units_survive_writing(contents, kmh, kw, minutes, name):
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
     [
-        ('"version": 1', '"version": 2', "has version 2; this release reads 1"),
+        ('"version": 1', '"version": 3', "has version 3; this release reads 1 and 2"),
         ("e2e-instance", "e2e-plan", "is a plan, not an instance"),
         ('"units": "real",', "", "units is missing"),
         ('"real"', '"plain"', 'depots[0].ready: clock times need "units": "real"'),
@@ -81,9 +135,10 @@ def _read_or_refuse(data):
         assert all(problem.startswith("damaged") for problem in error.problems)
 
 
+@pytest.mark.parametrize("name", ["town-v1.json", "day-v2.json"])
 @given(data=st.data())
-def test_any_wrong_value_is_an_input_error(samples, data):
-    document = parent = json.loads((samples / "town-v1.json").read_text(encoding="utf-8"))
+def test_any_wrong_value_is_an_input_error(samples, name, data):
+    document = parent = json.loads((samples / name).read_text(encoding="utf-8"))
     while True:
         keys = list(parent) if isinstance(parent, dict) else range(len(parent))
         key = data.draw(st.sampled_from(keys))
