@@ -1,7 +1,7 @@
 """Figures as people read them: clock times, km and kWh where the instance has real units."""
 
 from dataclasses import dataclass
-from math import isfinite
+from math import inf, isfinite
 
 from e2e_solve.solver.model.clock import format_clock
 
@@ -21,6 +21,10 @@ def rounded(value: float, decimals: int = 6) -> float:
     return round(value, decimals) + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
+def percent(share: float) -> str:
+    return f"{number(round(100 * share, 0))}%"
+
+
 @dataclass(frozen=True)
 class Units:
     real: bool
@@ -30,6 +34,13 @@ class Units:
 
     def duration(self, value: float) -> str:
         return self._amount(value, "min")
+
+    def hours(self, value: float) -> str:
+        """A long duration, such as 7:05."""
+        if not (self.real and 0 <= value < inf):
+            return number(value)
+        hours, minutes = divmod(round(value), 60)
+        return f"{hours}:{minutes:02}"
 
     def distance(self, value: float) -> str:
         return self._amount(value, "km")
