@@ -29,8 +29,8 @@ def travel_time(instance: Instance, fleet: Fleet, origin: Site, target: Site) ->
     return distance(instance, origin, target, fleet) / fleet.speed
 
 
-def charging_time(battery: Battery, station: Station, level: float, amount: float) -> float:
-    """The time to add `amount` to `level`, apart from the station's service time."""
+def charging_time(battery: Battery, station: Station, level: float, amount: float = inf) -> float:
+    """The time to add `amount` to `level`, or to fill up, apart from the station's service time."""
     time_per_energy = battery.charge_time if station.charge_time is None else station.charge_time
     time = 0.0
     bottom = -inf  # a broken plan can arrive below empty

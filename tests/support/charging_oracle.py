@@ -1,0 +1,263 @@
+"""The cheapest way to drive a fixed order of stops, sharing no code with searches or checker.
+
+Placements of stations are enumerated by a rising bound, without dominance, and a MILP chooses the
+departure and the amounts for each. Only kinds with a battery visit stations, at most `in_a_row`
+different ones between two other stops. Loads, skills and margins are not looked at.
+"""
+
+from functools import lru_cache
+from heapq import heappop, heappush
+from itertools import count, pairwise
+from math import inf
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from e2e_solve.solver.model import Customer, Site, Station
+from e2e_solve.solver.model.plan import Choices
+
+SLACK = 1e-7
+
+
+class Stop(NamedTuple):
+    site: Site
+    ready: float
+    due: float
+    work: float
+
+
+class Driven(NamedTuple):
+    cost: float
+    ids: tuple[str, ...]
+    choices: Choices
+
+
+def cheapest_route(instance, kind, ids, release=0.0, in_a_row=2):
+    """For ids from base to base, with reloads and without stations; None if there is no way."""
+    order = stops_of(kind, [instance.sites[instance.index[id_]] for id_ in ids])
+    return next((driven for driven, _ in routes(instance, kind, [order], release, in_a_row)), None)
+
+
+def stops_of(kind, sites):
+    base, available = sites[0], 0.0
+    stops = [Stop(base, 0.0, min(base.due, kind.shift_to), 0.0)]
+    for site in reversed(sites[1:-1]):
+        if site is base:
+            ready = max(base.ready, available - kind.reload_time)
+            stops.append(Stop(base, ready, base.due, kind.reload_time))
+            available = 0.0
+        else:
+            stops.append(Stop(site, site.ready, site.due, site.service))
+            available = max(available, getattr(site, "available_from", 0.0))
+    return (Stop(base, max(base.ready, kind.shift_from, available), inf, 0.0), *reversed(stops))
+
+
+def routes(instance, kind, orders, release=0.0, in_a_row=2):
+    """Every feasible walk along any of the orders, cheapest first, as (Driven, its stops)."""
+    solved, ties = [], count()
+    for bound, walk in _walks(instance, kind, orders, release, in_a_row):
+        programme = Programme(instance)
+        timed = programme.add_route(kind, walk, release)
+        if programme.solve():
+            driven = programme.driven(timed)
+            heappush(solved, (driven.cost, next(ties), driven, walk))
+        while solved and solved[0][0] <= bound + SLACK:
+            yield heappop(solved)[2:]
+    yield from (entry[2:] for entry in sorted(solved))
+
+
+class Roads:
+    def __init__(self, instance, kind):
+        distances, durations = instance.distance_matrix(kind), instance.matrices(kind).durations
+        legs = np.array([distances, distances / kind.speed if durations is None else durations])
+        legs[:, np.isinf(legs).any(axis=0)] = inf
+        self._index, self._direct = instance.index, legs.transpose(1, 2, 0).tolist()
+        for via in range(len(distances)):
+            legs = np.minimum(legs, legs[:, :, [via]] + legs[:, [via], :])
+        self._least = legs.transpose(1, 2, 0).tolist()
+
+    def leg(self, origin, target):
+        """The distance, and the time with any set-up."""
+        distance, time = self._direct[self._index[origin.id]][self._index[target.id]]
+        return distance, time + (getattr(target, "setup", 0.0) if distance > 0 else 0.0)
+
+    def least(self, origin, target):
+        return self._least[self._index[origin.id]][self._index[target.id]]
+
+
+roads_of = lru_cache(maxsize=16)(Roads)
+
+
+@lru_cache(maxsize=64)
+def _curve(battery, station):
+    """The levels at which the power changes, and the time to charge from empty to each."""
+    rate = battery.charge_time if station.charge_time is None else station.charge_time
+    levels, times = [0.0], [0.0]
+    for share, power in station.curve or battery.curve:
+        times.append(times[-1] + (share * battery.capacity - levels[-1]) * rate / power)
+        levels.append(share * battery.capacity)
+    return levels, times
+
+
+def _time_to_full(battery, station, level):
+    levels, times = _curve(battery, station)
+    return times[-1] - float(np.interp(level, levels, times))
+
+
+class _Timed(NamedTuple):
+    kind: object
+    walk: tuple
+    starts: list
+    charges: list
+    constant_cost: float
+
+
+class Programme:
+    """A MILP over the times and charges of any number of routes."""
+
+    def __init__(self, instance):
+        self.instance, self.model = instance, highspy.Highs()
+        self.model.silent()
+        self.model.setOptionValue("mip_rel_gap", 0.0)
+        self.model.setOptionValue("mip_heuristic_run_feasibility_jump", False)
+        for tolerance in "mip_feasibility_tolerance", "primal_feasibility_tolerance":
+            self.model.setOptionValue(tolerance, 1e-8)
+
+    def add_route(self, kind, walk, release=0.0):
+        model, battery, roads = self.model, kind.battery, roads_of(self.instance, kind)
+        starts = [model.addVariable(max(walk[0].ready, release), obj=-kind.cost_per_time)]
+        charges, cost, leaves = [None], kind.fixed_cost, starts[0]
+        level = battery.start_level if battery else 0.0
+        for last, stop in pairwise(walk):
+            distance, time = roads.leg(last.site, stop.site)
+            wage = kind.cost_per_time * (len(starts) == len(walk) - 1)
+            starts.append(model.addVariable(stop.ready, stop.due, obj=wage))
+            model.addConstr(starts[-1] >= leaves + time)
+            leaves, cost = starts[-1] + stop.work, cost + kind.cost_per_distance * distance
+            if isinstance(stop.site, Customer) and not self.instance.service_is_paid:
+                cost -= kind.cost_per_time * stop.work
+            charges.append(None)
+            if battery:
+                level = level - battery.consumption * distance
+                model.addConstr(model.addVariable(battery.reserve - SLACK / 10) == level)
+            if isinstance(stop.site, Station) and battery.charging == "full":
+                leaves, level = leaves + _time_to_full(battery, stop.site, level), battery.capacity
+            elif isinstance(stop.site, Station):
+                charges[-1] = model.addVariable(0.0)
+                before = self._time_from_empty(battery, stop.site, level)
+                level = level + charges[-1]
+                leaves = leaves + self._time_from_empty(battery, stop.site, level) - before
+        if kind.max_duration < inf:
+            model.addConstr(starts[-1] - starts[0] <= kind.max_duration)
+        return _Timed(kind, walk, starts, charges, cost)
+
+    def _time_from_empty(self, battery, station, level):
+        model, (levels, times) = self.model, _curve(battery, station)
+        filled = [model.addVariable(0.0, 1.0) for _ in levels[1:]]
+        for lower, upper in pairwise(filled):
+            is_past = model.addBinary()
+            model.addConstr(upper <= is_past)
+            model.addConstr(is_past <= lower)
+
+        def total(marks):
+            return sum((b - a) * part for (a, b), part in zip(pairwise(marks), filled, strict=True))
+
+        model.addConstr(total(levels) == level)
+        return total(times)
+
+    def solve(self):
+        self.model.run()
+        self.values = self.model.getSolution().col_value
+        status = self.model.getModelStatus()
+        assert status.name in ("kOptimal", "kInfeasible", "kUnboundedOrInfeasible"), status
+        return status.name == "kOptimal"
+
+    def driven(self, timed):
+        leaves, back = (self.values[timed.starts[end].index] for end in (0, -1))
+        charged = tuple(
+            None if charge is None else max(0.0, self.values[charge.index])
+            for charge in timed.charges
+        )
+        return Driven(
+            timed.constant_cost + timed.kind.cost_per_time * (back - leaves),
+            tuple(stop.site.id for stop in timed.walk),
+            Choices(timed.kind.name, leaves, charged),
+        )
+
+
+class _Hope(NamedTuple):
+    """The best case on leaving the last stop of a walk: any charge comes at the quickest rate."""
+
+    time: float
+    level: float  # at that time
+    fullest: float  # given any time
+    rate: float = inf
+    distance: float = 0.0
+    busy: float = 0.0  # driving and work, without partial charges
+    owed: float = 0.0  # the time for partial charges
+    latest_departure: float = inf
+
+    def after(self, battery, stop, distance, travel):
+        time, level, fullest, rate = self.time + travel, self.level, self.fullest, self.rate
+        driven, busy, owed, work = self.distance + distance, self.busy + travel, 0.0, stop.work
+        if battery:
+            used = battery.consumption * distance
+            level, fullest = level - used, fullest - used
+            if fullest < battery.reserve - SLACK:
+                return None
+            if rate < inf:
+                time += rate * max(0.0, battery.reserve - level)
+                spare = max(0.0, stop.ready - time) / rate if rate else inf
+                level = min(fullest, max(level, battery.reserve) + spare)
+                needed = battery.consumption * driven + battery.reserve - battery.start_level
+                owed = rate * max(0.0, needed)
+        if time > stop.due + SLACK:
+            return None
+        if isinstance(stop.site, Station):
+            fullest = battery.capacity
+            if battery.charging == "full":
+                work, level = work + _time_to_full(battery, stop.site, level), fullest
+            else:
+                levels, times = _curve(battery, stop.site)
+                rate = min(rate, float(min(np.diff(times) / np.diff(levels))))
+        latest = min(self.latest_departure, stop.due - busy - owed)
+        leaves = max(time, stop.ready) + work
+        return _Hope(leaves, level, fullest, rate, driven, busy + work, owed, latest)
+
+
+def _walks(instance, kind, orders, release, in_a_row):
+    """The orders with stations put in, by a rising bound on their cost."""
+    roads, battery, queue, ties = roads_of(instance, kind), kind.battery, [], count()
+    stations = [Stop(site, site.ready, site.due, site.service) for site in instance.stations]
+    in_a_row = 0 if not battery else in_a_row if battery.consecutive_stations else 1
+
+    def offer(floor, hope, walk, rest, row):
+        distance, time, busy, here = hope.distance, hope.time, hope.busy + hope.owed, walk[-1]
+        for stop in rest:
+            least_distance, least_time = roads.least(here.site, stop.site)
+            if least_distance == inf or time + least_time > stop.due + SLACK:
+                return
+            time, here = max(time + least_time, stop.ready) + stop.work, stop
+            distance, busy = distance + least_distance, busy + least_time + stop.work
+        duration = max(busy, time - hope.latest_departure)
+        if duration <= kind.max_duration + SLACK:
+            if not instance.service_is_paid:
+                duration -= sum(s.work for s in (*walk, *rest) if isinstance(s.site, Customer))
+            bound = kind.fixed_cost + kind.cost_per_distance * distance
+            bound = max(floor, bound + kind.cost_per_time * duration)
+            heappush(queue, (bound, -next(ties), hope, walk, rest, row))
+
+    level = battery.start_level if battery else 0.0
+    for order in orders:
+        offer(0.0, _Hope(max(order[0].ready, release), level, level), order[:1], order[1:], ())
+    while queue:
+        bound, _, hope, walk, rest, row = heappop(queue)
+        if not rest:
+            yield bound, walk
+            continue
+        detours = [(s, rest, (*row, s)) for s in stations if len(row) < in_a_row and s not in row]
+        for stop, remaining, new_row in (*detours, (rest[0], rest[1:], ())):
+            distance, time = roads.leg(walk[-1].site, stop.site)
+            if distance < inf and (then := hope.after(battery, stop, distance, time)):
+                offer(bound, then, (*walk, stop), remaining, new_row)
