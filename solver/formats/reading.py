@@ -1,7 +1,6 @@
 """Reading an instance in any format, told apart by content."""
 
 import re
-from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -16,14 +15,13 @@ from e2e_solve.solver.formats.tables.columns import (
 )
 from e2e_solve.solver.formats.text import decode, is_workbook, read_bytes
 from e2e_solve.solver.model import Instance
-from e2e_solve.solver.model.validation import shown
-
-ROUNDINGS = ("exact", "round", "trunc1")
 
 _HEAD_CHARACTERS = 20_000
 _VRPLIB = re.compile(
     r"^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE|CAPACITY)[ \t;]*:", re.IGNORECASE | re.MULTILINE
 )
+_EVRP = re.compile(r"^[ \t]*TYPE[ \t;]*:[ \t;]*EVRP\b", re.IGNORECASE | re.MULTILINE)
+_DELLAERT = re.compile(r'"(first|second)_level_vehicles"\s*:')
 
 
 def read(
@@ -45,7 +43,9 @@ def read(
     """Read an instance, or raise an InputError that lists what is wrong with the file.
 
     `rounding` is exact, round or trunc1, and `vehicles` limits the delivery fleet. `fleet`,
-    `distances` and `durations` name files given beside the instance.
+    `sites`, `distances`, `durations` and `map` name files given beside the instance, and `osrm` a
+    server. `charging` is full or partial, and `objective` is cost or vehicles. `pickups` reads the
+    delivery and pickup columns of the labelled layout.
     """
     options = ReadOptions(
         rounding=rounding,
@@ -71,25 +71,26 @@ def parse(data: bytes, source: str, options: ReadOptions) -> Instance:
 
         instance = with_matrices(instance, builder.sites, options, builder.sheets)
     builder.confirm(instance)
-    if options.rounding is not None:
-        instance = _rounded(instance, options.rounding, source)
-    if options.vehicles is not None:
-        instance = replace(
-            instance, vehicles=replace(instance.vehicle_kinds[0], count=options.vehicles)
-        )
-    return instance
+    return options.applied_to(instance, source)
 
 
 def _parse_file(data: bytes, source: str, options: ReadOptions) -> tuple[InstanceBuilder, Instance]:
     """A format's module is imported only when it is met, since some bring large libraries."""
+    no_pickups = InputError(f"{source}: --pickups is for the labelled benchmark layout only")
     if is_workbook(data):
+        if options.pickups:
+            raise no_pickups
         return _module("tables.planner").parse_workbook(data, source, options)
     text = decode(data, source, options.encoding)
     layout = "tables.planner" if options.sites else _layout(text, source)
+    if options.pickups and layout != "benchmarks.labelled":
+        raise no_pickups
     if layout == "tables.planner":
         return _module(layout).parse_csv(text, source, options)
     if options.fleet is not None:
         raise InputError(f"{source}: holds its own fleet; --fleet is for a table of sites")
+    if options.pickups:
+        return labelled.parse(text, source, pickups=True)
     return _module(layout).parse(text, source)
 
 
@@ -100,7 +101,10 @@ def _module(layout: str) -> ModuleType:
 def _layout(text: str, source: str) -> str:
     head = text.lstrip()[:_HEAD_CHARACTERS]
     if head.startswith("{"):
-        return "native.instance_file"
+        is_dellaerts = _DELLAERT.search(text) and '"e2e-instance"' not in text
+        return "benchmarks.dellaert" if is_dellaerts else "native.instance_file"
+    if head.startswith(("<?xml", "<instance", "<!")):
+        return "benchmarks.vrprep"
     if len(head) == _HEAD_CHARACTERS:
         head = head.rpartition("\n")[0]  # whole lines only
     rows = [cells for line in head.split("\n") if (cells := split_cells(line))]
@@ -110,7 +114,7 @@ def _layout(text: str, source: str) -> str:
     if any(map(solomon.is_header, rows)):
         return "benchmarks.solomon"
     if _VRPLIB.search(head):
-        return "benchmarks.vrp"
+        return "benchmarks.evrp" if _EVRP.search(head) else "benchmarks.vrp"
     uncommented = re.sub(r"(?m)^[ \t]*!.*", "", head)  # .dat comments name columns too
     if is_planners_table(uncommented):
         return "tables.planner"
@@ -122,11 +126,3 @@ def _layout(text: str, source: str) -> str:
         f"{source}: is in no known format: not a benchmark layout, a native JSON file, or a table "
         "with the columns id, type, lat, lon and demand (`e2e-solve template` writes one)"
     )
-
-
-def _rounded(instance: Instance, rounding: str, source: str) -> Instance:
-    if rounding not in ROUNDINGS:
-        raise InputError(f"--rounding must be one of {', '.join(ROUNDINGS)}, not {shown(rounding)}")
-    if instance.distances is not None or instance.metric == "geographic":
-        raise InputError(f"{source}: --rounding applies only to distances computed from x and y")
-    return replace(instance, metric=rounding)  # type: ignore[arg-type]

@@ -35,13 +35,17 @@ def whole(value: float) -> Any:
     return int(value) if value.is_integer() else value
 
 
+def require_short(builder: InstanceBuilder, text: str) -> None:
+    if text.count("\n") > MAX_LINES or len(text) > MAX_CHARACTERS:
+        builder.fail(builder.source, f"is too long for the limit of {MAX_SITES:,} sites")
+
+
 class TextBuilder(InstanceBuilder):
     """A builder of a file whose empty lines and # comments mean nothing."""
 
     def __init__(self, text: str, source: str) -> None:
         super().__init__(source)
-        if text.count("\n") > MAX_LINES or len(text) > MAX_CHARACTERS:
-            self.fail(source, f"is too long for the limit of {MAX_SITES:,} sites")
+        require_short(self, text)
         self.lines = [
             Line(number, line.strip(), cells)
             for number, line in enumerate(text.split("\n"), 1)
@@ -70,12 +74,12 @@ class TextBuilder(InstanceBuilder):
 
 
 def add_site(
-    builder: InstanceBuilder, place: str, kind: type[Site], id: str, values: Mapping[str, float]
+    builder: InstanceBuilder, place: str, kind: type[Site], id: str, values: Mapping[str, Any]
 ) -> None:
     """Add a site from a layout that gives every kind of site the same columns."""
     known = {field.name for field in fields(kind)}
-    for name in ("demand", "service"):
+    for name in ("demand", "service", "pickup", "penalty", "available_from"):
         if name not in known and values.get(name, 0) not in (0, UNREAD):
             cause = f"a {kind.__name__.lower()} cannot have {name} {shown(values[name])}"
             builder.complain(place, cause)
-    builder.add(kind(id, **{name: values[name] for name in values if name in known}), place)  # type: ignore[arg-type]
+    builder.add(kind(id, **{name: values[name] for name in values if name in known}), place)

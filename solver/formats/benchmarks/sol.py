@@ -1,72 +1,164 @@
-"""CVRPLIB's .sol files: a line of customer numbers, counted from 1, for each route."""
+"""The .sol files of CVRPLIB and PyVRP: a line of site numbers for each route.
+
+Sites count from 0, depots first. Where there are several kinds, route k belongs to vehicle k.
+"""
 
 import re
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
+from e2e_solve.solver.checker import Report, check
+from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.formats.benchmarks.lines import Line, TextBuilder
+from e2e_solve.solver.formats.benchmarks.lines import MAX_LINES, Line, TextBuilder
+from e2e_solve.solver.formats.benchmarks.vrp_fleet import vehicle_numbers
 from e2e_solve.solver.formats.files import write_atomically
 from e2e_solve.solver.formats.text import read_text
-from e2e_solve.solver.model import Instance
-from e2e_solve.solver.model.plan import Plan
+from e2e_solve.solver.model import Fleet, Instance
+from e2e_solve.solver.model.plan import Choices, Plan
 from e2e_solve.solver.model.validation import shown
 
 __all__ = ["read_sol", "require_sol_fits", "write_sol"]
 
-_ROUTE = re.compile(r"route\s*#?\s*\d*\s*:(.*)", re.IGNORECASE)
+_ROUTE = re.compile(r"route\s*#?\s*(\d{0,9})\s*:(.*)", re.IGNORECASE)
 _COST = re.compile(r"cost[\s:;]+([^\s;]+)[\s;]*", re.IGNORECASE)
 
 
 def require_sol_fits(instance: Instance, path: str | Path) -> None:
-    if instance.satellites or instance.stations or len(instance.depots) > 1:
-        raise InputError(
-            f"{path}: a .sol file holds only routes from one depot, without satellites or "
-            "stations; use a .json plan"
-        )
+    kinds = instance.vehicle_kinds
+    counts = [kind.count or MAX_LINES for kind in kinds]
+    if instance.satellites or instance.stations:
+        cause = "holds only routes without satellites or stations"
+    elif len(instance.depots) > 1 and any(len(kind.bases) != 1 for kind in kinds):
+        cause = "names no depots, so each vehicle must be based at one"
+    elif len(kinds) > 1 and sum(counts) >= MAX_LINES:
+        cause = f"has a line for each vehicle, so the kinds need counts, below {MAX_LINES:,} in all"
+    else:
+        return
+    raise InputError(f"{path}: a .sol file {cause}; use a .json plan")
 
 
 def read_sol(path: str | Path, instance: Instance) -> Plan:
     require_sol_fits(instance, path)
     builder = TextBuilder(read_text(path), str(path))
-    depot = instance.depots[0].id
-    routes, cost = [], None
+    kinds = instance.vehicle_kinds
+    unused = _vehicles(kinds)
+    routes, choices, claim, number = [], [], None, 0
     for line in builder.lines:
         if route := _ROUTE.fullmatch(line.text):
-            if customers := _customers(builder, line, route[1], instance):
-                routes.append((depot, *customers, depot))
-        elif claim := _COST.fullmatch(line.text):
-            cost = builder.number(line, "the cost", claim[1])
+            number = int(route[1] or number + 1)
+            if not (cells := re.findall(r"[^\s;,]+", route[2])):
+                continue
+            if kind := kinds[0] if len(kinds) == 1 else unused.pop(number, None):
+                routes.append(_stops(builder, line, cells, instance, kind))
+                choices.append(Choices(kind.name))
+            else:
+                cause = f"route {number} is given twice, or the fleet has no vehicle {number}"
+                builder.complain(builder.place(line), cause)
+        elif cost := _COST.fullmatch(line.text):
+            claim = line, builder.number(line, "the cost", cost[1])
         elif line.text.lower().startswith(("route", "cost")) or line.text[0].isdecimal():
             expected = "expected 'Route #1: 4 2 7' or 'Cost 123'"
             builder.complain(builder.place(line), f"{expected}, not {shown(line.text)}")
-    if not routes and not builder.problems:
+    optional = [order.id for order in instance.customers if order.penalty is not None]
+    serves_none = claim and len(optional) == len(instance.customers)
+    if not routes and not builder.problems and not serves_none:
         builder.complain(builder.source, "holds no line such as 'Route #1: 4 2 7'")
     builder.stop_if_faulty()
-    return Plan(instance.name, (), tuple(routes), cost=cost)
+    served = {id for route in routes for id in route}
+    plan = Plan(
+        instance.name,
+        (),
+        tuple(routes),
+        unserved=tuple(id for id in optional if id not in served),
+        delivery_choices=tuple(choices) if len(kinds) > 1 else (),
+    )
+    return replace(plan, cost=_stated_cost(builder, *claim, instance, plan)) if claim else plan
 
 
 def write_sol(plan: Plan, instance: Instance, path: str | Path) -> None:
     require_sol_fits(instance, path)
-    numbers = {customer.id: str(n) for n, customer in enumerate(instance.customers, 1)}
-    routes = [route[1:-1] for route in plan.delivery_routes if route[1:-1]]
+    numbers = {site.id: str(instance.index[site.id]) for site in instance.sites}
+    routes = _by_vehicle(plan, instance.vehicle_kinds, path)
     if strangers := [id for route in routes for id in route if id not in numbers]:
         raise InputError(f"{path}: cannot be written: {shown(strangers[0])} is not a customer")
     lines = [
-        f"Route #{n}: {' '.join(numbers[id] for id in route)}" for n, route in enumerate(routes, 1)
+        " ".join([f"Route #{n}:", *(numbers[id] for id in route)])
+        for n, route in enumerate(routes, 1)
     ]
     if plan.cost is not None:
         lines.append(f"Cost {plan.cost:.12g}")
     write_atomically(path, "\n".join(lines) + "\n")
 
 
-def _customers(builder: TextBuilder, line: Line, numbers: str, instance: Instance) -> list[str]:
+def _vehicles(kinds: tuple[Fleet, ...]) -> dict[int, Fleet]:
+    """The kind of each vehicle, by its number. With one kind, numbers mean nothing."""
+    if len(kinds) == 1:
+        return {}
+    pairs = zip(kinds, vehicle_numbers(kinds), strict=True)
+    return {number: kind for kind, numbers in pairs for number in numbers}
+
+
+def _by_vehicle(plan: Plan, kinds: tuple[Fleet, ...], path: str | Path) -> list[tuple[str, ...]]:
+    """The stops of each vehicle, between its start and its end."""
+    routes = [route[1:-1] for route in plan.delivery_routes]
+    if len(kinds) == 1:
+        return list(filter(None, routes))
+    waiting: dict[str, list[tuple[str, ...]]] = {}
+    for route, choices in zip(routes, plan.delivery_choices, strict=False):
+        waiting.setdefault(choices.vehicle, []).append(route)
+    placed = [
+        waiting[kind.name].pop(0) if waiting.get(kind.name) else ()
+        for _, kind in sorted(_vehicles(kinds).items())
+    ]
+    if sum(map(bool, placed)) < sum(map(bool, routes)):
+        raise InputError(f"{path}: cannot be written: the fleet has no vehicle for some route")
+    return placed
+
+
+def _stops(
+    builder: TextBuilder, line: Line, cells: list[str], instance: Instance, kind: Fleet
+) -> tuple[str, ...]:
+    base = kind.bases[0] if kind.bases else instance.depots[0].id
+    first, last = len(instance.depots), len(instance.sites) - 1
+    reload = instance.index[base] if kind.max_trips > 1 else None
     ids = []
-    last = len(instance.customers)
-    for cell in re.findall(r"[^\s;,]+", numbers):
-        if cell.isdecimal() and len(cell) < 10 and 1 <= int(cell) <= last:
-            ids.append(instance.customers[int(cell) - 1].id)
+    for cell in cells:
+        number = int(cell) if cell.isdecimal() and len(cell) < 10 else -1
+        if first <= number <= last or number == reload:
+            ids.append(instance.sites[number].id)
         else:
-            builder.complain(
-                builder.place(line), f"{shown(cell)} is not a customer from 1 to {last}"
-            )
-    return ids
+            cause = f"{shown(cell)} is not a customer from {first} to {last}"
+            builder.complain(builder.place(line), cause)
+    return (base, *ids, base)
+
+
+def _stated_cost(
+    builder: TextBuilder, line: Line, stated: float, instance: Instance, plan: Plan
+) -> float:
+    """In the instance's unit. PyVRP's `Cost:` lines use others, and do not say which.
+
+    One of those is taken only if the routes cost just that in it, to the last digit.
+    """
+    if ":" not in line.text:
+        return stated
+    report = check(instance, plan)
+    readings = {  # the true figure, and half of its last digit
+        "tenths": (10 * report.cost, 0.5),
+        "thousandths, with each leg rounded": (_in_thousandths(report), 0.5),
+        "hundreds": (report.cost / 100, 0.005),
+    }
+    for unit, (figure, rounding) in readings.items():
+        if report.cost >= 1 and not exceeds(abs(stated - figure), rounding):
+            builder.warn(builder.place(line), f"the cost {shown(stated)} was read as {unit}")
+            return report.cost
+    return stated
+
+
+def _in_thousandths(report: Report) -> float:
+    total = 1000 * report.cost
+    for route in report.vehicles:
+        legs = [1000 * (to.distance - at.distance) for at, to in pairwise(route.visits)]
+        total += route.kind.cost_per_distance * sum(round(leg) - leg for leg in legs)
+    return total

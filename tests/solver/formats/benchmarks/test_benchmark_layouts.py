@@ -1,12 +1,33 @@
+import re
+from collections import defaultdict
+from contextlib import suppress
 from math import inf
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from e2e_solve.cli.bench.fingerprint import digest
 from e2e_solve.solver.checker import check
-from e2e_solve.solver.errors import InputWarning
+from e2e_solve.solver.errors import InputError, InputWarning
 from e2e_solve.solver.formats import read, write_instance
 from e2e_solve.solver.formats.native.plan_file import read_plan
+from e2e_solve.solver.formats.options import ReadOptions
+from e2e_solve.solver.formats.reading import parse
 from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Satellite, Station
+
+PICKUPS = """\
+StringID Type x y demand DeliveryDemand PickupDemand ReadyTime DueDate ServiceTime
+D0 d 0 0 0 0 0 0 999 0
+F1 f 0 40 0 0 0 0 999 0
+F2 f 40 0 0 0 0 0 999 0
+C1 c 50 0 5 3 2 0 999 0
+Q battery /45.0/
+C load /10.0/
+r consumption /1.0/
+g charge time /1.0/
+v speed /1.0/
+"""
 
 
 def test_numeric_columns_mean_what_the_layout_says(samples):
@@ -30,6 +51,31 @@ def test_labelled_sites_go_by_their_type_and_keep_their_ids(samples):
     assert instance.trucks == Fleet(800, speed=2)
     battery = Battery(78.25, consumption=1.2, charge_time=0.5)
     assert instance.vehicles == Fleet(100, speed=2, battery=battery)
+
+
+def test_pickups_come_from_their_own_columns(tmp_path, problems):
+    (path := tmp_path / "a.txt").write_text(PICKUPS)
+    assert [(c.demand, c.pickup) for c in read(path).customers] == [(5, 0)]
+    assert [(c.demand, c.pickup) for c in read(path, pickups=True).customers] == [(3, 2)]
+    path.write_text(PICKUPS.replace("PickupDemand", "DivisionRate"))
+    assert problems(path, pickups=True) == ["a.txt: line 1: the column pickupdemand is missing"]
+
+
+def test_stations_with_one_id_are_told_apart(tmp_path):
+    (path := tmp_path / "a.txt").write_text(PICKUPS.replace("F2", "F1").replace("C1", "F1-2"))
+    with pytest.warns(InputWarning, match="line 4: another station is called 'F1' too"):
+        instance = read(path)
+    assert [(s.id, s.x) for s in instance.stations] == [("F1", 0), ("F1-3", 40)]
+
+
+def test_dellaerts_costs_are_fixed_and_his_cdcs_are_depots(samples):
+    instance = read(samples / "two-levels.json")
+    assert instance.kinds == (Fleet(20, 3, fixed_cost=50), Fleet(5, 9, fixed_cost=25))
+    assert instance.sites == (
+        Depot("D2", 0, 30, due=300),
+        Satellite("S1", 0, 0, due=301, service=10),
+        Customer("C0", 3, -4, demand=2, ready=60, due=80, service=7),
+    )
 
 
 def test_electric_dat_rounds_and_allows_one_station_at_a_time(samples):
@@ -88,6 +134,16 @@ def test_options_set_the_rounding_and_the_fleet_limit(samples):
         ("electric.dat", "2,800,2,50", "2.5,800,2,50", "line 2: count must be a whole number"),
         ("solomon.txt", " 10 ", " 1O ", "line 11: demand: '1O' is not a number"),
         ("solomon.txt", "DEMAND ", "", "line 8: expected the columns"),
+        ("two-levels.json", '"demand"', '"prize"', "customers[0]: the field 'prize' is not"),
+        ("two-levels.json", "[60, 80]", "[60]", "customers[0]: needs a number as its id, and a"),
+        (
+            "two-levels.json",
+            '"x": 3',
+            '"x": "3"',
+            "customers[0]: customer 'C0': x must be a number",
+        ),
+        ("two-levels.json", '"cost": 25', '"cost": -1', "second_level_vehicles: fixed_cost must"),
+        ("two-levels.json", '"cdcs"', '"depots"', "the field 'depots' is not supported"),
     ],
 )
 def test_a_fault_is_named_with_its_line(edited, problems, name, old, new, expected):
@@ -141,11 +197,31 @@ def test_a_public_plan_has_its_stated_cost(benchmarks):
     assert report.cost == pytest.approx(plan.cost, abs=0.01)
 
 
+@pytest.mark.filterwarnings("ignore::e2e_solve.solver.errors.InputWarning")
+@pytest.mark.parametrize("name", ["rich.vrp", "electric.evrp", "nonlinear.xml", "two-levels.json"])
+@settings(max_examples=150)
+@given(data=st.data())
+def test_any_wrong_word_is_an_input_error(samples, name, data):
+    words = re.split(r"([\w.]+)", (samples / name).read_text())
+    oddities = ["", "0", "-1", "0.5", "1e999", "1e-320", "9" * 30, "x", "null", "[]", "1 1", "\n"]
+    words[data.draw(st.sampled_from(range(1, len(words), 2)))] = data.draw(
+        st.sampled_from(oddities)
+    )
+    with suppress(InputError):
+        assert parse("".join(words).encode(), name, ReadOptions()).customers
+
+
 @pytest.mark.filterwarnings("ignore:.*R103_C10x")
-def test_every_public_instance_converts_without_loss(benchmarks, tmp_path, contents):
-    paths = [path for path in benchmarks.rglob("*") if path.suffix in (".txt", ".dat", ".vrp")]
-    assert paths
-    for path in paths:
-        write_instance(instance := read(path), tmp_path / "copy.json")
-        copy = read(tmp_path / "copy.json")
-        assert (copy.name, contents(copy)) == (instance.name, contents(instance)), path
+def test_every_public_instance_converts_without_loss(benchmarks, tmp_path):
+    """Of each folder, the first, the last and some between: the others differ only in figures."""
+    folders = defaultdict(list)
+    for path in sorted(benchmarks.rglob("*")):
+        is_json = path.suffix == ".json" and path.parent.name == "2e-vrptw"
+        is_xml = path.suffix == ".xml" and path.parent.name != "solutions"
+        if is_json or is_xml or path.suffix in (".txt", ".dat", ".vrp", ".evrp"):
+            folders[path.parent].append(path)
+    assert folders
+    for paths in folders.values():
+        for path in {*paths[::8], paths[-1]}:
+            write_instance(instance := read(path), tmp_path / "copy.json")
+            assert digest(read(tmp_path / "copy.json")) == digest(instance), path

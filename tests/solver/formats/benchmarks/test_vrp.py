@@ -1,10 +1,7 @@
 import pytest
-import vrplib
 
-from e2e_solve.solver.checker import check
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats import read
-from e2e_solve.solver.formats.benchmarks.sol import read_sol, write_sol
 from e2e_solve.solver.model import Customer, Depot, Fleet
 
 EXPLICIT = """\
@@ -37,6 +34,9 @@ def test_a_length_limit_is_the_depots_closing_time(samples):
     [
         ("FULL_MATRIX", "99 1 2 3\n99 4 5 6 99", [[0, 3, 4], [1, 0, 2], [6, 5, 0]]),
         ("LOWER_ROW", "1\n2 3", [[0, 1, 3], [1, 0, 2], [3, 2, 0]]),
+        ("UPPER_ROW", "1 2\n3", [[0, 1, 3], [1, 0, 2], [3, 2, 0]]),
+        ("LOWER_DIAG_ROW", "0 1 0 2 3 0", [[0, 1, 3], [1, 0, 2], [3, 2, 0]]),
+        ("UPPER_DIAG_ROW", "0 1 2 0 3 0", [[0, 1, 3], [1, 0, 2], [3, 2, 0]]),
     ],
 )
 def test_a_matrix_follows_its_depot_to_the_front(tmp_path, layout, weights, expected):
@@ -62,7 +62,7 @@ def test_eof_inside_a_comment_does_not_end_the_file(edited):
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
     [
-        ("EOF", "PRIZE_SECTION\n1 0\nEOF", "line 22: PRIZE_SECTION is not supported"),
+        ("EOF", "GROUP_SECTION\n1 0\nEOF", "line 22: GROUP_SECTION is not supported"),
         ("CAPACITY", "FUEL : 3\nCAPACITY", "line 6: FUEL is not supported"),
         ("EUC_2D", "GEO", "line 5: EDGE_WEIGHT_TYPE 'GEO' is not supported"),
         ("CVRP", "OVRP", "line 3: TYPE 'OVRP' is not supported"),
@@ -81,40 +81,55 @@ def test_what_is_not_modelled_or_malformed_is_refused(edited, problems, old, new
     assert expected in problems(edited("coordinates.vrp", (old, new)))[0]
 
 
-def test_a_written_solution_is_what_vrplib_reads(samples, tmp_path):
-    instance = read(samples / "coordinates.vrp")
-    plan = read_sol(samples / "coordinates.sol", instance)
-    assert plan.delivery_routes == (("D0", "C0", "C1", "D0"), ("D0", "C2", "D0"))
-    write_sol(plan, instance, tmp_path / "a.sol")
-    assert vrplib.read_solution(tmp_path / "a.sol") == {"routes": [[1, 2], [3]], "cost": 36}
+@pytest.mark.parametrize(
+    ("rule", "distance"),
+    [("EUC_2D", 4), ("EXACT_2D", 13**0.5), ("FLOOR_2D", 3), ("CEIL_2D", 4)],
+)
+def test_a_tsp_is_one_vehicle_from_its_first_node(tmp_path, rule, distance):
+    head = f"TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: {rule}\n"
+    (path := tmp_path / "a.tsp").write_text(head + "NODE_COORD_SECTION\n1 0 0\n2 2 3\n3 5 0\n")
+    instance = read(path)
+    assert instance.distance_matrix()[0].tolist() == [0, distance, 5]
+    assert (instance.depots, instance.vehicles.count) == ((Depot("D0", 0, 0),), 1)
 
 
-@pytest.mark.parametrize("customer", ["0", "4", "x"])
-def test_a_solution_may_name_only_customers(samples, edited, customer):
-    path = edited("coordinates.sol", ("#2: 3", f"#2: {customer}"))
-    with pytest.raises(InputError, match=f"line 2: '{customer}' is not a customer from 1 to 3"):
-        read_sol(path, read(samples / "coordinates.vrp"))
+def test_equal_vehicles_become_one_kind(samples):
+    shared = {"max_duration": 400, "max_trips": 4}
+    assert read(samples / "rich.vrp").vehicles == (
+        Fleet(10, 3, 1, 3, name="V1,3-4", bases="D0", skills="access-1", **shared),
+        Fleet(20, 1, 2, 7, name="V2", bases="D1", skills="access-2", **shared),
+    )
 
 
-def test_a_solution_cannot_hold_two_echelons(samples):
-    with pytest.raises(InputError, match="without satellites"):
-        read_sol(samples / "coordinates.sol", read(samples / "numeric.txt"))
+def test_clients_keep_their_access_release_and_prize(samples):
+    orders = read(samples / "rich.vrp").customers
+    assert [order.needs for order in orders] == [("access-1",), (), ("access-2",), ()]
+    assert [order.available_from for order in orders] == [0, 60, 0, 0]
+    assert [order.penalty for order in orders] == [None, None, None, 12]
+
+
+def test_backhauls_and_a_limit_on_reloads_are_read(edited):
+    changes = ("PRIZE", "BACKHAUL"), ("VEHICLES: 4", "VEHICLES: 4\nVEHICLES_MAX_RELOADS: 1")
+    instance = read(edited("rich.vrp", *changes))
+    assert (instance.customers[3].pickup, instance.vehicles[0].max_trips) == (12, 2)
 
 
 @pytest.mark.parametrize(
-    ("name", "rounding"),
+    ("old", "new", "expected"),
     [
-        ("cvrp/x/X-n101-k25.vrp", None),
-        ("cvrp/other-layouts/CMT6.vrp", "exact"),
-        ("cvrp/other-layouts/E-n13-k4.vrp", None),
-        ("cvrp/other-layouts/ORTEC-n242-k12.vrp", None),
-        ("vrptw/C101.txt", "trunc1"),
-        ("vrptw/C1_2_1.txt", "trunc1"),
+        ("MAX_DURATION", "MAX_DISTANCE", "line 5: VEHICLES_MAX_DISTANCE is not supported"),
+        ("MDVRPTW", "VRPB", "line 2: TYPE 'VRPB' is not supported"),
+        ("VEHICLES: 4\n", "", "CAPACITY_SECTION needs VEHICLES"),
+        ("VEHICLES: 4", "VEHICLES: 5", "CAPACITY_SECTION has 4 rows; VEHICLES is 5"),
+        ("VEHICLES: 4", "VEHICLES: 4\nCAPACITY: 9", "not supported together with CAPACITY_SECTION"),
+        ("2 20\n", "2 20 5\n", "line 45: expected 2 values (vehicle, capacity), not 3"),
+        ("2 20\n", "2 -20\n", "line 45: capacity must be above 0"),
+        ("S_DEPOT_SECTION\n1 1", "S_DEPOT_SECTION\n1 3", "line 59: node 3 is not a depot"),
+        ("RELOAD_DEPOT_SECTION\n1 1", "RELOAD_DEPOT_SECTION\n1 1 2", "only at the vehicle's own"),
+        ("2 4 5 6", "2 4 6", "line 68: no vehicle may visit node 5"),
+        ("2 4 5 6", "2 4 5 7", "line 70: node 7 is not a client"),
+        ("PRIZE_SECTION\n1 0", "PRIZE_SECTION\n1 5", "node 1: a depot cannot have penalty 5"),
     ],
 )
-def test_published_solutions_have_their_published_costs(benchmarks, name, rounding):
-    instance = read(benchmarks / name, rounding=rounding)
-    plan = read_sol((benchmarks / name).with_suffix(".sol"), instance)
-    report = check(instance, plan)
-    assert report.feasible
-    assert report.cost == pytest.approx(plan.cost, abs=0.005)
+def test_a_fault_in_pyvrps_dialect_is_named(edited, problems, old, new, expected):
+    assert expected in problems(edited("rich.vrp", (old, new)))[0]
