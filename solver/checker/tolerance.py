@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 ABSOLUTE_TOLERANCE = 1e-6
 RELATIVE_TOLERANCE = 1e-12
+PROOF_MARGIN = 1e-4  # well above the tolerance, so that rounding never proves an instance wrong
 
 Breaches = Iterator[str]
 

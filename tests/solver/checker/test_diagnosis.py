@@ -1,17 +1,29 @@
 import random
 from dataclasses import replace
 from itertools import pairwise
+from math import inf
 
 import numpy as np
 import pytest
+from brute_force_day import optimum
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from tiny_day import tiny_day
 
-from e2e_solve.solver.checker import check
+from e2e_solve.solver.checker import check, reach
 from e2e_solve.solver.checker.diagnosis import obstacles, shortfall
 from e2e_solve.solver.formats import read
-from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Instance, Satellite, Station
-from e2e_solve.solver.model.plan import Plan, TruckStop
+from e2e_solve.solver.model import (
+    Battery,
+    Customer,
+    Depot,
+    Fleet,
+    Instance,
+    Matrices,
+    Satellite,
+    Station,
+)
+from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
 
 
 def line(*, depot=None, satellite=None, far=None, **fields):
@@ -37,6 +49,15 @@ def electric(capacity, **battery):
     return Fleet(10, battery=Battery(capacity, **battery))
 
 
+def bikes_and(van=None, **bike):
+    return Fleet(**{"capacity": 5, "name": "bike"} | bike), van or Fleet(10, name="van")
+
+
+def bulky(**fields):
+    fields = {"vehicles": Fleet(10, other_capacities={"volume": 9})} | fields
+    return line(far={"other_demands": {"volume": 3}}, **fields)
+
+
 PROOFS = {  # each with the limit that is just enough
     "C1 has a demand of 6, above a vehicle's": (6, lambda v: line(vehicles=Fleet(v))),
     "too few vehicles: 1 of capacity 9.99": (10, lambda v: line(vehicles=Fleet(v, count=1))),
@@ -58,6 +79,57 @@ PROOFS = {  # each with the limit that is just enough
     ),
     "C1 is out of time: no vehicle can be there before 52": (52, lambda v: line(far={"due": v})),
     "C1 is ruled out by the closing time": (95, lambda v: line(satellite={"due": v})),
+    "C1 has a pickup of 12": (12, lambda v: line(far={"pickup": 12}, vehicles=Fleet(v))),
+    "C1 has a demand in volume of 3": (
+        3,
+        lambda v: bulky(vehicles=Fleet(10, other_capacities={"volume": v})),
+    ),
+    "trucks: 2 of capacity 1.49 can carry 2.98, but the total demand in volume is 3": (
+        1.5,
+        lambda v: bulky(trucks=Fleet(10, 2, other_capacities={"volume": v})),
+    ),
+    "too few trucks: 3 can carry 9.99": (4, lambda v: line(trucks=(Fleet(3, 2), Fleet(v, 1)))),
+    "too few vehicles: 2 can carry 9.99 in all their trips": (
+        8,
+        lambda v: line(vehicles=bikes_and(Fleet(v, 1), capacity=1, count=1, max_trips=2)),
+    ),
+    "too few vehicles with the skill cold": (
+        10,
+        lambda v: line(
+            customers=[Customer(f"C{n}", n, 0, demand=5, needs=["cold"]) for n in range(2)],
+            vehicles=bikes_and(capacity=v, count=1, skills=["cold"]),
+        ),
+    ),
+    "no kind of vehicle with the skill cold: for bike, it has a demand of 6": (
+        6,
+        lambda v: line(far={"needs": ["cold"]}, vehicles=bikes_and(capacity=v, skills=["cold"])),
+    ),
+    "capacity of 5; for vehicle-2, it is out of range": (
+        80,
+        lambda v: line(vehicles=bikes_and(electric(v))),
+    ),
+    "counting the 20.01 that it lacks": (80, lambda v: line(vehicles=electric(100, initial=v))),
+    "is at least 120": (120, lambda v: line(vehicles=electric(v), detour_factor=1.5)),
+    "serving it alone takes 83": (83, lambda v: line(vehicles=Fleet(10, max_duration=v))),
+    "when the shift ends at 94.99": (95, lambda v: line(vehicles=Fleet(10, shift_to=v))),
+    "(the shift starts at 30)": (
+        70,
+        lambda v: line(vehicles=Fleet(10, shift_from=30), far={"due": v}),
+    ),
+    "(it is available from 60)": (100, lambda v: line(far={"available_from": 60, "due": v})),
+    "there before 72": (72, lambda v: line(trucks=Fleet(10, shift_from=20), far={"due": v})),
+    "there before 47": (  # the quicker truck counts
+        47,
+        lambda v: line(trucks=(Fleet(10), Fleet(10, speed=2)), far={"due": v}),
+    ),
+    "there before 52, but": (  # from the other satellite it would be 50
+        52,
+        lambda v: line(
+            satellites=(Satellite("S0", 10, 0, service=2), Satellite("S1", 45, 0)),
+            vehicles=Fleet(10, bases=["S0"]),
+            far={"due": v},
+        ),
+    ),
 }
 
 
@@ -82,6 +154,57 @@ def test_a_depot_that_closes_too_soon_is_named():
 
 def test_a_satellite_that_closes_before_any_truck_comes_is_named():
     assert "satellite S0 closes at 9" in obstacles(line(satellite={"due": 9}))[0]
+
+
+@pytest.mark.parametrize(
+    ("field", "message"), [("shift_to", "shift ends at 21"), ("max_duration", "limit of 21 is up")]
+)
+def test_the_hours_of_trucks_are_named(field, message):
+    assert obstacles(line(trucks=Fleet(10, **{field: 22}))) == []
+    assert message in obstacles(line(trucks=Fleet(10, **{field: 21})))[0]
+
+
+@pytest.mark.parametrize("matrix", ["distances", "durations"])
+@pytest.mark.parametrize(
+    ("closed", "message"),
+    [
+        (np.s_[:3, 3], "C1 has no road that leads to it"),
+        (np.s_[3, :3], "C1 has no road that leads from it"),
+        (np.s_[0, 1], "a truck has no road to S0 and back"),
+    ],
+)
+def test_a_missing_road_is_named(matrix, closed, message):
+    legs = line().distance_matrix()
+    legs[1, 3] = inf
+    assert obstacles(line(**{matrix: legs})) == []  # by way of C0
+    legs[closed] = inf
+    assert message in obstacles(line(**{matrix: legs}))[-1]
+    kinds = {"trucks": (Fleet(10, profile="p"), Fleet(10)), "vehicles": bikes_and(profile="p")}
+    assert obstacles(line(**kinds, profiles={"p": Matrices(**{matrix: legs})})) == []
+
+
+def test_an_optional_order_is_no_obstacle_and_no_shortfall():
+    instance = line(far={"demand": 500, "due": 1, "penalty": 9}, vehicles=Fleet(10, 1))
+    assert obstacles(instance) == []
+    assert shortfall(instance, Plan("line", (), (("S0", "C0", "S0"),))) == []
+    assert obstacles(line(customers=instance.customers[1:])) == []
+
+
+def test_many_kinds_are_not_all_named():
+    (obstacle,) = obstacles(line(vehicles=[Fleet(5)] * 10))
+    assert obstacle.endswith("capacity of 5; and so on for 7 more kinds")
+
+
+def test_a_search_that_takes_too_long_proves_nothing(monkeypatch):
+    monkeypatch.setattr(reach, "MOST_LEGS", 0)
+    assert obstacles(line(far={"due": 51}, vehicles=electric(79))) == []
+    assert "a demand of 6" in obstacles(line(vehicles=Fleet(5)))[0]
+
+
+def test_no_refused_working_day_has_a_plan():
+    refused = [day for day in map(tiny_day, range(300)) if obstacles(day)]
+    assert len(refused) > 40
+    assert [day.name for day in refused if optimum(day)] == []
 
 
 def test_an_order_without_goods_waits_for_no_truck():
@@ -208,3 +331,10 @@ def test_shortfall_gives_the_obstacle_or_the_likely_limit(instance, reason):
     (given,) = shortfall(instance, Plan("line", (tour,), (("S0", "C0", "S0"),), unserved=("C1",)))
     assert given.startswith("customer C1")
     assert reason in given
+
+
+def test_shortfall_counts_only_the_vehicles_that_could_take_the_order():
+    instance = line(vehicles=bikes_and(Fleet(9, 1, name="van")))
+    plan = Plan("line", (), (("S0", "C0", "S0"),), delivery_choices=(Choices("van"),))
+    (given,) = shortfall(instance, plan)
+    assert "the fleet of 1 vehicle that could take it is all in use" in given
