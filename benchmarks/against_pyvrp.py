@@ -1,47 +1,100 @@
-"""Solve CVRP instances with PyVRP and with e2e-solve at the same time, one core each.
+"""Solve VRPLIB instances with PyVRP and with e2e-solve at the same time, one core each.
 
     pip install '.[compare]'
-    python benchmarks/against_pyvrp.py FOLDER [SECONDS] [SEED]
+    python benchmarks/against_pyvrp.py rich/* cvrp/x --seconds 30 --seeds 3
 
-Each NAME.vrp needs its best known solution, NAME.sol, beside it.
+Each NAME.vrp needs its best known solution, NAME.sol, beside it. A folder's name decides how
+distances are rounded. Where vehicles have allowed clients, only e2e-solve runs: PyVRP 0.14.1 does
+not stop at its time limit there.
 """
 
-import sys
-from concurrent.futures import ProcessPoolExecutor
+import argparse
+import warnings
+from concurrent.futures import Executor, ProcessPoolExecutor
 from pathlib import Path
-from statistics import mean
+from statistics import fmean
 
 import pyvrp
 import pyvrp.stop
 
 import e2e_solve
+from e2e_solve.cli.bench.settings import parse_seeds
+from e2e_solve.solver.errors import InputWarning
 from e2e_solve.solver.formats.benchmarks.sol import read_sol
 
+ROUNDINGS = {  # by folder; any other rounds to whole numbers
+    **dict.fromkeys(("access", "mixed-fleet", "multi-depot"), "exact"),
+    **dict.fromkeys(("multi-trip", "optional", "thousand"), "trunc1"),
+}
+IN_PYVRP = {"round": ("round", 1), "trunc1": ("dimacs", 10), "exact": ("exact", 1000)}  # and scale
 
-def ours(path: Path, seconds: float, seed: int) -> float:
-    result = e2e_solve.solve(path, workers=1, time_limit=seconds, seed=seed)
-    return result.cost if result.feasible and result.cost else float("inf")
-
-
-def theirs(path: Path, seconds: float, seed: int) -> float:
-    data = pyvrp.read(path, round_func="round")
-    return pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, collect_stats=False).cost()
+Gaps = list[float | None]  # in percent; None for a run without a feasible plan
 
 
-def main(folder: str, seconds: str = "30", seed: str = "0") -> None:
-    gaps = []
-    print("instance        best known   e2e-solve       PyVRP")
+def ours(path: Path, rounding: str, seconds: float, seed: int) -> float | None:
+    result = e2e_solve.solve(read(path, rounding), workers=1, time_limit=seconds, seed=seed)
+    return result.cost if result.feasible else None
+
+
+def theirs(path: Path, rounding: str, seconds: float, seed: int) -> float | None:
+    round_func, scale = IN_PYVRP[rounding]
+    data = pyvrp.read(path, round_func)
+    result = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, collect_stats=False)
+    return result.cost() / scale if result.is_feasible() else None
+
+
+def read(path: Path, rounding: str) -> e2e_solve.Instance:
+    """Files round by themselves, and those with a matrix refuse the option."""
+    return e2e_solve.read(path, rounding=None if rounding == "round" else rounding)
+
+
+def compare(
+    pool: Executor, path: Path, rounding: str, seconds: float, seeds: list[int]
+) -> tuple[Gaps, Gaps]:
+    instance = read(path, rounding)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # of the cost's unit
+        best = e2e_solve.check(instance, read_sol(path.with_suffix(".sol"), instance))
+    if not best.feasible:
+        raise SystemExit(f"{path}: its solution fails with --rounding {rounding}: {best}")
+    e2e_solve.solve(instance, workers=1, iterations=1)  # compiles, so that both start together
+    solvers = [ours] if any(order.needs for order in instance.customers) else [ours, theirs]
+    runs = [(s, pool.submit(s, path, rounding, seconds, seed)) for seed in seeds for s in solvers]
+    gaps: dict[object, Gaps] = {ours: [], theirs: []}
+    for solver, run in runs:
+        cost = run.result()
+        gaps[solver].append(None if cost is None else 100 * (cost / best.cost - 1))
+    show(path.stem, f"{best.cost:.1f}", *map(mean_gap, gaps.values()))
+    return gaps[ours], gaps[theirs]
+
+
+def mean_gap(gaps: Gaps) -> str:
+    solved = [gap for gap in gaps if gap is not None]
+    unsolved = f"({len(gaps) - len(solved)} unsolved) " if None in gaps else ""
+    return unsolved + (f"{fmean(solved):z.2f}%" if solved else "-")
+
+
+def show(name: str, *figures: str) -> None:
+    print(f"{name:20}", *(f"{figure:>20}" for figure in figures), flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--seeds", type=parse_seeds, default="1", help="as for e2e-solve bench")
+    parser.add_argument("--rounding", choices=IN_PYVRP, help="in place of the folder's")
+    options = parser.parse_args()
     with ProcessPoolExecutor(2) as pool:
-        for path in sorted(Path(folder).glob("*.vrp")):
-            instance = e2e_solve.read(path)
-            best = e2e_solve.check(instance, read_sol(path.with_suffix(".sol"), instance)).cost
-            runs = [
-                pool.submit(solver, path, float(seconds), int(seed)) for solver in (ours, theirs)
-            ]
-            gaps.append([100 * (run.result() / best - 1) for run in runs])
-            print(f"{path.stem:16}{best:10.0f}", *(f"{gap:10.2f}%" for gap in gaps[-1]), flush=True)
-    print(f"{'mean':26}", *(f"{mean(column):10.2f}%" for column in zip(*gaps, strict=True)))
+        for folder in options.folders:
+            if not (paths := sorted(folder.glob("*.vrp"))):
+                parser.error(f"{folder} holds no .vrp file")
+            rounding = options.rounding or ROUNDINGS.get(folder.resolve().name, "round")
+            show(folder.resolve().name, "best known", "e2e-solve", "PyVRP")
+            rows = [compare(pool, p, rounding, options.seconds, options.seeds) for p in paths]
+            sides = ([gap for gaps in side for gap in gaps] for side in zip(*rows, strict=True))
+            show("mean", "", *map(mean_gap, sides))
+            print()
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -18,6 +18,7 @@ NOT_INSTANCES = (
     *(".sol", "-fleet.csv", ".toml", ".md", ".py", ".log", ".pdf", ".zip"),
     *(".html", ".png", ".svg", ".geojson"),
 )
+_PLAN_MARKS = {".json": b'-plan"', ".xml": b"<solution"}  # in a file's first two lines
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,11 @@ class Case:
     fingerprint: str
     content: str  # like the fingerprint, but ids count too, since plans refer to them
     reference: Reference | None
+
+    @property
+    def counts_vehicles(self) -> bool:
+        """Whether the fewest vehicles come before the cost."""
+        return getattr(getattr(self.problem, "instance", None), "objective", "") == "vehicles"
 
 
 def find_files(paths: Sequence[Path], skip: Collection[Path]) -> dict[Path, str]:
@@ -64,10 +70,11 @@ def _instances_in(folder: Path, skipped: set[Path]) -> Iterator[Path]:
 
 def _is_plan(path: Path) -> bool:
     try:
-        if path.suffix.lower() != ".json" or not path.is_file():
+        mark = _PLAN_MARKS.get(path.suffix.lower())
+        if mark is None or not path.is_file():
             return False
         with path.open("rb") as file:
-            return b'-plan"' in file.readline(80) + file.readline(80)  # in its "format"
+            return mark in file.readline(80) + file.readline(80)
     except OSError:
         return False  # reading it as an instance will say why
 

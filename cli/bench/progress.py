@@ -15,6 +15,7 @@ from rich.table import Column
 from e2e_solve.cli.bench.results import Row
 from e2e_solve.cli.display.terminal import printable, say
 from e2e_solve.cluster.monitor import Observer
+from e2e_solve.solver.model.units import counted
 
 
 class Bar(Observer):
@@ -58,6 +59,9 @@ class Bar(Observer):
         self._display.update(self._task, completed=self._done)
         if self._in_lines:
             figure = "no plan" if row.cost is None else f"{row.objective} {row.cost:.2f}"
+            if row.vehicles is not None:
+                known = f" (reference {row.reference_vehicles})" if row.reference_vehicles else ""
+                figure = f"{counted(row.vehicles, 'vehicle')}{known}, {figure}"
             gap = "" if row.gap is None else f" ({row.gap:+z.2f}%)"
             say(f"[{self._done}/{self._runs}] {title}: {figure}{gap} in {row.seconds:.1f} s")
 

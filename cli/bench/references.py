@@ -31,7 +31,7 @@ class Reference:
     instance: str
     fingerprint: str  # empty in a row that goes by name
     group: str
-    vehicles: int | None  # the fleet limit that the cost holds for
+    vehicles: int | None  # those that the cost holds for: a limit, or the fewest known
     read_with: str  # the options that the cost holds for
     column: str
     cost: float | None
@@ -65,7 +65,7 @@ class References:
 
     def with_fleet_limit(self, instance: Any, names: Collection[str]) -> Instance | None:
         """The instance with the limit of the row that it then matches, if there is one."""
-        if not isinstance(instance, Instance):
+        if not isinstance(instance, Instance) or len(instance.vehicle_kinds) > 1:
             return None
         # Named rows first: one set of customers can be published with two fleet limits.
         for count in dict.fromkeys(row.vehicles for row in (*self.named(names), *self._rows)):
@@ -94,7 +94,8 @@ class _ReferenceFile:
         for row in self._rows:
             if any(row.cells[len(header.cells) :]):  # as an unquoted decimal comma leaves it
                 self._problems.append(f"{table.place(row)}: has more cells than the header")
-        self.cost_columns = [name for name in self._columns if name not in DESCRIPTIVE]
+        not_costs = {*DESCRIPTIVE, *(f"{name}_vehicles" for name in self._columns)}
+        self.cost_columns = [name for name in self._columns if name not in not_costs]
         if not self.cost_columns:
             raise InputError(f"{path}: has no column of costs beside 'instance'")
         figures = (self._text(row, name) for row in self._rows for name in self.cost_columns)
@@ -117,9 +118,10 @@ class _ReferenceFile:
         return references
 
     def _reference(self, row: Row, column: str) -> Reference:
-        vehicles = self._number(row, "vehicles")
+        counts = own if (own := f"{column}_vehicles") in self._columns else "vehicles"
+        vehicles = self._number(row, counts)
         if vehicles is not None and (vehicles < 1 or not vehicles.is_integer()):
-            self._complain(row, "vehicles", f"must be a whole number above 0, not {vehicles:g}")
+            self._complain(row, counts, f"must be a whole number above 0, not {vehicles:g}")
         return Reference(
             instance=self._text(row, "instance"),
             fingerprint=self._text(row, "fingerprint").lower(),

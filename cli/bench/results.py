@@ -38,10 +38,13 @@ class Row:
     fingerprint: str
     plan: str
     reasons: str
+    vehicles: int | None  # this and the next: only where the objective is vehicles
+    reference_vehicles: int | None
     notes: dict[str, Any]
 
 
 COLUMNS = [field.name for field in fields(Row) if field.name != "notes"]
+_COLUMNS_OF_EVERY_RELEASE = COLUMNS[: COLUMNS.index("vehicles")]
 
 
 def gap(cost: float | None, reference: float | None, sign: int) -> float | None:
@@ -57,7 +60,7 @@ def require_replaceable(path: Path) -> None:
     if path.is_file():
         with path.open("rb") as file:
             header = file.readline(1000)
-        if header and not all(name.encode() in header for name in COLUMNS):
+        if header and not all(name.encode() in header for name in _COLUMNS_OF_EVERY_RELEASE):
             raise InputError(f"{path}: is not from a benchmark; move it or choose another --output")
 
 
@@ -94,13 +97,15 @@ def by_group(rows: Sequence[Row]) -> str:
     sections = [(name, groups[name]) for name in sorted(groups, key=_numbers_by_value)]
     if len(sections) > 1:
         sections.append(("all", list(rows)))
+    by_vehicles = any(row.vehicles is not None for row in rows)
     lines = [
-        (_one_line(group), _one_line(method), *_figures(runs))
+        (_one_line(group), _one_line(method), *_figures(runs), *_fleets(runs) * by_vehicles)
         for group, members in sections
         for method, runs in _grouped(members, lambda row: row.method).items()
     ]
     header = ("Group", "Method", "Solved", "Best", "Mean", "Best gap", "Mean gap", "Seconds")
-    return _aligned([header, *lines], names=2)
+    fleet_header = ("Fewest vehicles", "Mean vehicles", "Reference", "Equal")
+    return _aligned([header + fleet_header * by_vehicles, *lines], names=2)
 
 
 def _numbers_by_value(name: str) -> str:
@@ -118,10 +123,11 @@ def _figures(runs: Sequence[Row]) -> tuple[str, ...]:
     solved = [row for row in runs if row.feasible]
     instances = _grouped(solved, lambda row: row.file).values()
     costs = [[row.cost or 0.0 for row in seeds] for seeds in instances]
+    with_fewest = [[row.cost or 0.0 for row in _with_fewest_vehicles(seeds)] for seeds in instances]
     gaps = [[row.gap for row in seeds if row.gap is not None] for seeds in instances]
     objectives = {row.objective for row in solved}
     if len(objectives) > 1:  # costs and profits have no common mean
-        costs = []
+        costs = with_fewest = []
     best = max if "profit" in objectives else min
 
     def average(of: Callable[[list[float]], float], lists: list[list[float]], style: str) -> str:
@@ -130,7 +136,7 @@ def _figures(runs: Sequence[Row]) -> tuple[str, ...]:
 
     return (
         f"{len(solved)}/{len(runs)}",
-        average(best, costs, "{:.2f}"),
+        average(best, with_fewest, "{:.2f}"),
         average(fmean, costs, "{:.2f}"),
         average(min, gaps, "{:+z.3f}%"),
         average(fmean, gaps, "{:+z.3f}%"),
@@ -138,13 +144,38 @@ def _figures(runs: Sequence[Row]) -> tuple[str, ...]:
     )
 
 
+def _with_fewest_vehicles(runs: Sequence[Row]) -> list[Row]:
+    fewest = min(row.vehicles or 0 for row in runs)
+    return [row for row in runs if (row.vehicles or 0) == fewest]
+
+
+def _fleets(runs: Sequence[Row]) -> tuple[str, ...]:
+    """Totals over the solved instances, and how many runs use as many as their reference."""
+    counted = [row for row in runs if row.vehicles is not None]
+    if not counted:
+        return ("-",) * 4
+    instances = _grouped(counted, lambda row: row.file).values()
+    used = [[row.vehicles or 0 for row in seeds] for seeds in instances]
+    known = [seeds[0].reference_vehicles or 0 for seeds in instances]
+    equal = [row.vehicles == row.reference_vehicles for row in counted if row.reference_vehicles]
+    return (
+        str(sum(map(min, used))),
+        f"{sum(map(fmean, used)):.1f}",
+        str(sum(known)) if all(known) else "-",
+        f"{sum(equal)}/{len(equal)}" if equal else "-",
+    )
+
+
 def gap_coverage(rows: Sequence[Row]) -> str:
     compared = [row for row in rows if row.gap is not None]
+    note = ""
+    if any(row.vehicles and row.reference_vehicles for row in rows):
+        note = " Only runs with as many vehicles as their reference have a gap."
     if not compared:
-        return "No solved instance has a reference cost."
+        return note.strip() or "No solved instance has a reference cost."
     columns = ", ".join(dict.fromkeys(row.reference_column for row in compared))
     some, everyone = (len({row.file for row in each}) for each in (compared, rows))
-    return _one_line(f"Gaps are to {columns}, on {some} of {everyone} instances.")
+    return _one_line(f"Gaps are to {columns}, on {some} of {everyone} instances.{note}")
 
 
 def _grouped(rows: Sequence[Row], key: Callable[[Row], str]) -> dict[str, list[Row]]:

@@ -104,6 +104,12 @@ class Benchmark:
 
     def _row(self, case: Case, entrant: Entrant, seed: int, outcome: Outcome, name: str) -> Row:
         reference = case.reference.cost if case.reference else None
+        vehicles = fewest = None
+        if case.counts_vehicles:
+            fewest = case.reference.vehicles if case.reference and reference else None
+            if outcome.cost is not None:
+                vehicles = len(self._store.plan(name, case.problem).delivery_routes)
+        comparable = fewest in (None, vehicles)
         return Row(
             instance=case.name,
             group=case.group,
@@ -113,7 +119,7 @@ class Benchmark:
             cost=outcome.cost,
             feasible=outcome.cost is not None,
             reference=reference,
-            gap=gap(outcome.cost, reference, case.problem.sign),
+            gap=gap(outcome.cost, reference, case.problem.sign) if comparable else None,
             seconds=outcome.seconds,
             steps=outcome.steps,
             startup_seconds=outcome.startup_seconds,
@@ -123,5 +129,7 @@ class Benchmark:
             fingerprint=case.fingerprint,
             plan="" if outcome.cost is None else f"{self._store.plans.name}/{name}",
             reasons="; ".join(outcome.reasons),
+            vehicles=vehicles,
+            reference_vehicles=fewest,
             notes=outcome.notes,
         )

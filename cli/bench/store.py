@@ -64,13 +64,16 @@ class Store:
         )
         write_atomically(self._runs / name, record + "\n")  # last: it marks the run as finished
 
+    def plan(self, name: str, problem: Problem) -> Any:
+        return load_plan(problem, self.plans / name)
+
     def recall(self, name: str, problem: Problem) -> Outcome | None:
         """A finished run, if its record is whole and its plan still passes the checker."""
         try:
             outcome = _outcome_from(parse_json(read_text(self._runs / name), name))
             if outcome.cost is None:
                 return outcome
-            verdict = problem.verify(load_plan(problem, self.plans / name))
+            verdict = problem.verify(self.plan(name, problem))
         except (ValueError, TypeError, KeyError):
             return None
         same = isclose(problem.sign * verdict.cost, outcome.cost, abs_tol=1e-6)

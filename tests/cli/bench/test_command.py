@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from e2e_solve.cli.bench.results import gap
+from e2e_solve.cli.bench.results import COLUMNS, Row, by_group, gap
 from e2e_solve.cli.bench.settings import entrants, parse_seeds
 from e2e_solve.cli.main import main
 from e2e_solve.cluster.session import Session
@@ -68,6 +68,26 @@ def test_each_run_gets_a_row_a_gap_and_a_checked_plan(capsys):
         assert main(["check", file, f"bench-results/{plan}"]) == 0
         history = json.loads(Path("bench-results", plan).read_text())["run"]["history"]
         assert history[-1][1] == float(cost)
+
+
+def test_with_the_objective_vehicles_only_equal_fleets_have_a_gap(capsys):
+    Path("mine.csv").write_text("instance,vehicles,best\na,1,8\nb,2,5\n")
+    for _ in ("made", "resumed"):
+        assert bench("set", "--objective", "vehicles", "--reference", "mine.csv") == 0
+        assert results("vehicles", "reference_vehicles", "gap") == [
+            ("1", "1", "25"),
+            ("1", "2", ""),
+        ]
+        header, line, *_ = capsys.readouterr().out.splitlines()
+        assert header.endswith("Fewest vehicles  Mean vehicles  Reference  Equal")
+        assert (line.split()[6], line.split()[8:]) == ("+25.000%", ["2", "2.0", "3", "1/2"])
+
+
+def test_the_best_run_is_among_those_with_the_fewest_vehicles():
+    same = dict.fromkeys(COLUMNS) | {"group": "g", "method": "m", "feasible": True, "seconds": 1}
+    runs = [Row(**same | {"vehicles": n, "cost": cost}, notes={}) for n, cost in [(3, 10), (2, 30)]]
+    figures = by_group(runs).splitlines()[1].split()
+    assert (figures[3:5], figures[8:]) == (["30.00", "20.00"], ["2", "2.5", "-", "-"])
 
 
 def test_methods_and_configs_run_side_by_side_with_their_notes():
@@ -180,6 +200,7 @@ def test_bad_files_are_reported_and_the_rest_go_on(capsys):
 
 def test_a_folder_may_hold_solutions_plans_and_the_results_themselves():
     Path("set/a.sol").write_text("Route #1: 1\n")
+    Path("set/a.xml").write_text('<?xml version="1.0"?>\n<solution instance="a"/>\n')
     Path("set/plan.json").write_text('{\n "format": "e2e-plan"}')
     assert bench(".") == bench(".") == 0
     assert results("instance") == [("a",), ("b",)]

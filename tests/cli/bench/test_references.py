@@ -1,4 +1,5 @@
 import csv
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -67,21 +68,23 @@ def test_every_bundled_row_belongs_to_its_public_file(benchmarks):
     files = [
         path
         for path in benchmarks.rglob("*.*")
-        if path.suffix in (".txt", ".dat", ".vrp")
+        if path.suffix in (".txt", ".dat", ".vrp", ".evrp", ".xml", ".json")
         and path.parent.name not in ("labelled", "older-copy")
+        and "plans" not in path.relative_to(benchmarks).parts
     ]
-    by_name = {path.stem: path for path in files}
     rows = [
         row
         for path in BUNDLED.glob("*.csv")
         for row in csv.DictReader(path.read_text().splitlines())
     ]
-    assert len(rows) == 286
+    assert len(rows) == 567
     for row in rows:
-        rounding = row.get("read_with", "").partition("--rounding ")[2] or None
-        vehicles = int(row["vehicles"]) if "vehicles" in row else None
-        instance = read(by_name[row["instance"]], rounding=rounding, vehicles=vehicles)
-        assert fingerprint(instance) == row["fingerprint"], row["instance"]
+        options = dict(re.findall(r"--(\w+) (\w+)", row.get("read_with", "")))
+        if row.get("read_with") == "--fleet-from-reference":
+            options = {"vehicles": int(row["vehicles"])}
+        namesakes = (path for path in files if path.stem == row["instance"])
+        marks = (fingerprint(read(path, **options)) for path in namesakes)
+        assert row["fingerprint"] in marks, row["instance"]
 
 
 @pytest.mark.filterwarnings("ignore:.*one row more")
@@ -102,6 +105,15 @@ def test_every_bundled_row_belongs_to_its_public_file(benchmarks):
         ("cvrp/x/X-n101-k25.vrp", {}, 27591),
         ("vrptw/C101.txt", {}, None),
         ("vrptw/C101.txt", {"rounding": "trunc1"}, 827.3),
+        ("vrptw/thousand/C1_10_8.vrp", {"rounding": "trunc1"}, 41648),
+        ("evrptw/c101_21.txt", {}, None),  # more vehicles may drive less
+        ("evrptw/c101_21.txt", {"objective": "vehicles"}, 1053.83),
+        ("evrptw/c101_21.txt", {"objective": "vehicles", "charging": "partial"}, 1043.38),
+        ("evrp-nl/tc0c10s2cf1.xml", {}, 19.7531),
+        ("evrp-cec/E-n22-k4.evrp", {}, 384.67),
+        ("2e-vrptw/Ca1-2-3-30.json", {}, 981.376),
+        ("rich/access/PR11A.vrp", {"rounding": "exact"}, 9807.696),
+        ("rich/multi-depot/PR11A.vrp", {"rounding": "exact"}, 6655.548),
     ],
 )
 def test_a_cost_holds_only_for_the_instance_as_published(file, options, cost, benchmarks, bundled):
@@ -147,6 +159,13 @@ def test_a_users_table_reads_the_same_however_it_was_saved(text, encoding, own):
 
 def test_another_column_can_be_chosen(own):
     assert own("instance,best,mean\na,1,2\n", against="Mean").find("", ["a"]).cost == 2
+
+
+def test_a_column_of_costs_may_have_its_own_vehicles(own):
+    text = "instance,vehicles,best,old,old_vehicles\na,3,10,9,4\n"
+    assert [own(text, column).find("", ["a"]).vehicles for column in (None, "old")] == [3, 4]
+    with pytest.raises(InputError, match=r"choose from: best, old$"):
+        own(text, "old_vehicles")
 
 
 def test_a_users_row_with_a_fingerprint_does_not_go_by_name(own):
