@@ -7,7 +7,8 @@ from math import inf
 from e2e_solve.solver.checker.routes import Route, Visit
 from e2e_solve.solver.checker.tolerance import Breaches, exceeds
 from e2e_solve.solver.model import Customer, Instance, Station
-from e2e_solve.solver.model.units import Units, number
+from e2e_solve.solver.model.units import Units, counted, number
+from e2e_solve.solver.model.validation import LARGEST
 
 CHARGE_ROUNDING = 1e-4  # a stated charge is no decision where it only repeats "to full"
 
@@ -79,6 +80,9 @@ def hours(instance: Instance, route: Route, supplied: Mapping[str, float]) -> Br
 
 def _departure(units: Units, route: Route, supplied: Mapping[str, float]) -> Breaches:
     base, leaves = route.visits[0].site, route.visits[0].departure
+    if route.choices.departure is not None and (exceeds(0, leaves) or leaves > LARGEST):
+        yield f"{route.name} leaves at {number(leaves)}, which is not a valid time"
+        return
     first_orders = _orders(route.trips[0]) if route.trips else []
     for earliest, event in (
         (base.ready, f"{base.id} opens"),
@@ -86,13 +90,11 @@ def _departure(units: Units, route: Route, supplied: Mapping[str, float]) -> Bre
         (supplied.get(base.id, 0.0), f"the last truck has unloaded at {base.id}"),
         *((order.available_from, f"{order.id} is available") for order in first_orders),
     ):
-        if earliest > 0 and exceeds(earliest, leaves):
+        if exceeds(earliest, leaves):
             yield (
                 f"{route.name} leaves at {units.time(leaves)}, "
                 f"before {event} at {units.time(earliest)}"
             )
-    if exceeds(0.0, leaves):
-        yield f"{route.name} leaves at {number(leaves)}, before the day begins"
 
 
 def battery(instance: Instance, route: Route) -> Breaches:
@@ -114,8 +116,12 @@ def battery(instance: Instance, route: Route) -> Breaches:
 
 def charges(instance: Instance, route: Route) -> Breaches:
     """The amounts that the plan states, against those that the stops can give."""
-    energy = Units(instance.real_units).energy
-    for visit, stated in zip(route.visits, route.choices.charged, strict=False):
+    energy, amounts = Units(instance.real_units).energy, route.choices.charged
+    if amounts and len(amounts) != len(route.visits):
+        stops = counted(len(route.visits), "stop")
+        yield f"{route.name} states {counted(len(amounts), 'charge')}, but has {stops}"
+        return
+    for visit, stated in zip(route.visits, amounts, strict=False):
         if stated is None or abs(stated - visit.charged) <= CHARGE_ROUNDING:
             continue
         claim = f"{route.name} charges {energy(stated)} at {visit.site.id}"

@@ -42,6 +42,8 @@ def _trucks(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches:
         yield from _quantities(route, stops)
         yield from route_rules.load(route)
         yield from route_rules.hours(instance, route, {})
+        if len(stops) == len(route.visits):
+            yield from route_rules.charges(instance, route)
     yield from _other_dimensions_on_trucks(instance, schedule)
 
 

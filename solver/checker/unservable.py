@@ -29,7 +29,7 @@ def unservable(instance: Instance, orders: Sequence[Customer]) -> dict[str, str]
     doubtful = np.ones(len(orders), dtype=bool)
     # Direct legs clear most instances quickly. What fails on them is tried with all detours.
     for detours in False, True:
-        proofs = {}
+        proofs: dict[str, list[_Proof]] = {}
         for kind in kinds:
             proofs[kind.name], suspects = [], doubtful & prover.has_skills(kind)
             for proof in prover.proofs(kind, detours) if suspects.any() else ():
@@ -43,9 +43,7 @@ def unservable(instance: Instance, orders: Sequence[Customer]) -> dict[str, str]
         needs = orders[position].needs
         able = [name for name, has in skills if has.issuperset(needs)]
         reasons = {
-            name: next(
-                proof.reason(position) for proof in proofs[name] if proof.rules_out[position]
-            )
+            name: next(why(position) for rules_out, why in proofs[name] if rules_out[position])
             for name in able[:MOST_KINDS_NAMED]
         }
         if len(able) == len(kinds) == len(reasons) and len(set(reasons.values())) == 1:
@@ -56,7 +54,7 @@ def unservable(instance: Instance, orders: Sequence[Customer]) -> dict[str, str]
             parts.append(f"and so on for {counted(unnamed, 'more kind')}")
         return f"suits no kind of vehicle{skilled}: {'; '.join(parts)}"
 
-    return {orders[position].id: reason(position) for position in np.flatnonzero(doubtful)}
+    return {order.id: reason(n) for n, order in enumerate(orders) if doubtful[n]}
 
 
 class _Prover:

@@ -14,7 +14,7 @@ from e2e_solve.solver.checker import Report, Route, Visit, check
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats.files import write_atomically
 from e2e_solve.solver.formats.text import parse_json, read_text
-from e2e_solve.solver.model import Customer, Instance, Station
+from e2e_solve.solver.model import Customer, Fleet, Instance, Station
 from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
 from e2e_solve.solver.model.units import rounded
 from e2e_solve.solver.model.validation import abridged
@@ -36,7 +36,8 @@ def plan_document(instance: Instance, plan: Plan, run: Mapping[str, Any]) -> dic
     report = check(instance, replace(plan, cost=None))  # the true cost replaces the claim
     version = _version_for(instance, plan, report)
     costs = report.costs._asdict() | (report.day_costs._asdict() if version > 1 else {})
-    entry = partial(_route_entry, version)
+    truck_entry = partial(_route_entry, version, instance.truck_kinds)
+    vehicle_entry = partial(_route_entry, version, instance.vehicle_kinds)
     trucks = [[stop._asdict() for stop in stops] for stops in plan.truck_routes]
     vehicles = [[{"id": id_} for id_ in ids] for ids in plan.delivery_routes]
     return _plain(
@@ -50,8 +51,8 @@ def plan_document(instance: Instance, plan: Plan, run: Mapping[str, Any]) -> dic
             "costs": {part: rounded(cost) for part, cost in costs.items()},
             "unserved": tuple(dict.fromkeys((*plan.unserved, *report.declined))),
             "violations": report.violations,
-            "truck_routes": list(map(entry, trucks, report.trucks)),
-            "delivery_routes": list(map(entry, vehicles, report.vehicles)),
+            "truck_routes": list(map(truck_entry, trucks, report.trucks)),
+            "delivery_routes": list(map(vehicle_entry, vehicles, report.vehicles)),
             "run": run,
         }
     )
@@ -81,22 +82,23 @@ def _version_for(instance: Instance, plan: Plan, report: Report) -> int:
         max(len(instance.truck_kinds), len(instance.vehicle_kinds)) > 1
         or report.declined
         or any(route.kind.cost_per_time or route.kind.max_duration < inf for route in routes)
-        or any(len(route.trips) > 1 or _charges_partly(route) for route in routes)
+        or any(len(route.trips) > 1 for route in routes)
     ):
         return 2
     if not plan.truck_choices and not plan.delivery_choices:
         return 1
     bare = check(instance, replace(plan, cost=None, truck_choices=(), delivery_choices=()))
-    return 1 if bare.violations == report.violations else 2
+    return 1 if (bare.violations, _charges(bare)) == (report.violations, _charges(report)) else 2
 
 
-def _charges_partly(route: Route) -> bool:
-    battery = route.kind.battery
-    return battery is not None and battery.charging == "partial" and route.count(Station) > 0
+def _charges(report: Report) -> list[float]:
+    return [rounded(visit.charged) for route in report.vehicles for visit in route.visits]
 
 
-def _route_entry(version: int, stops: Sequence[dict[str, Any]], route: Route) -> dict[str, Any]:
-    name = route.choices.vehicle or route.kind.name
+def _route_entry(
+    version: int, kinds: Sequence[Fleet], stops: Sequence[dict[str, Any]], route: Route
+) -> dict[str, Any]:
+    name = route.choices.vehicle or (route.kind.name if len(kinds) == 1 else "")
     kind = {"vehicle": name} if name else {}
     if len(stops) != len(route.visits):  # an unknown id leaves the route without a schedule
         return kind | {"stops": stops}
@@ -184,8 +186,9 @@ class _Reader:
             )
 
         charged = tuple(figure(position, "charged") for position in range(len(route["stops"])))
+        name = route.get("vehicle")
         return Choices(
-            vehicle=self.typed(route.get("vehicle") or "", str, f"{place}.vehicle"),
+            vehicle="" if name is None else self.typed(name, str, f"{place}.vehicle"),
             departure=figure(0, "departure") if charged else None,
             charged=charged if any(amount is not None for amount in charged) else (),
         )
