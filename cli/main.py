@@ -3,12 +3,14 @@
 Each module in `commands/` holds one command, as a function of the module's name.
 """
 
+import logging
 import os
 import pkgutil
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 import typer
@@ -28,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _set_up_process()
     words = list(sys.argv[1:] if arguments is None else arguments)
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _telling_of_roads():
         _show_input_warnings_plainly()
         try:
             _dispatch(words)
@@ -77,6 +79,25 @@ def _set_up_process() -> None:
         signal.signal(number, signal.default_int_handler)
     if hasattr(sys.stdout, "reconfigure"):  # a name the terminal cannot encode is no failure
         sys.stdout.reconfigure(errors="backslashreplace")
+
+
+class _Saying(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+@contextmanager
+def _telling_of_roads() -> Iterator[None]:
+    """Preparing a map or asking a server takes a while, and is logged."""
+    logger, handler = logging.getLogger("e2e_solve.roads"), _Saying()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def _show_input_warnings_plainly() -> None:

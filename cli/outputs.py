@@ -10,6 +10,7 @@ from e2e_solve.cli.plan_input import routing_instance
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats.benchmarks.sol import require_sol_fits, write_sol
 from e2e_solve.solver.formats.files import require_writable, write_atomically
+from e2e_solve.solver.formats.options import ReadOptions
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.search import Problem
 
@@ -19,6 +20,7 @@ class Outputs:
     problem: Problem
     plan: Path | None
     reports: Sequence[Path]
+    options: ReadOptions | None = None  # by which reports find the streets
 
     @property
     def paths(self) -> list[Path]:
@@ -52,7 +54,7 @@ class Outputs:
         for path in self.reports:
             from e2e_solve.cli.reports import write_report
 
-            write_report(self._instance_for(path), plan, path)
+            write_report(self._instance_for(path), plan, path, self.options)
         return self.paths
 
     def _instance_for(self, path: Path) -> Instance:

@@ -30,6 +30,7 @@ class Progress:
     cost: float | None  # of the best plan, as users see it
     missing: int
     workers: tuple[WorkerFigures, ...]
+    tier: int = 0  # the best plan's vehicles, where those count before its cost
 
 
 class Observer:
@@ -106,7 +107,7 @@ class Monitor:
             "seconds": round(self.seconds(), 3),
             "startup_seconds": round(time.monotonic() - self._called - self.seconds(), 3),
             "history": [
-                [round(when, 3), job.problem.sign * cost] for when, cost in run_state.history
+                [round(when, 3), job.problem.sign * rank.cost] for when, rank in run_state.history
             ],
             **run_state.notes,
         }
@@ -146,6 +147,7 @@ class Monitor:
             cost=job.problem.sign * best.cost if best else None,
             missing=best.missing if best else 0,
             workers=tuple(replace(worker) for worker in run_state.workers),
+            tier=best.tier if best else 0,
         )
 
     def _save(self, run_state: RunState) -> None:

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,14 @@ class WorkerIdentity:
     team_size: int = 1  # 1 where plans are not shared
 
 
+class Rank(NamedTuple):
+    """Orders plans, the best first."""
+
+    missing: int
+    tier: int
+    cost: float
+
+
 @dataclass(frozen=True)
 class Elite:
     """A plan worth sharing. It breaks no rule, except that it may leave `missing` orders out."""
@@ -51,10 +59,11 @@ class Elite:
     cost: float  # lower is better, whatever the problem shows to its users
     missing: int = 0
     family: str = ""  # plans of one family share their coarse structure
+    tier: int = 0  # counts before the cost: the vehicles used, where those come first
 
     @property
-    def rank(self) -> tuple[int, float]:
-        return self.missing, self.cost
+    def rank(self) -> Rank:
+        return Rank(self.missing, self.tier, self.cost)
 
 
 class Search(ABC):
@@ -115,6 +124,7 @@ class Verdict:
     cost: float  # on the scale of Elite.cost
     violations: tuple[str, ...] = ()  # every broken rule, apart from orders declared missing
     missing: int = 0
+    tier: int = 0
 
     @property
     def feasible(self) -> bool:

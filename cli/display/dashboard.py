@@ -25,11 +25,14 @@ class Dashboard:
         self._name = _one_line(name)
         self._objective = objective
         self._sign = sign
+        self._tier = 0
         self._bests: list[tuple[float, float]] = []
 
     def note(self, progress: Progress) -> None:
         if progress.cost is None or progress.missing:
             return
+        if progress.tier != self._tier:  # costs compare only within a tier
+            self._tier, self._bests = progress.tier, []
         if not self._bests or progress.cost != self._bests[-1][1]:
             self._bests.append((progress.seconds, progress.cost))
 
@@ -60,6 +63,8 @@ class Dashboard:
         best = Text.assemble(f"best {self._objective} ", (amount(progress.cost), "bold green"))
         if progress.missing:
             return best.append(f"  with {progress.missing} left out", "yellow")
+        if progress.tier:
+            best.append(f" with {counted(progress.tier, 'vehicle')}")
         (_, first), (found, _) = self._bests[0], self._bests[-1]
         change = f"{(progress.cost - first) / abs(first):+.1%}" if first else ""
         best.append(f"  {self._trend(progress.seconds)} ", "cyan")
@@ -92,8 +97,10 @@ class Dashboard:
         )
         return [*(_worker_row(worker, progress) for worker in shown), summary]
 
-    def _rank(self, worker: WorkerFigures) -> tuple[float, float]:
-        return (inf, inf) if worker.cost is None else (worker.missing, self._sign * worker.cost)
+    def _rank(self, worker: WorkerFigures) -> tuple[float, ...]:
+        if worker.cost is None:
+            return (inf,)
+        return worker.missing, worker.tier, self._sign * worker.cost
 
 
 def _time_bar(progress: Progress, width: int) -> Text:
@@ -136,9 +143,9 @@ def _rate(workers: Sequence[WorkerFigures]) -> str:
 def _cost(worker: WorkerFigures) -> str:
     if worker.cost is None:
         return "-"
-    return (
-        f"({worker.missing} out) {amount(worker.cost)}" if worker.missing else amount(worker.cost)
-    )
+    if worker.missing:
+        return f"({worker.missing} out) {amount(worker.cost)}"
+    return f"({worker.tier} veh.) {amount(worker.cost)}" if worker.tier else amount(worker.cost)
 
 
 def _one_line(text: str) -> str:

@@ -10,6 +10,7 @@ from e2e_solve.cli.display.figures import amount, compact
 from e2e_solve.cli.display.terminal import printable, say
 from e2e_solve.cluster.monitor import Observer, Progress
 from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.model.units import counted
 
 REDRAW_SECONDS = 0.45
 LINE_SECONDS = 1.0
@@ -121,6 +122,8 @@ def plain_line(objective: str, progress: Progress) -> str:
     best = "no plan yet" if progress.cost is None else f"best {objective} {amount(progress.cost)}"
     if progress.missing:
         best += f" with {progress.missing} left out"
+    elif progress.tier:
+        best += f" with {counted(progress.tier, 'vehicle')}"
     searching = [worker for worker in progress.workers if worker.state == "searching"]
     rate = compact(sum(worker.steps_per_second for worker in searching))
     return (

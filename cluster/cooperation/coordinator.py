@@ -5,7 +5,7 @@ from math import isclose, isfinite
 from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.cooperation.policy import NO_RANK, Entry, WorkerProgress, beats, choose
 from e2e_solve.cluster.cooperation.pool import ElitePool
-from e2e_solve.cluster.cooperation.run_state import RunState
+from e2e_solve.cluster.cooperation.run_state import Milestone, RunState
 from e2e_solve.cluster.cooperation.worker import Report
 from e2e_solve.solver.search import Elite, Problem
 
@@ -70,18 +70,19 @@ class Coordinator:
         """A saved plan that still fits is the one to beat."""
         verdict = self._job.problem.verify(self._job.start)
         if not verdict.violations:
-            self.run_state.best = Elite(self._job.start, verdict.cost, verdict.missing)
-            self.run_state.history = [] if verdict.missing else [(0.0, verdict.cost)]
+            start = Elite(self._job.start, verdict.cost, verdict.missing, tier=verdict.tier)
+            self.run_state.best = start
+            self.run_state.history = [] if start.missing else [(0.0, start.rank)]
 
     def _record(
-        self, elite: Elite, finder: int, trail: tuple[tuple[float, float], ...], seconds: float
+        self, elite: Elite, finder: int, trail: tuple[Milestone, ...], seconds: float
     ) -> bool:
         if not self._passes(elite, finder):
             return False
         self.run_state.best = elite
         if not elite.missing:
-            steps_there = [point for point in trail if point[1] >= elite.cost]
-            self.run_state.extend_history([*steps_there, (seconds, elite.cost)])
+            steps_there = [point for point in trail if point[1] >= elite.rank]
+            self.run_state.extend_history([*steps_there, (seconds, elite.rank)])
         return True
 
     def _admit(self, elite: Elite, finder: int) -> bool:
@@ -118,7 +119,8 @@ class Coordinator:
         figures.steps, figures.progress = report.steps, report.progress
         figures.taken += report.taken
         if report.rank != NO_RANK and report.index not in self._distrusted:
-            figures.missing, figures.cost = report.rank[0], self._job.problem.sign * report.rank[1]
+            figures.missing, figures.tier, cost = report.rank
+            figures.cost = self._job.problem.sign * cost
 
 
 def find_flaw(problem: Problem, elite: Elite) -> str | None:
@@ -128,6 +130,8 @@ def find_flaw(problem: Problem, elite: Elite) -> str | None:
         return verdict.violations[0]
     if verdict.missing != elite.missing:
         return f"it leaves out {verdict.missing} orders, not {elite.missing}"
+    if verdict.tier != elite.tier:
+        return f"it uses {verdict.tier} vehicles, not {elite.tier}"
     close = isclose(verdict.cost, elite.cost, rel_tol=COST_TOLERANCE, abs_tol=COST_TOLERANCE)
     if not close or not isfinite(elite.cost):
         shown, claimed = problem.sign * verdict.cost, problem.sign * elite.cost

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import inf
 
-from e2e_solve.solver.search import Elite
+from e2e_solve.solver.search import Elite, Rank
 
 EXCHANGE_SECONDS = 0.2
 MAX_EXCHANGES_PER_SECOND = 250  # over all workers; a large team reports less often
@@ -30,8 +30,7 @@ MIN_RECOMBINE_SECONDS = 0.03
 MAX_RECOMBINE_SECONDS = 30.0
 RECOMBINE_ROUNDS = range(ROUNDS, ROUNDS // 3, -3)
 
-Rank = tuple[int, float]  # orders left out, then cost
-NO_RANK: Rank = (2**63, inf)
+NO_RANK = Rank(2**63, 0, inf)
 
 
 @dataclass(eq=False)
@@ -80,11 +79,11 @@ def _needs_help(worker: WorkerProgress, best: Elite) -> bool:
     if worker.now < WARM_UP or worker.now - worker.helped < RESPITE:
         return False
     stalled = worker.now - max(worker.improved, worker.helped) >= PATIENCE
-    lagging = worker.rank > (best.missing, best.cost + LAG * abs(best.cost))
+    lagging = worker.rank > best.rank._replace(cost=best.cost + LAG * abs(best.cost))
     return stalled or lagging
 
 
 def beats(rank: Rank, other: Rank) -> bool:
     """Whether `rank` is better by more than rounding."""
-    missing, cost = rank
-    return (missing, cost + 1e-9 * max(1.0, abs(cost))) < other
+    missing, tier, cost = rank
+    return (missing, tier, cost + 1e-9 * max(1.0, abs(cost))) < other

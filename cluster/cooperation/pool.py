@@ -35,7 +35,8 @@ class ElitePool:
 
     def _trimmed(self, entries: list[Entry]) -> tuple[Entry, ...]:
         entries.sort(key=lambda entry: entry.elite.rank)
-        entries = [entry for entry in entries if entry.elite.missing == entries[0].elite.missing]
+        best = entries[0].elite  # only plans that differ from it in cost alone are worth sharing
+        entries = [entry for entry in entries if entry.elite.rank[:2] == best.rank[:2]]
         if len(entries) > self._size:
             families = [entry.elite.family for entry in entries]
             spare = [k for k, family in enumerate(families) if family in families[:k]]

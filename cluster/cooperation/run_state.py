@@ -7,7 +7,9 @@ from typing import Any
 
 from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.cooperation.policy import NO_RANK, beats
-from e2e_solve.solver.search import Elite
+from e2e_solve.solver.search import Elite, Rank
+
+Milestone = tuple[float, Rank]  # when a complete plan was found, in seconds
 
 
 @dataclass
@@ -22,13 +24,14 @@ class WorkerFigures:
     missing: int = 0
     sent: int = 0  # its plans that entered the pool
     taken: int = 0  # elites that it adopted
+    tier: int = 0
 
 
 @dataclass
 class RunState:
     workers: list[WorkerFigures]
     best: Elite | None = None  # verified
-    history: list[tuple[float, float]] = field(default_factory=list)  # (seconds, Elite.cost)
+    history: list[Milestone] = field(default_factory=list)
     notes: dict[str, Any] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
 
@@ -43,12 +46,12 @@ class RunState:
     def is_beaten_by(self, elite: Elite) -> bool:
         return beats(elite.rank, self.best.rank if self.best else NO_RANK)
 
-    def extend_history(self, trail: Iterable[tuple[float, float]]) -> None:
+    def extend_history(self, trail: Iterable[Milestone]) -> None:
         """Reports arrive out of order, so keep the points that no earlier one equals or beats."""
-        frontier: list[tuple[float, float]] = []
-        for seconds, cost in sorted([*self.history, *trail]):
-            if not frontier or beats((0, cost), (0, frontier[-1][1])):
-                frontier.append((seconds, cost))
+        frontier: list[Milestone] = []
+        for seconds, rank in sorted([*self.history, *trail]):
+            if not frontier or beats(rank, frontier[-1][1]):
+                frontier.append((seconds, rank))
         self.history = frontier
 
     def merge_notes(self, notes: dict[str, Any]) -> None:

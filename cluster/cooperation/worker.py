@@ -6,8 +6,9 @@ from math import inf
 from typing import Any
 
 from e2e_solve.cluster.cooperation.job import Job
-from e2e_solve.cluster.cooperation.policy import NO_RANK, Rank
-from e2e_solve.solver.search import Budget, Elite
+from e2e_solve.cluster.cooperation.policy import NO_RANK
+from e2e_solve.cluster.cooperation.run_state import Milestone
+from e2e_solve.solver.search import Budget, Elite, Rank
 
 SLICE_SECONDS = 0.02  # how exactly the history dates a plan
 MAX_SLICE_SECONDS = 0.2
@@ -34,7 +35,7 @@ class Report:
     steps_per_second: float = 0.0
     rank: Rank = NO_RANK
     elite: Elite | None = None  # left out if it was reported before
-    trail: tuple[tuple[float, float], ...] = ()  # (seconds, cost) of complete plans since then
+    trail: tuple[Milestone, ...] = ()  # since then
     parts: Any = None
     taken: int = 0  # elites adopted since the last report
     finished: bool = False
@@ -54,7 +55,7 @@ class Worker:
         self._slice = SLICE_SECONDS
         self._best: Elite | None = None
         self._reported: Elite | None = None
-        self._trail: list[tuple[float, float]] = []
+        self._trail: list[Milestone] = []
         self._taken = 0
         if assignment.start is not None:
             self._search.adopt(assignment.start)
@@ -115,6 +116,6 @@ class Worker:
             return
         self._best = best
         if not best.missing:
-            self._trail.append((found, best.cost))
+            self._trail.append((found, best.rank))
         slice_seconds = SLICE_PER_LOOK * (self.seconds - found)
         self._slice = min(max(SLICE_SECONDS, slice_seconds), MAX_SLICE_SECONDS)

@@ -11,7 +11,7 @@ from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.search import Table
 
 MARK = "@e2e-solve "
-VERSION = 1
+VERSION = 2  # the first had no tiers
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def parse_events(log: str) -> list[Event]:
             record = json.loads(line.partition(MARK)[2])
         except ValueError:
             continue
-        if record.pop("version") != VERSION:
+        if record.pop("version") not in range(1, VERSION + 1):
             raise InputError("this job was submitted by another release of e2e-solve: use that one")
         events.append(Event(**record))
     return events

@@ -48,6 +48,15 @@ def test_of_200_workers_the_best_are_shown_and_the_rest_summed():
     assert lines[-1].split() == ["+183", "more", "13.8M", "1818.00", "732", "366"]
 
 
+def test_vehicles_that_count_first_are_shown_and_start_the_trend_anew():
+    dashboard, progress = Dashboard("C101", "cost", 1), replace(progress_of(1), tier=9)
+    dashboard.note(replace(progress, seconds=1.0, cost=1000.0, tier=10))
+    dashboard.note(progress)
+    best = dashboard.draw(progress, 80, 24).plain.split("\n")[2]
+    assert "2000.00 with 9 vehicles" in best
+    assert "+0.0%" in best
+
+
 def test_a_name_stays_text():
     assert drawn(progress_of(1), "[red]\x1b[2J")[0].startswith(r"[red]\x1b[2J")
 

@@ -9,7 +9,7 @@ from toy import Toy, job
 from e2e_solve.cluster.cooperation import policy
 from e2e_solve.cluster.cooperation.coordinator import Coordinator
 from e2e_solve.cluster.cooperation.worker import Report
-from e2e_solve.solver.search import Elite
+from e2e_solve.solver.search import Elite, Rank
 
 TOY = Toy(20)
 BEST = TOY.elite(range(20))
@@ -34,12 +34,13 @@ def coordinator_of(workers, **options):
         (TOY.elite([0] * 20), "visited twice"),
         (replace(TOY.elite(range(19)), missing=0), "leaves out 1 orders, not 0"),
         (Elite(BEST.plan, float("-inf")), "not -inf"),
+        (replace(BEST, tier=3), "uses 0 vehicles, not 3"),
     ],
 )
 def test_a_false_claim_is_kept_out_and_reported_once(elite, flaw):
     coordinator = coordinator_of(1)
     for _ in range(2):
-        coordinator.exchange(report(0, elite, trail=((0.0, elite.cost),), notes={"optimal": True}))
+        coordinator.exchange(report(0, elite, trail=((0.0, elite.rank),), notes={"optimal": True}))
     run_state = coordinator.run_state
     assert (run_state.best, run_state.history, coordinator.pool.elites) == (None, [], [])
     assert not run_state.optimal
@@ -70,10 +71,31 @@ def test_stalled_workers_do_not_all_get_the_same_elite():
 
 def test_history_is_in_order_of_time_though_reports_are_not():
     coordinator = coordinator_of(2)
-    late = shuffled(1)
-    coordinator.exchange(report(0, late, seconds=0.5, trail=((0.1, 99.0), (0.4, late.cost))))
-    coordinator.exchange(report(1, BEST, seconds=0.4, trail=((0.2, 100.0), (0.3, BEST.cost))))
-    assert coordinator.run_state.history == [(0.1, 99.0), (0.3, BEST.cost)]
+    late, poor, poorer = shuffled(1), Rank(0, 0, 99.0), Rank(0, 0, 100.0)
+    coordinator.exchange(report(0, late, seconds=0.5, trail=((0.1, poor), (0.4, late.rank))))
+    coordinator.exchange(report(1, BEST, seconds=0.4, trail=((0.2, poorer), (0.3, BEST.rank))))
+    assert coordinator.run_state.history == [(0.1, poor), (0.3, BEST.rank)]
+
+
+class Tiered(Toy):
+    """A tour's tier is its first city."""
+
+    def verify(self, plan):
+        return replace(super().verify(plan), tier=plan[0])
+
+
+def test_a_lower_tier_wins_though_it_costs_more():
+    coordinator = Coordinator(job(problem=Tiered(20), workers=2))
+    cheap = replace(TOY.elite([*range(5, 20), *range(5)]), tier=5)
+    lean = replace(TOY.elite([1, *range(2, 20, 2), *range(3, 20, 2), 0]), tier=1)
+    coordinator.exchange(report(0, cheap, seconds=1.0))
+    coordinator.exchange(report(1, lean, seconds=2.0))
+
+    assert lean.cost > cheap.cost
+    assert coordinator.exchange(report(0, cheap, 0.9, seconds=3.0)) == lean
+    assert not coordinator.receive_recombined(cheap, 4.0)
+    assert coordinator.pool.elites == [coordinator.run_state.best] == [lean]
+    assert coordinator.run_state.history == [(1.0, cheap.rank), (2.0, lean.rank)]
 
 
 def test_a_new_coordinator_carries_on_from_the_run_state():

@@ -86,7 +86,7 @@ def test_the_lns_reaches_the_proved_optimum(seed):
     proof.advance()
     found = searched(instance, steps=20_000)
     if proof.notes()["optimal"]:
-        assert found.rank == (0, pytest.approx(proof.best().cost))
+        assert found.rank == (0, 0, pytest.approx(proof.best().cost))
     else:
         assert proof.notes()["proved_infeasible"]
         assert found.missing
@@ -119,7 +119,7 @@ def test_a_satellite_beyond_one_truckload_gets_split_deliveries():
 def test_one_route_may_hold_hundreds_of_customers():
     line = tuple(Customer(f"C{x}", x * 37 % 401, 0) for x in range(1, 401))
     instance = Instance(depots=(Depot("D", 0, 0),), customers=line, vehicles=Fleet(1, count=1))
-    assert searched(instance, steps=200).rank == (0, 800)
+    assert searched(instance, steps=200).rank == (0, 0, 800)
 
 
 @pytest.mark.parametrize(

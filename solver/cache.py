@@ -1,0 +1,29 @@
+"""Where compiled kernels, prepared maps and servers' answers are kept between runs."""
+
+import functools
+import os
+import tempfile
+from pathlib import Path
+
+import platformdirs
+
+
+def chosen_cache() -> Path:
+    """The user's cache folder. It may be read-only, as in an image, or absent."""
+    return Path(os.environ.get("E2E_SOLVE_CACHE") or platformdirs.user_cache_dir("e2e-solve"))
+
+
+@functools.cache
+def cache_root() -> Path:
+    """The first writable choice, so that a read-only install or home folder still works."""
+    chosen, user = chosen_cache(), os.getuid() if hasattr(os, "getuid") else 0
+    for folder in chosen, Path(tempfile.gettempdir(), f"e2e-solve-{user}"):
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        # The cache holds code, so a folder that someone else put in /tmp will not do.
+        if folder == chosen or folder.lstat().st_uid == user:
+            return folder
+    return Path(tempfile.mkdtemp(prefix="e2e-solve-"))
