@@ -4,8 +4,10 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from e2e_solve.solver.checker import check
 from e2e_solve.solver.errors import InputError, InputWarning
 from e2e_solve.solver.formats.benchmarks.sol import read_sol
+from e2e_solve.solver.formats.options import ROUNDINGS, ReadOptions
 from e2e_solve.solver.formats.text import parse_json, read_text
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.search import Problem
@@ -21,6 +23,21 @@ def load_plan(problem: Problem, path: Path) -> Any:
         message = f"{path}: was made for an instance named {made_for!r}, not {problem.name!r}"
         warnings.warn(message, InputWarning, stacklevel=2)
     return plan
+
+
+def rounding_that_fits(problem: Problem, path: Path) -> str | None:
+    """Another rule for distances, under which a .sol file passes. Such files do not name theirs."""
+    if path.suffix.lower() != ".sol" or not path.is_file():  # a pipe can be read only once
+        return None
+    instance = routing_instance(problem, f"{path}: a .sol file")
+    if instance.distances is not None or instance.metric not in ROUNDINGS:
+        return None
+    for rounding in ROUNDINGS:
+        rounded = ReadOptions(rounding=rounding).applied_to(instance, instance.name)
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            if check(rounded, read_sol(path, rounded)).feasible:
+                return rounding
+    return None
 
 
 def routing_instance(problem: Problem, needed_by: str) -> Instance:

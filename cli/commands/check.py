@@ -2,7 +2,7 @@
 
 import typer
 
-from e2e_solve.cli.display.terminal import printable
+from e2e_solve.cli.display.terminal import printable, say
 from e2e_solve.cli.exit_status import Exit
 from e2e_solve.cli.options.reading import InstancePath, PlanPath, Reading
 
@@ -17,7 +17,7 @@ def check(
 
     Exits 0 if the plan is feasible at its stated cost, and 1 if it is partial or breaks a rule.
     """
-    from e2e_solve.cli.plan_input import load_plan
+    from e2e_solve.cli.plan_input import load_plan, rounding_that_fits
     from e2e_solve.solver.loading import load_problem
     from e2e_solve.solver.model.units import counted
 
@@ -36,4 +36,6 @@ def check(
     for remark in remarks:
         print("  " + printable(remark).replace("\n", r"\n"))
     if not verdict.feasible:
+        if rounding := rounding_that_fits(problem, plan):
+            say(f"The plan passes with --rounding {rounding}.")
         raise typer.Exit(Exit.NO_PLAN)

@@ -8,8 +8,9 @@ from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.model import Fleet, Instance
 from e2e_solve.solver.model.validation import Rule, one_of, optional, shown, true_or_false, whole
 
+ROUNDINGS = ("exact", "round", "trunc1")
 _RULES: dict[str, Rule] = {
-    "rounding": optional(one_of("exact", "round", "trunc1")),
+    "rounding": optional(one_of(*ROUNDINGS)),
     "vehicles": optional(whole(1)),
     "charging": optional(one_of("full", "partial")),
     "objective": optional(one_of("cost", "vehicles")),

@@ -24,7 +24,7 @@ def parse(text: str, source: str) -> tuple[KeywordBuilder, Instance]:
     total = size + stations
     points = builder.table("NODE_COORD_SECTION", "node", "xy", total, "DIMENSION plus STATIONS")
     demands = builder.table("DEMAND_SECTION", "node", ["demand"], size, "DIMENSION")
-    depots = builder.nodes("DEPOT_SECTION", "a depot", size)
+    depots = set(builder.nodes("DEPOT_SECTION", "a depot", size))
     if builder.nodes("STATIONS_COORD_SECTION", "a station", total) != [*range(size + 1, total + 1)]:
         cause = f"the stations must be the {stations} nodes after node {size}"
         builder.complain(entries["STATIONS_COORD_SECTION"].place, cause)

@@ -69,8 +69,9 @@ def parse(text: str, source: str) -> tuple[KeywordBuilder, Instance]:
     rule = builder.value("EDGE_WEIGHT_TYPE")
     fields: dict[str, Any] = {"metric": _METRICS.get(rule, "exact")}
     if rule in _ROUNDINGS:
-        weights = _ROUNDINGS[rule](_straight_lines(nodes))
-    if weights is not None:
+        sites = [nodes[node] for node in depots + clients]
+        fields["distances"] = _rounded_distances(sites, _ROUNDINGS[rule])
+    elif weights is not None:
         order = np.array(depots + clients, dtype=int) - 1
         fields["distances"] = weights[np.ix_(order, order)]
     if name := builder.value("NAME"):
@@ -152,7 +153,11 @@ def _add_sites(
             customers += 1
 
 
-def _straight_lines(nodes: dict[int, dict[str, Any]]) -> Matrix:
-    x, y = (np.array([values[axis] for values in nodes.values()]) for axis in "xy")
+def _rounded_distances(sites: list[dict[str, Any]], rounding: np.ufunc) -> Matrix:
+    x, y = (np.array([site[axis] for site in sites]) for axis in "xy")
+    matrix = np.empty((len(sites), len(sites)))
     with np.errstate(all="ignore"):  # coordinates that overflow are refused with their sites
-        return np.array([distances_from(*at, x, y, "exact") for at in zip(x, y, strict=True)])
+        for row in range(len(sites)):
+            matrix[row] = rounding(distances_from(x[row], y[row], x, y, "exact"))
+    matrix.flags.writeable = False  # so that the instance needs no copy
+    return matrix

@@ -6,7 +6,7 @@ A kind is named for its vehicles, such as V1-3,7, since a .sol file goes by thei
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import accumulate, chain, groupby, pairwise
 from typing import Any
 
 from e2e_solve.solver.formats.benchmarks.keywords import KeywordBuilder, Values
@@ -53,15 +53,20 @@ def read(
 
 def vehicle_numbers(kinds: Sequence[Fleet]) -> list[list[int]]:
     """Those of each kind, from 1: as the names say, or else in the order of the kinds."""
-    in_order, total = [], 0
-    for kind in kinds:
-        in_order.append(list(range(total + 1, (total := total + (kind.count or 0)) + 1)))
-    if not all(_NUMBERED.fullmatch(kind.name) for kind in kinds):
-        return in_order
-    spans = ([span.split("-") for span in kind.name[1:].split(",")] for kind in kinds)
-    named = [[n for ends in own for n in range(int(ends[0]), int(ends[-1]) + 1)] for own in spans]
-    each_once = sorted(n for numbers in named for n in numbers) == list(range(1, total + 1))
-    return named if each_once and list(map(len, named)) == list(map(len, in_order)) else in_order
+    counts = [kind.count or 0 for kind in kinds]
+    named = [_numbers_in(kind.name, count) for kind, count in zip(kinds, counts, strict=True)]
+    if sorted(chain(*named)) == list(range(1, sum(counts) + 1)):
+        return named
+    return [list(range(first, end)) for first, end in pairwise(accumulate(counts, initial=1))]
+
+
+def _numbers_in(name: str, count: int) -> list[int]:
+    """Those that a kind's name lists, if they are as many as its vehicles."""
+    if not _NUMBERED.fullmatch(name):
+        return []
+    ends = (span.split("-") for span in name[1:].split(","))
+    spans = [range(int(pair[0]), int(pair[-1]) + 1) for pair in ends]
+    return list(chain(*spans)) if sum(map(len, spans)) == count else []
 
 
 def _name(numbers: list[int]) -> str:

@@ -57,7 +57,7 @@ def test_reading_options_apply(run):
 def test_a_sol_file_is_checked(run):
     Path("pair.sol").write_text("Route #1: 1\nRoute #2: 2\nCost 12\n")
     assert run("check pair.json pair.sol --rounding round")[:2] == (0, "feasible: cost 12.00\n")
-    assert run("check pair.json pair.sol")[0] == 1
+    assert run("check pair.json pair.sol")[::2] == (1, "The plan passes with --rounding round.\n")
 
 
 def test_a_plan_for_another_instance_draws_a_warning(run):
