@@ -26,6 +26,7 @@ class InstanceBuilder:
         self.problems: list[str] = []
         self.sheets: dict[str, Table] = {}  # a workbook's matrices, still to be read
         self.kind_places: list[Place] = []  # in the order of Instance.kinds
+        self.setting_places: dict[str, str] = {}  # by the field of Instance
         self._sites: list[tuple[Site, Place]] = []
 
     @property
@@ -85,12 +86,14 @@ class InstanceBuilder:
         except InvalidValuesError as error:
             was_faulty = bool(self.problems)
             for fault in error.faults:
+                if was_faulty and fault.field in ("needs", "other_demands"):
+                    continue  # the stand-ins have no skills and no further capacities
                 if fault.site is not None:
                     self._record(fault, places[fault.site])
                 elif fault.kind is not None and fault.kind < len(self.kind_places):
                     self._record(fault, self.kind_places[fault.kind])
                 elif not (was_faulty and fault.field in SITE_GROUPS):  # its rows may be at fault
-                    self._record(fault, self.source)
+                    self._record(fault, self.setting_places.get(fault.field, self.source))
         self.stop_if_faulty()
         return instance
 

@@ -30,15 +30,7 @@ class Notation:
 
         Where there are none, the `usual` mark is assumed, if it is the only one seen.
         """
-        marks: set[str] = set()
-        doubtful: set[str] = set()
-        for cell in cells:
-            if isinstance(cell, str) and ("." in cell or "," in cell):
-                fitting = _marks_that_fit(_tidy(cell))
-                if len(fitting) == 1:
-                    marks.update(fitting)
-                elif fitting:
-                    doubtful.add("," if "," in cell else ".")
+        marks, doubtful = _evidence(cells)
         if not marks and doubtful <= {usual}:
             return cls(usual)
         return cls(marks.pop() if len(marks) == 1 else None)
@@ -61,6 +53,25 @@ class Notation:
             decimal = self.decimal
         digits = re.sub(rf"[^\deE+\-{decimal}]", "", text)
         return float(digits.replace(",", "."))
+
+
+def marks_shown(cells: Iterable[object]) -> set[str]:
+    """The decimal marks of the numbers that can be read in only one way."""
+    return _evidence(cells)[0]
+
+
+def _evidence(cells: Iterable[object]) -> tuple[set[str], set[str]]:
+    """Marks that are surely decimal, and marks that may be."""
+    marks: set[str] = set()
+    doubtful: set[str] = set()
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            fitting = _marks_that_fit(_tidy(cell))
+            if len(fitting) == 1:
+                marks.update(fitting)
+            elif fitting:
+                doubtful.add("," if "," in cell else ".")
+    return marks, doubtful
 
 
 def is_number(cell: str) -> bool:

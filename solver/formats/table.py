@@ -26,6 +26,7 @@ class Unreadable(NamedTuple):
     """A cell of a workbook that holds no usable value."""
 
     cause: str
+    text: str = ""  # how it reads, if it is a date
 
 
 Cell = str | float | Unreadable  # "" is empty
@@ -63,7 +64,9 @@ def tidy(text: str) -> str:
 
 def as_text(cell: Cell) -> str:
     """A sheet holds the id 101 as a number."""
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+    if isinstance(cell, Unreadable):
+        return cell.text
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def csv_table(text: str, source: str, score: Callable[[Sequence[str]], int]) -> Table:
@@ -100,6 +103,8 @@ def guarded(text: str) -> str:
 
 
 def _unguarded(text: str) -> str:
+    if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
+        return text[2:-1]  # how exports keep a spreadsheet from dropping leading zeros
     return text[1:] if _GUARDED_FORMULA.match(text) else text
 
 

@@ -5,8 +5,9 @@ from pathlib import Path
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats.files import require_writable, write_atomically
 from e2e_solve.solver.formats.native.instance_writer import instance_text
-from e2e_solve.solver.formats.tables.planner_writer import csv_files, workbook_file
 from e2e_solve.solver.model import Instance
+
+_TABLE_SUFFIXES = (".xlsx", ".csv")
 
 
 def write_instance(instance: Instance, path: str | Path) -> None:
@@ -16,14 +17,29 @@ def write_instance(instance: Instance, path: str | Path) -> None:
 
 def instance_files(instance: Instance, path: Path) -> dict[Path, bytes]:
     """The content of `path`, and of any file that belongs beside it."""
-    match path.suffix.lower():
-        case ".json":
-            return {path: instance_text(instance).encode()}
-        case ".xlsx":
-            return {path: workbook_file(instance, path)}
-        case ".csv":
-            return csv_files(instance, path)
-    raise InputError(f"{path}: the name of an instance file must end in .json, .xlsx or .csv")
+    if path.suffix.lower() == ".json":
+        return {path: instance_text(instance).encode()}
+    if path.suffix.lower() not in _TABLE_SUFFIXES:
+        raise InputError(f"{path}: the name of an instance file must end in .json, .xlsx or .csv")
+    from e2e_solve.solver.formats.tables.planner_writer import instance_tables
+    from e2e_solve.solver.formats.tables.table_files import table_files
+
+    return table_files(instance_tables(instance, path), path)
+
+
+def paired_files(day: Instance, orders: Path, sites: Path, load_unit: str) -> dict[Path, bytes]:
+    """The day's orders, and the standing file with all else."""
+    from e2e_solve.solver.formats.tables.planner_writer import instance_tables, split_off_orders
+    from e2e_solve.solver.formats.tables.table_files import table_files
+
+    for path in orders, sites:
+        if path.suffix.lower() not in _TABLE_SUFFIXES:
+            raise InputError(f"{path}: with --sites, both names must end in .xlsx or .csv")
+    rows, standing = split_off_orders(instance_tables(day, sites), load_unit)
+    files = table_files(standing, sites)
+    if orders.resolve() in map(Path.resolve, files):
+        raise InputError(f"{orders}: is needed for the standing file; name another for the orders")
+    return table_files({"orders": rows}, orders) | files
 
 
 def write_files(files: dict[Path, bytes]) -> None:

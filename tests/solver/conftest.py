@@ -48,8 +48,12 @@ def contents():
     """Everything in an instance but its name, in a form that compares."""
 
     def of(instance):
-        matrices = [m is not None and m.tolist() for m in (instance.distances, instance.durations)]
+        matrices = {
+            profile: [m is not None and m.tolist() for m in (given.distances, given.durations)]
+            for profile, given in {None: instance, **(instance.profiles or {})}.items()
+        }
         fleets = instance.vehicles, instance.trucks
-        return instance.sites, fleets, instance.metric, instance.real_units, matrices
+        settings = instance.detour_factor, instance.objective, instance.service_is_paid
+        return instance.sites, fleets, instance.metric, instance.real_units, settings, matrices
 
     return of

@@ -159,19 +159,19 @@ def _state_clocks(document: Document) -> None:
 
 
 def _hourly(per_minute: float) -> Any:
-    return _shortest(per_minute * 60, lambda per_hour: per_hour / 60 == per_minute)
+    return shortest(per_minute * 60, lambda per_hour: per_hour / 60 == per_minute)
 
 
 def _state_power(document: Document) -> None:
     """Kilowatts in place of minutes per kWh, where that loses nothing."""
     if 60 / MAX_KW < (minutes := document.get("charge_time", 0)) < 60 / MIN_KW:
-        power = _shortest(60 / minutes, lambda kw: 60 / kw == minutes)
+        power = shortest(60 / minutes, lambda kw: 60 / kw == minutes)
         if 60 / power == minutes:
             document["power"] = power
             del document["charge_time"]
 
 
-def _shortest(value: float, converts_back: Callable[[float], bool]) -> Any:
+def shortest(value: float, converts_back: Callable[[float], bool]) -> Any:
     """The figure a person would have typed: 22, not 21.999999999999996."""
     typed = (float(f"{value:.{digits}g}") for digits in range(1, 16))
     close = (*typed, value, nextafter(value, inf), nextafter(value, 0))

@@ -1,110 +1,150 @@
-"""The columns of the planners' tables, and the other headings they are known by."""
+"""Which of our columns a single heading names, and which files belong to a table."""
 
 import re
-from collections.abc import Iterable, Mapping
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping
+from difflib import get_close_matches
+from enum import IntEnum
+from functools import lru_cache
 from pathlib import Path
-from typing import Literal, NamedTuple
-from unicodedata import normalize
+from typing import NamedTuple
 
 from e2e_solve.solver.formats.table import best_delimiter
+from e2e_solve.solver.formats.tables import vocabulary
+from e2e_solve.solver.formats.tables.measures import LOAD_MEASURES, Unit, unit_named
+from e2e_solve.solver.formats.tables.schema import FLEET_COLUMNS, SETTINGS, SITE_COLUMNS, Columns
+from e2e_solve.solver.formats.tables.vocabulary import FILLERS, meanings, simplified
+
+_LONGEST_HEADING = 80
+_BRACKETED = re.compile(r"(.*?) ?[(\[](?:in |en )?([^()\[\]]*)[)\]]")
+_LAST_WORD = re.compile(r"(.+?)(?:[ _,/.-]+|(?<=[a-z])(?=[A-Z]))([^ _,]+)")
+_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
+_LOAD_MEASURE = meanings(vocabulary.LOADS)
 
 
-class Column(NamedTuple):
-    field: str  # in the native file
-    kind: Literal["text", "number", "clock", "minutes", "curve"]
-    meaning: str
-    aliases: tuple[str, ...] = ()
+class Rank(IntEnum):
+    """Of two headings for one column, the lower rank has it. Equals are in conflict."""
+
+    MAPPED = 0
+    USUAL = 1
+    LOOSE = 2
+    SPARE = 3
 
 
-Columns = Mapping[str, Column]
+class Sense(NamedTuple):
+    """What a heading means."""
 
-SITE_COLUMNS: Columns = {
-    "id": Column("id", "text", "Your own code for the site; no two alike."),
-    "type": Column("type", "text", "depot, satellite, station or customer.", ("kind",)),
-    "name": Column("name", "text", "Shown on maps and schedules."),
-    "address": Column("address", "text", "Shown after the name."),
-    "lat": Column("lat", "number", "Latitude in decimal degrees.", ("latitude",)),
-    "lon": Column("lon", "number", "Longitude in decimal degrees.", ("longitude", "lng", "long")),
-    "x": Column("x", "number", "Kilometres east, in place of lat and lon.", ("x_km",)),
-    "y": Column("y", "number", "Kilometres north, in place of lat and lon.", ("y_km",)),
-    "demand": Column("demand", "number", "A customer's load, in the unit of the capacities."),
-    "ready": Column(
-        "ready", "clock", "Opening time, such as 08:30.", ("ready_time", "window_start", "earliest")
-    ),
-    "due": Column(
-        "due",
-        "clock",
-        "Latest start of service, or of a return.",
-        ("due_time", "window_end", "latest"),
-    ),
-    "service_min": Column(
-        "service",
-        "minutes",
-        "Minutes to serve, unload or plug in.",
-        ("service", "service_time", "service_minutes"),
-    ),
-    "power_kw": Column("power", "number", "The power a van draws at this station.", ("power",)),
-    "capacity": Column("capacity", "number", "The most goods a satellite can pass on."),
-    "max_vehicles": Column("max_vehicles", "number", "The most vans based at a satellite."),
-    "fixed_cost": Column("fixed_cost", "number", "The cost of using a satellite at all."),
-    "handling_cost": Column("handling_cost", "number", "A satellite's cost per unit of goods."),
-}
-FLEET_COLUMNS: Columns = {
-    "type": Column("type", "text", "truck (to satellites) or van (to customers).", ("kind",)),
-    "count": Column("count", "number", "How many there are; empty for no limit."),
-    "capacity": Column("capacity", "number", "The load of one, in the unit of the demands."),
-    "speed_kmh": Column("speed", "number", "Average speed in km/h.", ("speed",)),
-    "cost_per_km": Column("cost_per_distance", "number", "Empty means 1."),
-    "fixed_cost": Column("fixed_cost", "number", "The cost of each one that is used."),
-    "battery_kwh": Column("battery.capacity", "number", "Empty if range is no concern."),
-    "kwh_per_km": Column("battery.consumption", "number", "Energy used in driving."),
-    "reserve_kwh": Column("battery.reserve", "number", "Energy that must always be left."),
-    "power_kw": Column("battery.power", "number", "Charging power where a station gives none."),
-    "charging_curve": Column(
-        "battery.curve", "curve", "Share of the power by charge: up to 80%: 100%, up to 100%: 40%"
-    ),
-}
-SITE_TYPES = {
-    "depot": "depots",
-    "satellite": "satellites",
-    "station": "stations",
-    "customer": "customers",
-    "hub": "satellites",
-    "charger": "stations",
-}
-FLEET_TYPES = {"truck": "trucks", "van": "vehicles", "vehicle": "vehicles"}
+    name: str  # of our column
+    rank: Rank
+    unit: Unit | None = None
+    label: str = ""  # what follows demand_ or capacity_
+    word: str = ""  # the heading without unit and fillers, simplified
+
+    @property
+    def measure(self) -> str | None:
+        """What a load is measured in, if the heading tells."""
+        if self.unit:
+            return self.unit.measure
+        measure = _LOAD_MEASURE.get(simplified(self.label) or self.word)
+        return measure if measure in LOAD_MEASURES else None
 
 
-def fleet_path(sites_path: str | Path) -> Path:
-    return Path(sites_path).with_name(f"{Path(sites_path).stem}-fleet.csv")
+class Glossary:
+    """The headings of one kind of table. `load` is the column that has further dimensions."""
+
+    def __init__(self, columns: Columns, load: str, *others: Mapping[str, str]) -> None:
+        self.columns, self.load = columns, load
+        self.names = [name for name in columns if not name.endswith("_NAME")]
+        self._senses = {
+            word: Sense(name, rank, word=word)
+            for rank, lists in reversed(list(zip(list(Rank)[1:], others, strict=False)))
+            for word, name in meanings(lists).items()
+            if name in columns
+        } | {simplified(name): Sense(name, Rank.USUAL) for name in self.names}
+        self._labelled = re.compile(rf"{load}[ _-]+(?!in |en )([^(\[ ].*)", re.IGNORECASE)
+        self.sense = lru_cache(4096)(self._sense)
+
+    def count(self, cells: Iterable[object]) -> int:
+        """How many of the columns a row names, if it is a header."""
+        return len({s.name for cell in cells if isinstance(cell, str) and (s := self.sense(cell))})
+
+    def resembled(self, heading: str) -> Iterator[str]:
+        """The columns of which this may be a misspelling."""
+        usual = {w: s.name for w, s in self._senses.items() if s.rank == Rank.USUAL}
+        for stem, _ in _readings(heading[:_LONGEST_HEADING]):
+            word = simplified(stem)
+            yield from (usual[close] for close in get_close_matches(word, usual, cutoff=0.82))
+            yield from (name for name in self.names if sorted(word) == sorted(simplified(name)))
+
+    def _sense(self, heading: str) -> Sense | None:
+        if len(heading) > _LONGEST_HEADING or heading.startswith("#"):
+            return None
+        for stem, unit in _readings(heading):
+            if sense := self._senses.get(simplified(stem)):
+                if sense.name == self.load and unit and (match := self._labelled.match(heading)):
+                    return sense._replace(unit=unit, label=match[1])
+                return sense._replace(unit=unit)
+            if unit is None and (match := self._labelled.fullmatch(stem)):
+                label, stated = _without_bracket(match[1])
+                return Sense(self.load, Rank.USUAL, stated or unit_named(label), label)
+        for stem, unit in _readings(heading):
+            parts = (part for part in _WORD_BREAK.split(stem) if simplified(part) not in FILLERS)
+            if sense := self._senses.get(simplified("".join(parts))):
+                return sense._replace(unit=unit)
+        unit = unit_named(heading)
+        if self.load == "demand" and unit and unit.name in ("kg", "g", "lb", "m3"):
+            return Sense(self.load, Rank.USUAL, unit, word=unit.name)
+        return None
 
 
-def fleets_beside(sites_path: str | Path) -> list[Path]:
-    """Where a table of sites looks for its fleet, in order."""
-    return [fleet_path(sites_path), Path(sites_path).with_name("fleet.csv")]
+def stated_unit(heading: str) -> Unit | None:
+    return next((unit for _, unit in _readings(heading[:_LONGEST_HEADING]) if unit), None)
 
 
-def simplified(heading: object) -> str:
-    """Speed (km/h) and speed_kmh are the same heading."""
-    return re.sub(r"[\W_]", "", normalize("NFKC", str(heading)).casefold())
-
-
-def spellings(columns: Columns) -> dict[str, str]:
-    """The column that each simplified heading means."""
-    return {simplified(word): name for name, c in columns.items() for word in (name, *c.aliases)}
-
-
-def is_remark(heading: object) -> bool:
+def is_remark(heading: str) -> bool:
     """Whether a column or sheet is the user's own business."""
-    remarks = ("note", "notes", "comment", "comments", "remark", "remarks", "help", "readme")
-    return str(heading).startswith("#") or simplified(heading) in remarks
+    return heading.startswith("#") or simplified(heading) in vocabulary.NOTES
 
 
-def count_known(cells: Iterable[object], columns: Columns) -> int:
-    return len(spellings(columns).keys() & set(map(simplified, cells)))
+def _readings(heading: str) -> Iterator[tuple[str, Unit | None]]:
+    """The heading whole, and as a name followed by a unit."""
+    yield heading, None
+    for pattern in _BRACKETED, _LAST_WORD:
+        if (match := pattern.fullmatch(heading)) and (unit := unit_named(match[2])):
+            yield match[1], unit
+
+
+def _without_bracket(text: str) -> tuple[str, Unit | None]:
+    match = _BRACKETED.fullmatch(text)
+    return (match[1], unit) if match and (unit := unit_named(match[2])) else (text, None)
+
+
+_USUAL_SITE_HEADINGS = vocabulary.SITE_HEADINGS | {"demand": ",".join(vocabulary.LOADS.values())}
+
+SITES = Glossary(
+    SITE_COLUMNS,
+    "demand",
+    _USUAL_SITE_HEADINGS,
+    vocabulary.LOOSE_SITE_HEADINGS,
+    vocabulary.SPARE_SITE_HEADINGS,
+)
+FLEET = Glossary(FLEET_COLUMNS, "capacity", vocabulary.FLEET_HEADINGS)
+SETTING_NAMES = Glossary(SETTINGS, "demand", _USUAL_SITE_HEADINGS, vocabulary.LOOSE_SITE_HEADINGS)
 
 
 def is_planners_table(head: str) -> bool:
-    score = partial(count_known, columns={**SITE_COLUMNS, **FLEET_COLUMNS})
-    return best_delimiter(head, score)[1] > 1
+    return best_delimiter(head, lambda cells: max(SITES.count(cells), FLEET.count(cells)))[1] > 1
+
+
+def path_beside(path: str | Path, table: str) -> Path:
+    """Where a CSV file keeps what a workbook has in another sheet."""
+    return Path(path).with_name(f"{Path(path).stem}-{table}.csv")
+
+
+def fleets_beside(path: str | Path) -> list[Path]:
+    """Where a table of sites looks for its fleet, in order."""
+    return [path_beside(path, "fleet"), Path(path).with_name("fleet.csv")]
+
+
+def files_beside(path: str | Path) -> list[Path]:
+    """All that may be read along with a table of sites."""
+    return [*fleets_beside(path), path_beside(path, "settings"), path_beside(path, "columns")]

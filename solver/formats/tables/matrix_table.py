@@ -10,20 +10,24 @@ from e2e_solve.solver.formats.builder import InstanceBuilder, Part
 from e2e_solve.solver.formats.notation import Notation
 from e2e_solve.solver.formats.table import HEADER_ROWS, Cell, Row, Table, Unreadable, as_text
 from e2e_solve.solver.formats.tables.cells import number
-from e2e_solve.solver.formats.tables.columns import simplified
+from e2e_solve.solver.formats.tables.vocabulary import simplified
 from e2e_solve.solver.model import Matrix
 from e2e_solve.solver.model.validation import LARGEST, MAX_PROBLEMS_SHOWN, shown
 
 _NOTATION_SAMPLE = 20_000
+_NO_ROAD = ("", "-", "inf", "infinity", "∞", "null")
+_HALVES = ((np.triu_indices, 1), (np.tril_indices, -1))
 
 
 def parse(table: Table, ids: Sequence[str]) -> tuple[Matrix, str]:
     """The matrix in the order of `ids`, and the simplified text of its corner cell.
 
-    With ids along the top and down the side, any order and further sites are fine.
+    With ids along the top and down the side, any order and further sites are fine. An empty cell
+    is a leg with no road, but a row of a CSV file that stops short is an error.
     """
     builder = InstanceBuilder(table.source)
-    body = [row for row in table.rows if _width(row) > 1]  # a title has one cell
+    known = {*ids, "0"}  # a title has one cell, and so has a site with no road out
+    body = [row for row in table.rows if _width(row) > 1 or as_text(row.cells[0]) in known]
     header = _header(body, ids)
     if header:
         body = [row for row in body if row.number > header.number]
@@ -42,7 +46,11 @@ def parse(table: Table, ids: Sequence[str]) -> tuple[Matrix, str]:
     for row in rows:
         if _width(row) > width:
             builder.complain(table.place(row), f"has {_width(row)} cells, not {width}")
+        elif table.delimiter and len(row.cells) < width - (row is body[-1]):
+            builder.complain(table.place(row), f"has {len(row.cells)} cells, not {width}")
     matrix = _numbers(builder, table, rows, columns)
+    if len(ids) > 2 and any(np.isinf(matrix[half(len(ids), k)]).all() for half, k in _HALVES):
+        builder.complain(table.source, "is empty on one side of its diagonal; give both directions")
     builder.stop_if_faulty()
     return matrix, simplified(header.cells[0]) if header else ""
 
@@ -93,10 +101,8 @@ def _numbers(builder: InstanceBuilder, table: Table, rows: list[Row], columns: l
 def _length(cell: Cell, notation: Notation, diagonal: bool) -> float:
     if isinstance(cell, Unreadable):
         raise ValueError(cell.cause)
-    if cell == "" or (diagonal and cell == "-"):
-        if diagonal:
-            return 0.0
-        raise ValueError("is empty; every pair of sites needs a value")
+    if isinstance(cell, str) and cell.lower() in _NO_ROAD:
+        return 0.0 if diagonal else np.inf
     value = number(cell, notation)
     if diagonal and value:
         raise ValueError(f"from a site to itself must be 0, not {shown(value)}")

@@ -1,157 +1,180 @@
-"""The planners' tables: sites and a fleet, in a workbook or in two CSV files."""
+"""The planners' tables: sites and a fleet, or the day's orders with a standing file of the rest."""
 
-import warnings
-from collections.abc import Mapping
-from functools import partial
+import logging
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from e2e_solve.solver.errors import InputError, InputWarning
-from e2e_solve.solver.formats.builder import UNREAD, suggestion
 from e2e_solve.solver.formats.native.records import RecordBuilder
-from e2e_solve.solver.formats.native.schema import SITE_RECORDS
 from e2e_solve.solver.formats.options import ReadOptions
-from e2e_solve.solver.formats.table import Row, Table, csv_table
-from e2e_solve.solver.formats.tables.cells import Sheet, find_header
-from e2e_solve.solver.formats.tables.columns import (
-    FLEET_COLUMNS,
-    FLEET_TYPES,
-    SITE_COLUMNS,
-    SITE_TYPES,
-    Columns,
-    count_known,
-    fleet_path,
-    fleets_beside,
-    is_remark,
-    simplified,
-)
-from e2e_solve.solver.formats.text import decode, is_workbook, read_bytes
-from e2e_solve.solver.model import MAX_CUSTOMERS, MAX_SITES, Fleet, Instance
+from e2e_solve.solver.formats.table import Table
+from e2e_solve.solver.formats.tables import entries, exports, sources
+from e2e_solve.solver.formats.tables.columns import FLEET, SITES, fleets_beside, path_beside
+from e2e_solve.solver.formats.tables.day import settle_times
+from e2e_solve.solver.formats.tables.header import Header, Match, Renames
+from e2e_solve.solver.formats.tables.measures import LOAD_MEASURES, UNITS, Unit
+from e2e_solve.solver.formats.tables.plausibility import check_positions
+from e2e_solve.solver.formats.tables.settings import Settings, read_renames, read_settings
+from e2e_solve.solver.formats.tables.sheet import Entry, LoadUnits, Sheet
+from e2e_solve.solver.model import MAX_CUSTOMERS, MAX_SITES, Instance
 from e2e_solve.solver.model.validation import shown
 
-SHEETS = ("sites", "fleet", "distances", "durations")
-
-Tables = dict[str, Table]  # by the names in SHEETS
+_log = logging.getLogger("e2e_solve.tables")
 
 
-def parse_csv(text: str, source: str, options: ReadOptions) -> tuple[RecordBuilder, Instance]:
-    return _instance({"sites": _csv(text, source, SITE_COLUMNS)}, source, options)
-
-
-def parse_workbook(
-    data: bytes, source: str, options: ReadOptions
+def parse(
+    content: str | bytes, source: str, options: ReadOptions
 ) -> tuple[RecordBuilder, Instance]:
-    return _instance(_sheets(data, source, default="sites"), source, options)
+    """`content` is the text of a CSV file, or a workbook."""
+    reader = _Reader(content, source, options)
+    return reader.builder, reader.instance()
 
 
-def _csv(text: str, source: str, columns: Columns) -> Table:
-    return csv_table(text, source, partial(count_known, columns=columns))
+parse_csv = parse_workbook = parse
 
 
-def _sheets(data: bytes, source: str, default: str) -> Tables:
-    """The sheets by name. If none is named `default`, the only other one stands in for it."""
-    from e2e_solve.solver.formats.tables.workbook import Workbook
+class _Reader:
+    def __init__(self, content: str | bytes, source: str, options: ReadOptions) -> None:
+        self.builder, self.options = RecordBuilder(source), options
+        self.standing = str(options.sites or source)
+        if options.sites:
+            self.tables = sources.read_tables(options.sites, "sites", options.encoding)
+        else:
+            self.tables = sources.tables_in(content, source, "sites")
+        sources.add_files_beside(self.tables, self.standing, options.encoding)
+        self.renames = read_renames(self.builder, self.tables.get("columns"))
+        if options.sites:
+            day = sources.tables_in(content, source, "orders", self.renames)
+            # The day brings its orders and its matrices; all else stands.
+            self.tables = day | self.tables | {n: day[n] for n in ("orders", *_matrices(day))}
+        self.builder.sheets = {name: self.tables[name] for name in _matrices(self.tables)}
 
-    workbook = Workbook(data, source)
-    titles = {simplified(title): title for title in reversed(workbook.titles)}
-    chosen = {name: titles[name] for name in SHEETS if name in titles}
-    others = [t for t in workbook.titles if t not in chosen.values() and not is_remark(t)]
-    if default not in chosen:
-        others = [title for title in others if workbook.table(title).rows]
-        if len(others) != 1:
-            raise InputError(f"{source}: has no sheet named {default}")
-        chosen[default] = others.pop()
-    for title in others:
-        known = f"only sheets named {', '.join(SHEETS)} are"
-        warnings.warn(
-            f"{source}: sheet {shown(title)} is not read; {known}", InputWarning, stacklevel=2
+    def instance(self) -> Instance:
+        builder = self.builder
+        fleet = self._fleet_sheet()
+        capacities = [m for m in fleet.header.matches if m.column.kind == "load"] if fleet else []
+        capacities.sort(key=lambda match: bool(match.dimension))
+        standing, day = self._site_sheets(capacities)
+        sheets = [sheet for sheet in (standing, day) if sheet]
+        load_units = self._load_units(fleet, sheets)
+        settings = read_settings(builder, self.tables.get("settings"), load_units)
+        self._require_columns(standing, day, settings)
+        sites = self._sites(standing, day, load_units, settings)
+        profiles = {name.partition(" ")[2] for name in builder.sheets}
+        kinds = entries.kind_entries(fleet, load_units, profiles) if fleet else []
+        if not fleet:
+            beside = path_beside(self.standing, "fleet").name
+            places = f"a sheet named fleet, in {beside} beside it, or with --fleet"
+            builder.complain(self.standing, f"the fleet is missing; give it in {places}")
+        settle_times(builder, sites, kinds)
+        check_positions(
+            builder,
+            sites,
+            decisive=not (self.options.distances or "distances" in builder.sheets),
+            stated_km=any(m.sense.unit for s in sheets for m in s.header.matches if m.name == "x"),
         )
-    return {name: workbook.table(title) for name, title in chosen.items()}
+        return self._build(sites, kinds, settings)
+
+    def _build(self, sites: list[Entry], kinds: list[Entry], settings: Settings) -> Instance:
+        builder, skills = self.builder, entries.unify_skills(kinds)
+        for site in sites:
+            entries.complete_site(builder, site, skills)
+            builder.add_record(f"{site.type}s", site.record, site.place)
+        builder.require_size(self.standing, kinds=len(kinds))
+        fleets = {
+            role: [builder.fleet(kind.record, kind.place) for kind in kinds if kind.type == role]
+            for role in ("trucks", "vehicles")
+        }
+        if kinds and not fleets["trucks"] and any(site.type == "satellite" for site in sites):
+            cause = "there are satellites, but the fleet has no row of type truck"
+            builder.complain(kinds[0].place("type"), cause)
+        builder.setting_places = settings.places
+        return builder.finish(**fleets, **settings.of_instance)
+
+    def _fleet_sheet(self) -> Sheet | None:
+        table = None if self.options.fleet else self.tables.get("fleet")
+        beside = [
+            *fleets_beside(self.standing),
+            *fleets_beside(self.builder.source),
+        ]
+        if not table and (path := self.options.fleet or next(filter(Path.is_file, beside), None)):
+            table = sources.read_tables(path, "fleet", self.options.encoding)["fleet"]
+        return Sheet(Header(self.builder, table, FLEET, {})) if table else None
+
+    def _site_sheets(self, capacities: Sequence[Match]) -> tuple[Sheet, Sheet | None]:
+        """The table with types, and the table of orders if there is one besides."""
+        standing = Sheet(self._header(self.tables["sites"], self.renames, capacities))
+        self._explain(standing.header)
+        if not (table := self.tables.get("orders")):
+            return standing, None
+        if not self.options.sites and entries.has_customers(standing):
+            sources.warn_unread(table.source)
+            return standing, None
+        header = self._header(*exports.without_plan(table, self.renames), capacities)
+        if standing.header.has("lat"):
+            exports.read_as_degrees(header)
+        self._explain(header)
+        return standing, Sheet(header)
+
+    def _header(self, table: Table, renames: Renames, capacities: Sequence[Match]) -> Header:
+        if sources.is_fleet(table, renames):
+            self.builder.fail(table.source, "is a table of the fleet; give the table of sites")
+        if len(table.rows) > MAX_SITES + 100:
+            cause = (
+                f"{len(table.rows):,} rows are more than the limit of {MAX_CUSTOMERS:,} customers"
+            )
+            self.builder.fail(table.source, cause)
+        return Header(self.builder, table, SITES, renames, capacities)
+
+    def _explain(self, header: Header) -> None:
+        if account := header.account():
+            _log.info("%s: %s.", header.table.source, account)
+        exports.warn_of_strays(header)
+
+    def _require_columns(self, standing: Sheet, day: Sheet | None, settings: Settings) -> None:
+        advice = "; if every row is an order, give the depots and the fleet with --sites FILE"
+        missing = [standing.lacks("id"), standing.lacks("type", advice="" if day else advice)]
+        for sheet in filter(None, (standing, day)):
+            others = ", ".join(map(shown, list(sheet.header.carried.values())[:20]))
+            advice = others and f"; if it is one of {others}, say so in a sheet named columns"
+            missing += [sheet.lacks("lat", "x", advice=advice), sheet.lacks("lon", "y")]
+            if sheet is (day or standing) and "demand" not in settings.of_orders:
+                missing.append(
+                    not sheet.header.has("pickup") and sheet.lacks("demand", advice=advice)
+                )
+        if any(missing):
+            self.builder.stop_if_faulty()
+
+    def _sites(
+        self, standing: Sheet, day: Sheet | None, load_units: LoadUnits, settings: Settings
+    ) -> list[Entry]:
+        sites = list(entries.site_entries(standing, load_units))
+        if day:
+            if former := [site for site in sites if site.type == "customer"]:
+                cause = f"customers here are passed over; the orders are in {day.table.source}"
+                self.builder.warn(former[0].place(""), cause)
+            sites = [site for site in sites if site.type != "customer"]
+            sites += entries.order_entries(day, load_units)
+        return [entries.with_defaults(s, settings) if s.type == "customer" else s for s in sites]
+
+    def _load_units(self, fleet: Sheet | None, sheets: Sequence[Sheet]) -> LoadUnits:
+        """Loads are converted to the unit of the capacities, where those state one."""
+        units: dict[str, Unit] = {}
+        for match, unit in fleet.load_units() if fleet else ():
+            units.setdefault(match.dimension, unit)
+        unsettled = [
+            (sheet, match, unit)
+            for sheet in sheets
+            for match, unit in sheet.load_units()
+            if match.dimension not in units and unit.measure in LOAD_MEASURES
+        ]
+        for sheet, match, unit in sorted(unsettled, key=lambda each: each[2] != UNITS["kg"]):
+            taken = units.setdefault(match.dimension, unit)
+            if unit.size != 1 and unit.measure == taken.measure and not match.sense.label:
+                cause = f"the capacities state no unit, and are taken to be in {taken.name}"
+                place = sheet.table.place(sheet.header.row, match.position)
+                self.builder.warn(place, f"{cause}; if not, head them as in 'capacity (kg)'")
+        return units
 
 
-def _fleet_table(tables: Tables, source: str, options: ReadOptions) -> Table | None:
-    if options.fleet is None and "fleet" in tables:
-        return tables["fleet"]
-    beside = fleets_beside(source)
-    if not (path := options.fleet or next(filter(Path.is_file, beside), None)):
-        return None
-    if is_workbook(data := read_bytes(path)):
-        return _sheets(data, str(path), default="fleet")["fleet"]
-    return _csv(decode(data, str(path), options.encoding), str(path), FLEET_COLUMNS)
-
-
-def _instance(tables: Tables, source: str, options: ReadOptions) -> tuple[RecordBuilder, Instance]:
-    builder = RecordBuilder(source)
-    builder.sheets = tables
-    _require_sites_header(builder, tables["sites"])
-    _add_sites(builder, Sheet(builder, tables["sites"], SITE_COLUMNS))
-    fleets: dict[str, Fleet | None] = {"trucks": None, "vehicles": None}
-    if table := _fleet_table(tables, source, options):
-        fleets |= _fleets(builder, Sheet(builder, table, FLEET_COLUMNS))
-    else:
-        places = f"a sheet named fleet, in {fleet_path(source).name} beside it, or with --fleet"
-        builder.complain(source, f"the fleet is missing; give it in {places}")
-    return builder, builder.finish(**{role: [f] if f else [] for role, f in fleets.items()})
-
-
-def _require_sites_header(builder: RecordBuilder, table: Table) -> None:
-    header = find_header(table, FLEET_COLUMNS)
-    if header and count_known(header.cells, FLEET_COLUMNS) > count_known(
-        header.cells, SITE_COLUMNS
-    ):
-        builder.fail(table.source, "is a table of the fleet; give the table of sites instead")
-
-
-def _add_sites(builder: RecordBuilder, sheet: Sheet) -> None:
-    if len(sheet.rows) > MAX_SITES:
-        cause = f"{len(sheet.rows):,} rows are more than the limit of {MAX_CUSTOMERS:,} customers"
-        builder.fail(sheet.table.source, cause)
-    essentials = (["id"], ["type"], ["lat", "x"], ["lon", "y"], ["demand"])
-    if [choices for choices in essentials if sheet.lacks(*choices)]:
-        builder.stop_if_faulty()
-    for row, record in sheet.records():
-        place = partial(sheet.place, row)
-        if not (group := _type(sheet, row, record, SITE_TYPES)):
-            continue
-        label = [record.pop(field) for field in ("name", "address") if field in record]
-        if label and UNREAD not in label:
-            record["name"] = ", ".join(label)
-        if group == "customers" and "demand" not in record:
-            builder.complain(place("demand"), "a customer needs a demand; write 0 for none")
-        for field in [field for field in record if field not in SITE_RECORDS[group].model_fields]:
-            if record.pop(field) not in (0, UNREAD):
-                builder.complain(place(field), f"must be empty for a {group.removesuffix('s')}")
-        builder.add_record(group, record, place)
-
-
-def _fleets(builder: RecordBuilder, sheet: Sheet) -> dict[str, Fleet | None]:
-    if [name for name in ("type", "capacity") if sheet.lacks(name)]:
-        return {}
-    fleets: dict[str, Fleet | None] = {}
-    for row, record in sheet.records():
-        role = _type(sheet, row, record, FLEET_TYPES)
-        fields = [field for field in record if field.startswith("battery.")]
-        battery = {field.removeprefix("battery."): record.pop(field) for field in fields}
-        if role == "trucks" and any(battery.values()):
-            builder.complain(sheet.place(row, fields[0]), "only vans can have a battery")
-        elif role == "vehicles" and battery:
-            record["battery"] = battery
-        if role in fleets:
-            cause = "a mixed fleet is not supported: give one row of trucks and one of vans"
-            builder.complain(sheet.place(row, "type"), cause)
-        elif role:
-            fleets[role] = builder.fleet(record, partial(sheet.place, row))
-    if "vehicles" not in fleets:
-        builder.complain(sheet.table.source, "has no row of type van")
-    return fleets
-
-
-def _type(sheet: Sheet, row: Row, record: dict[str, Any], types: Mapping[str, str]) -> str | None:
-    word = record.pop("type", "")
-    if word is UNREAD:
-        return None
-    if not (meaning := types.get(simplified(word).removesuffix("s"))):
-        cause = f"unknown type {shown(word)}" if word else "the type is missing"
-        hint = suggestion(word.lower(), list(types))
-        sheet.builder.complain(sheet.place(row, "type"), f"{cause}; {hint}")
-    return meaning
+def _matrices(tables: sources.Tables) -> list[str]:
+    return [name for name in tables if name.startswith(sources.MATRICES)]

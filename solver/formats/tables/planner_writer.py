@@ -1,130 +1,172 @@
-"""An instance as the planners' tables: a workbook, or a CSV of sites with its fleet beside it."""
+"""An instance as the planners' tables: rows of cells, by the name of their sheet."""
 
-import csv
-import datetime as dt
-import io
-import re
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.formats.native.instance_writer import Document, instance_document
-from e2e_solve.solver.formats.table import guarded, tidy
-from e2e_solve.solver.formats.tables.columns import FLEET_COLUMNS, SITE_COLUMNS, Columns, fleet_path
-from e2e_solve.solver.model import SITE_GROUPS, Instance
-from e2e_solve.solver.model.clock import parse_clock
+import numpy as np
 
-MAX_MATRIX_SITES = 700  # beyond it, two matrices unpack to more than a workbook may
+from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.formats.native.instance_writer import (
+    SETTINGS,
+    Document,
+    instance_document,
+    shortest,
+)
+from e2e_solve.solver.formats.tables.cells import NAME_BREAK
+from e2e_solve.solver.formats.tables.plausibility import unit_in_doubt
+from e2e_solve.solver.formats.tables.schema import (
+    FLEET_COLUMNS,
+    SITE_COLUMNS,
+    USUAL_PROFILES,
+    Columns,
+)
+from e2e_solve.solver.formats.tables.settings import HEADERS
+from e2e_solve.solver.formats.tables.vocabulary import PLAINLY_CARRIED, simplified
+from e2e_solve.solver.model import SITE_GROUPS, Instance
+
+MAX_MATRIX_CELLS = 2 * 700**2  # more unpack to more than a workbook may
 
 Rows = list[list[Any]]
+Tables = dict[str, Rows]
 
-_NOT_IN_XML = re.compile("[\x00-\x1f\ufffe\uffff]")
 _MATRIX_UNITS = {"distances": "km", "durations": "min"}
+# Written even if empty, to be filled in.
+_USUAL_SITE_COLUMNS = (
+    "id type name demand ready due service_min power_kw capacity max_vehicles fixed_cost "
+    "handling_cost"
+)
+_USUAL_FLEET_COLUMNS = (
+    "type count capacity speed_kmh cost_per_km fixed_cost battery_kwh kwh_per_km reserve_kwh "
+    "power_kw charging_curve"
+)
+_TYPE_OF_PROFILE = {profile: type for type, profile in USUAL_PROFILES.items()}
 
 
-def csv_files(instance: Instance, path: Path) -> dict[Path, bytes]:
-    tables = _tables(instance, path)
-    if tables.keys() & _MATRIX_UNITS:
-        raise _unfit(path, "matrices, unless in a workbook")
-    return {path: _csv(tables["sites"]), fleet_path(path): _csv(tables["fleet"])}
-
-
-def workbook_file(instance: Instance, path: Path) -> bytes:
-    from openpyxl import Workbook
-
-    workbook = Workbook()
-    workbook.remove(workbook.active)
-    guide = [["sheet", "column", "meaning"]]
-    for title, columns in (("sites", SITE_COLUMNS), ("fleet", FLEET_COLUMNS)):
-        guide += [[title, name, column.meaning] for name, column in columns.items()]
-    for title, rows in (_tables(instance, path) | {"help": guide}).items():
-        _fill_sheet(workbook.create_sheet(title), rows)
-    workbook.save(stream := io.BytesIO())
-    return stream.getvalue()
-
-
-def _unfit(path: Path, what: str) -> InputError:
+def unfit(path: Path, what: str) -> InputError:
     return InputError(f"{path}: tables cannot hold {what}; write a .json file instead")
 
 
-def _tables(instance: Instance, path: Path) -> dict[str, Rows]:
+def instance_tables(instance: Instance, path: Path) -> Tables:
     if not instance.real_units or instance.metric not in ("exact", "geographic"):
-        raise _unfit(path, "rounded distances, or units other than km, kWh and clock times")
+        raise unfit(path, "rounded distances, or units other than km, kWh and clock times")
+    if not instance.service_is_paid:
+        raise unfit(path, "unpaid service")
     document = instance_document(instance)
     sites = [
-        site | {"type": group.removesuffix("s")}
+        {"type": group.removesuffix("s")} | ({"demand": 0} if group == "customers" else {}) | site
         for group in SITE_GROUPS
         for site in document.get(group, ())
     ]
-    fleets = [
-        _flat_fleet(document[role]) | {"type": word}
-        for role, word in (("trucks", "truck"), ("vehicles", "van"))
-        if role in document
-    ]
-    unused = {"address", *(("x", "y") if instance.metric == "geographic" else ("lat", "lon"))}
-    site_columns = {name: column for name, column in SITE_COLUMNS.items() if name not in unused}
-    for site in sites:
-        if site["type"] == "customer":
-            site.setdefault("demand", 0)
+    kinds = [_flat_kind(kind, role, path) for role, kind in _kinds(document)]
     tables = {
-        "sites": _rows(sites, site_columns, path),
-        "fleet": _rows(fleets, FLEET_COLUMNS, path),
+        "sites": _rows(sites, SITE_COLUMNS, _USUAL_SITE_COLUMNS, path),
+        "fleet": _rows(kinds, FLEET_COLUMNS, _USUAL_FLEET_COLUMNS, path),
     }
-    ids = [site.id for site in instance.sites]
-    for name in filter(document.__contains__, _MATRIX_UNITS):
-        if len(ids) > MAX_MATRIX_SITES:
-            raise _unfit(path, f"matrices of more than {MAX_MATRIX_SITES} sites")
-        rows = [[id, *row] for id, row in zip(ids, document[name], strict=True)]
-        tables[name] = [[_MATRIX_UNITS[name], *ids], *rows]
-    return tables
+    x, y = np.array([(site.x, site.y) for site in instance.sites], dtype=float).T
+    if instance.metric == "exact" and unit_in_doubt(x, y):
+        tables["sites"][0] = [f"{h}_km" if h in ("x", "y") else h for h in tables["sites"][0]]
+    if settings := [[name, document[name]] for name in SETTINGS if name in document]:
+        tables["settings"] = [list(HEADERS["settings"]), *settings]
+    return tables | _matrices(document, [site.id for site in instance.sites], path)
 
 
-def _flat_fleet(fleet: Document) -> Document:
-    battery = fleet.pop("battery", {})
-    if "curve" in battery:
-        steps = (f"up to {at * 100:.12g}%: {power * 100:.12g}%" for at, power in battery["curve"])
-        battery["curve"] = ", ".join(steps)
-    return fleet | {f"battery.{field}": value for field, value in battery.items()}
+def split_off_orders(tables: Tables, load_unit: str) -> tuple[Rows, Tables]:
+    """The day's orders, and the tables that stand. The usual durations become settings."""
+    headings, *rows = tables["sites"]
+    sites = [dict(zip(headings, row, strict=True)) for row in rows]
+    orders = [site | {"type": None} for site in sites if site["type"] == "customer"]
+    settings = [*tables.get("settings", [list(HEADERS["settings"])])]
+    for name in "service_min", "setup_min":
+        counts = Counter(order.get(name) for order in orders)
+        if None not in counts:
+            settings.append([name, usual := counts.most_common(1)[0][0]])
+            orders = [order | {name: None} if order[name] == usual else order for order in orders]
+
+    def table(records: list[Document]) -> Rows:
+        used = [h for h in headings if any(record[h] is not None for record in records)]
+        return in_unit([used, *([record[h] for h in used] for record in records)])
+
+    def in_unit(rows: Rows) -> Rows:
+        loads = ("demand", "pickup", "capacity")
+        return [[f"{h} ({load_unit})" if h in loads else h for h in rows[0]], *rows[1:]]
+
+    return table(orders), tables | {
+        "sites": table([site for site in sites if site["type"] != "customer"]),
+        "fleet": in_unit(tables["fleet"]),
+        "settings": settings,
+        "columns": [list(HEADERS["columns"])],
+    }
 
 
-def _rows(records: list[Document], columns: Columns, path: Path) -> Rows:
-    kinds = {column.field: column.kind for column in columns.values()}
+def _kinds(document: Document) -> Iterator[tuple[str, Document]]:
+    for role in "trucks", "vehicles":
+        kinds = document.get(role, [])
+        yield from ((role, kind) for kind in (kinds if isinstance(kinds, list) else [kinds]))
+
+
+def _flat_kind(kind: Document, role: str, path: Path) -> Document:
+    if (profile := kind.get("profile", "")) != profile.lower():
+        raise unfit(path, f"capital letters in the profile {profile}")
+    battery = {f"battery.{field}": value for field, value in kind.pop("battery", {}).items()}
+    if (minutes := kind.get("max_duration")) is not None:
+        kind["max_duration"] = shortest(minutes / 60, lambda hours: hours * 60 == minutes)
+    type = "truck" if role == "trucks" else _TYPE_OF_PROFILE.get(profile, "van")
+    return kind | battery | {"type": type}
+
+
+def _rows(records: list[Document], columns: Columns, usual: str, path: Path) -> Rows:
+    names = {column.field: name for name, column in columns.items()}
+    rows = []
     for record in records:
+        row = dict(_carried(record.pop("details", {})))
         for field, value in record.items():
-            if field not in kinds or (kinds[field] == "clock" and not isinstance(value, str)):
-                raise _unfit(path, f"{field} = {value}")
-    return [list(columns), *([record.get(field) for field in kinds] for record in records)]
+            if field not in names or not _fits(columns[names[field]].kind, value):
+                raise unfit(path, f"{field} = {value}")
+            name = names[field]
+            if isinstance(value, dict):
+                row |= {(name, dimension): amount for dimension, amount in value.items()}
+            else:
+                row[name, ""] = _cell(columns[name].kind, value)
+        rows.append(row)
+    keys = dict.fromkeys([*((name, "") for name in usual.split()), *(k for r in rows for k in r)])
+    order = {name: position for position, name in enumerate(columns)}
+    ordered = sorted(keys, key=lambda key: order.get(key[0], len(order)))
+    headings = [
+        name.replace("_NAME", f"_{part}") if name in order else name for name, part in ordered
+    ]
+    return [headings, *([row.get(key) for key in ordered] for row in rows)]
 
 
-def _csv(rows: Rows) -> bytes:
-    stream = io.StringIO()
-    for row in rows:
-        cells = (guarded(tidy(cell)) if isinstance(cell, str) else cell for cell in row)
-        csv.writer(stream, lineterminator="\n").writerow(cells)
-    return stream.getvalue().encode("utf-8-sig")  # Excel needs the mark to take it as UTF-8
+def _carried(details: Any) -> Iterator[tuple[tuple[str, str], Any]]:
+    """Under headings that cannot be taken for ours, each with the count of its like before it."""
+    seen: Counter[str] = Counter()
+    for heading, text in details.items() if isinstance(details, dict) else details:
+        mark = "" if simplified(heading) in PLAINLY_CARRIED else "#"
+        yield (mark + heading, str(seen[heading])), text
+        seen[heading] += 1
 
 
-def _fill_sheet(sheet: Any, rows: Rows) -> None:
-    from openpyxl.styles import Font
-
-    for column, values in enumerate(zip(*rows, strict=True), 1):
-        is_clock = sheet.title == "sites" and values[0] in ("ready", "due")
-        for row, value in enumerate(values, 1):
-            if value is not None:
-                _fill_cell(sheet.cell(row, column), value, is_clock)
-        heading = sheet.cell(1, column)
-        heading.font = Font(bold=True)
-        longest = max(len(str(value or "")) for value in values)
-        sheet.column_dimensions[heading.column_letter].width = min(longest, 80) + 3
-    sheet.freeze_panes = "B2"
+def _fits(kind: str, value: Any) -> bool:
+    if kind == "names":
+        return not any(map(NAME_BREAK.search, value))
+    return kind != "clock" or isinstance(value, str)
 
 
-def _fill_cell(cell: Any, value: Any, is_clock: bool) -> None:
-    if not isinstance(value, str):
-        cell.value = value
-    elif is_clock and (minutes := parse_clock(value)) is not None:
-        cell.value = dt.timedelta(minutes=minutes)
-        cell.number_format = "[hh]:mm" if minutes % 1 == 0 else "[hh]:mm:ss"
-    else:
-        cell.value = _NOT_IN_XML.sub(" ", value)
-        cell.data_type = "s"  # even if it starts with =
+def _cell(kind: str, value: Any) -> Any:
+    if kind == "curve":
+        return ", ".join(f"up to {at * 100:.12g}%: {power * 100:.12g}%" for at, power in value)
+    return ", ".join(value) if kind == "names" else value
+
+
+def _matrices(document: Document, ids: list[str], path: Path) -> Tables:
+    tables = {}
+    for profile, matrices in {"": document, **document.get("profiles", {})}.items():
+        for name in filter(matrices.__contains__, _MATRIX_UNITS):
+            cells = (["inf" if cell is None else cell for cell in row] for row in matrices[name])
+            rows = [[id, *row] for id, row in zip(ids, cells, strict=True)]
+            tables[f"{name} {profile}".strip()] = [[_MATRIX_UNITS[name], *ids], *rows]
+    if len(tables) * len(ids) ** 2 > MAX_MATRIX_CELLS:
+        raise unfit(path, f"matrices of more than {MAX_MATRIX_CELLS:,} cells in all")
+    return tables

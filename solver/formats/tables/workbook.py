@@ -33,6 +33,7 @@ MAX_UNPACKED_BYTES = 64 * 2**20
 _LAST_ROW = 2**20
 _FORMULA = re.compile(rb"<(\w+:)?f[\s>/]")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
+_PADDED = re.compile("0{2,30}")
 _NOT_CALCULATED = Unreadable(
     "this formula has no stored result; open the workbook in a spreadsheet program and save it"
 )
@@ -115,16 +116,22 @@ def _value(cell: Any) -> Cell:
     if cell.data_type == "e":
         return Unreadable(f"the cell holds the error {shown(value)}")
     if isinstance(value, dt.time | dt.timedelta | dt.date):
-        return _time(value)
+        return _time(value, cell.number_format)
     if isinstance(value, bool | str):
         return tidy(str(value))
+    if _PADDED.fullmatch(cell.number_format) and value >= 0 and value == int(value):
+        return f"{int(value):0{len(cell.number_format)}}"
     return f"{value * 100:.12g}%" if "%" in cell.number_format else float(value)
 
 
-def _time(value: dt.time | dt.timedelta | dt.date) -> Cell:
+def _time(value: dt.time | dt.timedelta | dt.date, number_format: str) -> Cell:
     days = to_excel(value)  # a time past 24:00 comes as a date early in 1900
     if not 0 <= days < 30:
-        return Unreadable(f"the cell holds the date {value}, where no date belongs")
+        text = str(value)
+        if isinstance(value, dt.datetime):
+            has_time = value.time() != dt.time() or "h" in number_format.lower()
+            text = value.isoformat(" ", "seconds") if has_time else str(value.date())
+        return Unreadable(f"the cell holds the date {text}, where no date belongs", text)
     minutes, seconds = divmod(round(days * 86_400), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 

@@ -8,15 +8,28 @@ from e2e_solve.solver.formats import read
 EXAMPLES = files("e2e_solve.instances") / "examples"
 
 
+def assert_is_the_day(written):
+    day = read(EXAMPLES / "day.json")
+    assert (written.sites, written.kinds, written.detour_factor) == (day.sites, day.kinds, 1.3)
+
+
 @pytest.mark.parametrize("name", ["orders.xlsx", "orders.csv", "orders.json"])
-def test_every_template_is_the_city(tmp_path, name):
+def test_every_template_is_the_day(tmp_path, name):
     assert main(["template", str(tmp_path / name)]) == 0
-    written, city = read(tmp_path / name), read(EXAMPLES / "city.json")
-    assert (written.sites, written.vehicles, written.trucks) == (
-        city.sites,
-        city.vehicles,
-        city.trucks,
-    )
+    assert_is_the_day(read(tmp_path / name))
+
+
+@pytest.mark.parametrize("orders", ["orders.csv", "orders.xlsx"])
+@pytest.mark.parametrize("sites", ["company.csv", "company.xlsx"])
+def test_every_pair_is_the_day(tmp_path, orders, sites):
+    assert main(["template", str(tmp_path / orders), "--sites", str(tmp_path / sites)]) == 0
+    assert_is_the_day(read(tmp_path / orders, sites=tmp_path / sites))
+
+
+@pytest.mark.parametrize("orders", ["company.csv", "company-fleet.csv", "orders.json"])
+def test_a_pair_needs_two_names_of_tables(tmp_path, orders):
+    assert main(["template", str(tmp_path / orders), "--sites", str(tmp_path / "company.csv")]) == 2
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_filled_template_is_kept_unless_forced(tmp_path, capsys):

@@ -62,7 +62,7 @@ def test_all_faults_come_at_once_with_row_and_column(edited, problems):
     changes = ("14:15", "07:00"), ("102,", "K1,"), ("52.4661", "NaN"), ("power_kw", "powr_kw")
     assert problems(edited("town.csv", *changes)) == [
         "town.csv: row 1, column J: unknown column 'powr_kw'; did you mean power_kw? "
-        "A heading that starts with # marks a column to pass over",
+        "To carry it along, start its heading with #, or list it in the sheet named columns",
         "town.csv: row 3, column D (lat): 'NaN' is not a number",
         "town-fleet.csv: row 3, column C (capacity): capacity must be above 0, not -1",
         "town.csv: row 2, column H (due): customer 'K1': "
@@ -84,14 +84,14 @@ def test_all_faults_come_at_once_with_row_and_column(edited, problems):
             "13.3012,5",
             "row 3, column F (demand): must be empty for a depot",
         ),
-        ("town.csv", "satellite", "satelite", "did you mean satellite?"),
+        ("town.csv", "satellite", "satellte", "did you mean satellite?"),
         ("town.csv", "12:00,10,", "12:00,10,0,", "row 6: has more cells than the header"),
         ("town.csv", "7.4", "7.4,x", "row 5, column K: 'x' stands in a column without a heading"),
         ("town.csv", 'gate"', "gate", "row 4: a quotation mark is not closed"),
         ("town.csv", "name", "ID", "row 1, column C: the column id is given twice"),
         ("town.csv", ",demand", ",#demand", "row 1: the column demand is missing"),
-        ("town-fleet.csv", "truck", "van", "a mixed fleet is not supported"),
-        ("town-fleet.csv", "90,,", "90,50,", "only vans can have a battery"),
+        ("town-fleet.csv", "truck", "van", "has no row of type truck"),
+        ("town-fleet.csv", "90,,", "90,50,", "only delivery vehicles can have a battery"),
         ("town-fleet.csv", "70,5,", "70,,", "column G (battery_kwh): capacity is missing"),
         ("town-fleet.csv", ",3.7,", ",-3.7,", "column J (power_kw): power must be in kW"),
         ("town-fleet.csv", "1500,18", "1500,", "column D (speed_kmh): give a speed"),

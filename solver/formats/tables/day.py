@@ -1,0 +1,109 @@
+"""Bringing the times of all rows onto one working day, which may run past midnight."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Sequence
+from math import inf
+
+from e2e_solve.solver.formats.builder import UNREAD, InstanceBuilder
+from e2e_solve.solver.formats.tables.sheet import Entry
+from e2e_solve.solver.formats.tables.times import Moment
+from e2e_solve.solver.model.clock import format_clock
+
+DAY = 24 * 60
+NOON = DAY // 2
+
+_UTC = {"z", "utc", "+0000"}
+
+
+def settle_times(builder: InstanceBuilder, sites: Sequence[Entry], kinds: Sequence[Entry]) -> None:
+    """Leave every time as minutes since the midnight before the work starts."""
+    entries = [*sites, *kinds]
+    _drop_dates(builder, entries)
+    for entry in entries:
+        if _hours(entry)[1] == 0 < _hours(entry)[0]:  # open until midnight
+            entry.record[_fields(entry)[1]] = DAY
+    depots = [site for site in sites if site.type == "depot"]
+    open_late = any(_hours(depot)[1] > DAY for depot in depots)
+    overnight = [entry for entry in entries if _runs_overnight(entry, open_late)]
+    if not overnight:
+        return
+    opening = max(min((_hours(e)[0] for e in some), default=0) for some in (depots, kinds))
+    morning = min(opening, max(_hours(entry)[1] for entry in overnight))
+    start, end = map(format_clock, _hours(overnight[0]))
+    cause = f"{start} to {end} runs past midnight, so times after midnight are read as the next day"
+    builder.warn(overnight[0].place(_fields(overnight[0])[1]), cause)
+    for entry in entries:
+        for field in _on_next_day(entry, opening, morning):
+            if field in entry.record and entry.record[field] is not UNREAD:
+                entry.record[field] += DAY
+
+
+def _fields(entry: Entry) -> tuple[str, str]:
+    is_kind = "shift_from" in entry.record or "shift_to" in entry.record
+    return ("shift_from", "shift_to") if is_kind else ("ready", "due")
+
+
+def _hours(entry: Entry) -> tuple[float, float]:
+    start, end = _fields(entry)
+    return entry.record.get(start, 0), entry.record.get(end, inf)
+
+
+def _runs_overnight(entry: Entry, open_late: bool) -> bool:
+    """An order's window that ends before it starts is more often a slip, so it needs more."""
+    start, end = _hours(entry)
+    if entry.type in ("customer", "station"):
+        return open_late and end + NOON < start < DAY
+    return end < start < DAY and end <= NOON
+
+
+def _on_next_day(entry: Entry, opening: float, morning: float) -> list[str]:
+    """`opening` is when the work can start, and `morning` when it ends on the next day."""
+    (first, last), (start, end) = _fields(entry), _hours(entry)
+    fields = ["available_from"] if 0 < entry.record.get("available_from", 0) < morning else []
+    if end < start:
+        return [*fields, last] if start >= NOON or _runs_overnight(entry, False) else fields
+    if end < opening or (end == inf and 0 < start < morning):
+        return [*fields, first, last]
+    return fields
+
+
+def _drop_dates(builder: InstanceBuilder, entries: Sequence[Entry]) -> None:
+    dated = [(e, f, t) for e in entries for f, t in e.record.items() if isinstance(t, Moment)]
+    if not dated:
+        return
+    moments = [moment for _, _, moment in dated]
+    dates = _dates(moments)
+    first = min(dates)
+    minutes = [(d - first).days * DAY + m.minutes for d, m in zip(dates, moments, strict=True)]
+    for (entry, field, _), value in zip(dated, minutes, strict=True):
+        entry.record[field] = value
+    hours = [(_hours(entry), entry.type == "customer") for entry in entries]
+    has_night = any(
+        start < DAY <= end < inf or (end < start and not is_order)
+        for (start, end), is_order in hours
+    )
+    usual = Counter(dates).most_common(1)[0][0]
+    is_one_day = len(set(dates)) == 1 or (has_night and max(minutes) - min(minutes) <= DAY)
+    for (entry, field, moment), date in zip(dated, dates, strict=True):
+        if not is_one_day and date != usual:
+            cause = f"is on {date}, but others are on {usual}; a plan is for one day"
+        elif moment.zone and moment.zone != next(m.zone for m in moments if m.zone):
+            cause = "is in another time zone than the times above it; give local times"
+        else:
+            continue
+        builder.complain(entry.place(field), cause)
+    if not is_one_day:
+        for entry, field, _ in dated:
+            entry.record[field] = UNREAD
+    if in_utc := [entry.place(field) for entry, field, moment in dated if moment.zone in _UTC]:
+        builder.warn(in_utc[0], "times in UTC are taken as they stand; the others must be too")
+
+
+def _dates(moments: Sequence[Moment]) -> list[dt.date]:
+    """With day or month first, whichever brings them closer together."""
+    readings = (
+        [date for m in moments if (date := m.day_first or m.month_first)],
+        [date for m in moments if (date := m.month_first or m.day_first)],
+    )
+    return min(readings, key=lambda dates: max(dates) - min(dates))

@@ -1,0 +1,53 @@
+"""What is peculiar to a table of the day's orders, as another program or this one exports it."""
+
+from dataclasses import replace
+
+from e2e_solve.solver.formats.table import Table, as_text
+from e2e_solve.solver.formats.tables import vocabulary
+from e2e_solve.solver.formats.tables.columns import SITES
+from e2e_solve.solver.formats.tables.header import IGNORE, Header, Renames, find_header
+from e2e_solve.solver.formats.tables.vocabulary import simplified, words
+from e2e_solve.solver.model.validation import shown
+
+_SCHEDULE = words("route, stop, activity, site")
+_OF_THE_PLAN = words(
+    "route, stop, activity, vehicle, trip, arrive, start, leave, wait (min), load, driven (km), "
+    "battery (kWh), charged (kWh), plan, navigate"
+)
+_NO_ORDER = words("depart, return, charge, unload, reload, stop")
+
+
+def without_plan(table: Table, renames: Renames) -> tuple[Table, Renames]:
+    """Of our own schedules, only the orders. Any other table stays as it is."""
+    header = find_header(table, SITES, renames)
+    headings = [simplified(cell) for cell in header.cells] if header else []
+    if not _SCHEDULE.issubset(headings):
+        return table, renames
+    activity = headings.index("activity")
+    rows = [row for row in table.rows if simplified(row.cell(activity)) not in _NO_ORDER]
+    on_board = [heading for heading in headings if heading.startswith("load")]
+    ours = dict.fromkeys([*_OF_THE_PLAN, *on_board], IGNORE) | {"site": "id", "quantity": "demand"}
+    return replace(table, rows=rows), {**ours, **renames}
+
+
+def read_as_degrees(header: Header) -> None:
+    """A GIS calls longitude and latitude X and Y. The standing sites then bear that out."""
+    for index, match in enumerate(header.matches):
+        name = {"x": "lon", "y": "lat"}.get(match.name)
+        if name and not match.sense.unit and not header.has(name):
+            sense = match.sense._replace(name=name)
+            header.matches[index] = match._replace(sense=sense, column=SITES.columns[name])
+
+
+def warn_of_strays(header: Header) -> None:
+    """Point out rows that a carried column shows to be no orders for this day."""
+    for position, heading in header.carried.items():
+        texts = header.texts(position)
+        if simplified(heading) in vocabulary.DELIVERY_DATES and len(set(texts)) > 1:
+            cause = f"{shown(heading)} holds several dates, but all rows are planned for one day"
+            header.builder.warn(header.table.place(header.row, position), cause)
+        cancelled = {t for t in set(texts) if vocabulary.CANCELLED.fullmatch(simplified(t[:20]))}
+        if rows := [row for row in header.body if as_text(row.cell(position)) in cancelled]:
+            others = f", as are {len(rows) - 1:,} more" if len(rows) > 1 else ""
+            cause = f"is {shown(rows[0].cell(position))}{others}, but every row is planned"
+            header.builder.warn(header.table.place(rows[0], position), cause)

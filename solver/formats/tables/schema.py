@@ -1,0 +1,92 @@
+"""The columns of the planners' tables."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+Kind = Literal[
+    "text", "word", "names", "number", "load", "duration", "clock", "window", "degrees",
+    "position", "curve",
+]  # fmt: skip
+
+
+class Column(NamedTuple):
+    field: str  # in the native file; a cell that holds two values has two, parted by a blank
+    kind: Kind
+    meaning: str
+    unit: str = ""  # of a number that states none
+
+
+Columns = Mapping[str, Column]
+
+_CURVE = "Share of the power by charge: up to 80%: 100%, up to 100%: 40%"
+
+SITE_COLUMNS: Columns = {
+    "id": Column("id", "text", "Your own code for the site; no two alike."),
+    "type": Column("type", "text", "depot, satellite, station or customer."),
+    "name": Column("name", "text", "Shown on maps and schedules."),
+    "address": Column("address", "text", "Shown after the name."),
+    "lat": Column("lat", "degrees", "Latitude in decimal degrees.", "°"),
+    "lon": Column("lon", "degrees", "Longitude in decimal degrees.", "°"),
+    "x": Column("x", "number", "Kilometres east, in place of lat and lon.", "km"),
+    "y": Column("y", "number", "Kilometres north, in place of lat and lon.", "km"),
+    "demand": Column("demand", "load", "A customer's load, in the unit of the capacities."),
+    "ready": Column("ready", "clock", "Opening time, such as 08:30."),
+    "due": Column("due", "clock", "Latest start of service, or of a return."),
+    "service_min": Column("service", "duration", "Minutes to serve, unload or plug in.", "min"),
+    "power_kw": Column("power", "number", "The power a vehicle draws at this station.", "kW"),
+    "capacity": Column("capacity", "load", "The most goods a satellite can pass on."),
+    "max_vehicles": Column("max_vehicles", "number", "The most vehicles based at a satellite."),
+    "fixed_cost": Column("fixed_cost", "number", "The cost of using a satellite at all.", "€"),
+    "handling_cost": Column("handling_cost", "number", "A satellite's cost per unit of load.", "€"),
+    "demand_NAME": Column("other_demands", "load", "A further load, such as demand_volume."),
+    "pickup": Column("pickup", "load", "A load to collect, in the unit of demand."),
+    "needs": Column("needs", "names", "Skills that the vehicle must have, parted by commas."),
+    "penalty": Column("penalty", "number", "Makes an order optional, at this cost if left.", "€"),
+    "available_from": Column("available_from", "clock", "Its trip leaves no earlier than this."),
+    "setup_min": Column("setup", "duration", "Minutes to park, once for each address.", "min"),
+    "charging_curve": Column("curve", "curve", f"A station's own. {_CURVE}"),
+    "window": Column("ready due", "window", "ready and due in one cell: 08:00-12:00."),
+    "coordinates": Column("lat lon", "position", "lat and lon in one cell: 52.53, 13.38.", "°"),
+    "lon_lat": Column("lon lat", "position", "The same, with the longitude first.", "°"),
+}
+FLEET_COLUMNS: Columns = {
+    "name": Column("name", "text", "What plans and schedules call this kind."),
+    "type": Column("type", "text", "truck (to satellites); van, bike or walker (to customers)."),
+    "count": Column("count", "number", "How many there are; empty for no limit."),
+    "capacity": Column("capacity", "load", "The load of one, in the unit of the demands."),
+    "capacity_NAME": Column("other_capacities", "load", "The limit on demand_NAME."),
+    "speed_kmh": Column("speed", "number", "Average speed in km/h.", "km/h"),
+    "cost_per_km": Column("cost_per_distance", "number", "Empty means 1.", "€"),
+    "fixed_cost": Column("fixed_cost", "number", "The cost of each one that is used.", "€"),
+    "cost_per_hour": Column("cost_per_hour", "number", "Paid from departure to return.", "€"),
+    "shift_from": Column("shift_from", "clock", "The earliest departure."),
+    "shift_to": Column("shift_to", "clock", "The latest return."),
+    "shift": Column("shift_from shift_to", "window", "Both in one cell: 07:00-15:30."),
+    "max_hours": Column("max_duration", "duration", "The most from departure to return.", "h"),
+    "margin_min": Column("margin", "duration", "Minutes to leave earlier than needed.", "min"),
+    "max_trips": Column("max_trips", "number", "How often it may load; empty means 1."),
+    "reload_min": Column("reload_time", "duration", "Minutes at its base between trips.", "min"),
+    "based_at": Column("bases", "names", "The ids of the sites it may start from; empty for any."),
+    "skills": Column("skills", "names", "What it offers to orders with needs, parted by commas."),
+    "profile": Column("profile", "word", "The roads it takes: car, bicycle or foot."),
+    "battery_kwh": Column("battery.capacity", "number", "Empty if range is no concern.", "kWh"),
+    "kwh_per_km": Column("battery.consumption", "number", "Energy used in driving.", "kWh/km"),
+    "reserve_kwh": Column("battery.reserve", "number", "Energy that must always be left.", "kWh"),
+    "power_kw": Column("battery.power", "number", "Charging power if a station has none.", "kW"),
+    "charging_curve": Column("battery.curve", "curve", _CURVE),
+    "charging": Column("battery.charging", "word", "full, or partial: only as much as needed."),
+    "start_kwh": Column("battery.initial", "number", "Charge on setting out; empty: full.", "kWh"),
+}
+ORDER_DEFAULTS = (
+    *("demand", "ready", "due", "window", "service_min"),
+    *("setup_min", "needs", "penalty", "available_from"),
+)
+SETTINGS: Columns = {
+    "detour_factor": Column("detour_factor", "number", "Road km for each km of straight line."),
+    "objective": Column("objective", "word", "cost, or vehicles: the fewest first."),
+} | {
+    name: SITE_COLUMNS[name]._replace(meaning="For orders that give none.")
+    for name in ORDER_DEFAULTS
+}
+# The profile that each type of the fleet has unless it names one.
+USUAL_PROFILES = {"bike": "bicycle", "walker": "foot"}

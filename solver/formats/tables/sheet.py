@@ -1,0 +1,178 @@
+"""The rows under a table's header, as records of typed values."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+from e2e_solve.solver.formats.builder import UNREAD
+from e2e_solve.solver.formats.native.records import FieldPlace
+from e2e_solve.solver.formats.notation import Notation, marks_shown
+from e2e_solve.solver.formats.table import Row, as_text
+from e2e_solve.solver.formats.tables import cells
+from e2e_solve.solver.formats.tables.header import Header, Match
+from e2e_solve.solver.formats.tables.measures import UNITS, Unit, split_unit
+from e2e_solve.solver.formats.tables.vocabulary import TOTAL, simplified
+from e2e_solve.solver.model.validation import shown
+
+LoadUnits = Mapping[str, Unit]  # by dimension
+
+_COORDINATES = {"lat", "lon", "x", "y"}
+_NUMERIC = ("number", "load", "duration", "clock", "degrees")
+_NOTHING = re.compile(r"[-\u2013\u2014]|n/a|null|\\N", re.IGNORECASE)
+
+
+class Entry(NamedTuple):
+    """A site or a kind, before it is checked."""
+
+    type: str
+    record: dict[str, Any]
+    place: FieldPlace
+
+
+class Sheet:
+    def __init__(self, header: Header) -> None:
+        self.header, self.builder, self.table = header, header.builder, header.table
+        self.rows = [row for row in header.body if not self._is_total(row)]
+        while len(self.rows) > 1 and self._is_footer(self.rows[-1]):
+            footer = self.rows.pop()
+            self.builder.warn(self.table.place(footer), "is taken as a footer, and passed over")
+
+    def place(self, row: Row, field: str = "") -> str:
+        for match in self.header.matches:
+            if field in match.fields or (match.dimension and field.startswith("other_")):
+                return f"{self.table.place(row, match.position)} ({match.name})"
+        columns = self.header.glossary.columns
+        name = next((name for name, column in columns.items() if column.field == field), None)
+        return self.table.place(row) + (f" ({name})" if name else "")
+
+    def lacks(self, *choices: str, advice: str = "") -> bool:
+        """Complain unless one of the columns is there."""
+        if missing := not any(map(self.header.has, choices)):
+            cause = f"the column {' or '.join(choices)} is missing"
+            self.builder.complain(self.table.place(self.header.row), cause + advice)
+        return missing
+
+    def load_units(self) -> Iterator[tuple[Match, Unit]]:
+        """The units that the columns of loads state, in their headings and their cells."""
+        for match in self.header.matches:
+            if match.column.kind == "load":
+                units = dict.fromkeys([match.sense.unit, *self._cell_units(match)])
+                yield from ((match, unit) for unit in units if unit)
+
+    def records(self, load_units: LoadUnits) -> Iterator[tuple[dict[str, Any], FieldPlace]]:
+        """The filled cells of each row, by field."""
+        usual_width = Counter(len(row.cells) for row in self.rows).most_common(1)
+        styles = [(match, self._style(match, load_units)) for match in sorted(self.header.matches)]
+        for row in self.rows:
+            self._check_width(row, usual_width[0][0])
+            record: dict[str, Any] = {}
+            for match, style in styles:
+                if self._is_filled(row, match):
+                    self._read(row, match, style, record)
+            if not record:
+                continue
+            carried = ((name, row.cell(at)) for at, name in self.header.carried.items())
+            if details := [[name, as_text(cell)] for name, cell in carried if cell != ""]:
+                record["details"] = details
+            yield record, partial(self.place, row)
+
+    def _is_filled(self, row: Row, match: Match) -> bool:
+        cell = row.cell(match.position)
+        is_text = match.column.kind == "text"
+        return cell != "" and (is_text or not (isinstance(cell, str) and _NOTHING.fullmatch(cell)))
+
+    def _read(self, row: Row, match: Match, style: cells.Style, record: dict[str, Any]) -> None:
+        try:
+            found = cells.values(row.cell(match.position), match.column, style)
+            if not match.dimension and any(record.get(f, v) != v for f, v in found.items()):
+                raise ValueError("contradicts the window in another cell of this row")
+        except ValueError as error:
+            place = f"{self.table.place(row, match.position)} ({match.name})"
+            self.builder.complain(place, str(error))
+            found = {} if match.dimension else dict.fromkeys(match.fields, UNREAD)
+        if match.dimension and found:
+            further = self.header.glossary.columns[f"{match.sense.name}_NAME"].field
+            record.setdefault(further, {})[match.dimension] = found[match.column.field]
+        else:
+            record |= found
+
+    def _style(self, match: Match, load_units: LoadUnits) -> cells.Style:
+        unit, notation = match.sense.unit, self._notation(match)
+        if match.column.kind == "load":  # a bare 300 among grams is in grams
+            stated = set(self._cell_units(match))
+            unit = unit or (stated.pop() if len(stated) == 1 else None)
+            return cells.Style(notation, unit, load_units.get(match.dimension))
+        own = UNITS[match.column.unit.lower() or "pcs"]
+        return cells.Style(notation, UNITS["h"] if unit == UNITS["hh:mm"] else unit or own, own)
+
+    def _cell_units(self, match: Match) -> list[Unit]:
+        return [unit for _, unit in self._figures.get(match.position, ()) if unit]
+
+    @cached_property
+    def _figures(self) -> dict[int, list[tuple[str, Unit | None]]]:
+        """The text cells of each numeric column, with their units apart."""
+        figures = {}
+        for match in self.header.matches:
+            padding = "0" * (match.column.kind == "degrees")  # 52,520 degrees are not thousands
+            if match.column.kind in _NUMERIC:
+                column = (row.cell(match.position) for row in self.rows)
+                texts = (cell for cell in column if isinstance(cell, str) and cell)
+                figures[match.position] = [split_unit(text + padding) for text in texts]
+        return figures
+
+    @cached_property
+    def _marks(self) -> dict[int, set[str]]:
+        return {at: marks_shown(text for text, _ in pairs) for at, pairs in self._figures.items()}
+
+    def _notation(self, match: Match) -> Notation:
+        """By the column's own numbers; then by other amounts; then by the whole file."""
+        located = {m.position for m in self.header.matches if m.fields & _COORDINATES}
+        amounts = set().union(*(marks for at, marks in self._marks.items() if at not in located))
+        if marks := self._marks.get(match.position) or (match.position not in located and amounts):
+            return Notation(min(marks) if len(marks) == 1 else None)
+        # Coordinates are pasted from maps, with points even where the comma is decimal.
+        may_be_pasted = match.position not in located and self.table.delimiter in (";", None)
+        is_doubtful = may_be_pasted and self._file_notation.decimal == "."
+        return Notation(None) if is_doubtful else self._file_notation
+
+    @cached_property
+    def _file_notation(self) -> Notation:
+        return self.table.notation(text for pairs in self._figures.values() for text, _ in pairs)
+
+    def _filled(self, row: Row) -> list[Match]:
+        return [match for match in self.header.matches if self._is_filled(row, match)]
+
+    def _is_total(self, row: Row) -> bool:
+        """A customer may be called Total, but then has a place, a time or an id of its own."""
+        first = next(position for position, cell in enumerate(row.cells) if cell != "")
+        label = as_text(row.cells[first])
+        if not TOTAL.fullmatch(simplified(label[:60])):
+            return row is self.header.body[-1] and self._is_bare_sum(row)
+        return not any(
+            match.position != first
+            and (match.fields & {*_COORDINATES, "id", "type", "ready", "due"})
+            for match in self._filled(row)
+        )
+
+    def _is_bare_sum(self, row: Row) -> bool:
+        filled = self._filled(row)
+        only_loads = all(match.column.kind in ("load", "duration") for match in filled)
+        has_text = any(re.search(r"[^\W\d]{3}", as_text(cell)) for cell in row.cells)
+        return self.header.glossary.load == "demand" and only_loads and not has_text
+
+    def _is_footer(self, row: Row) -> bool:
+        text, *others = (as_text(cell) for cell in row.cells if cell != "")
+        return not others and row.cells[0] != "" and len(text.split()) > 2
+
+    def _check_width(self, row: Row, usual_width: int) -> None:
+        header = self.header.row
+        for position, cell in enumerate(row.cells):
+            if cell != "" and header.cell(position) == "":
+                cause = f"{shown(cell)} stands in a column without a heading"
+                self.builder.complain(self.table.place(row, position), cause)
+                return
+        if self.table.delimiter and len(row.cells) > max(len(header.cells), usual_width):
+            cause = f"has more cells than the header; quote any value with {self.table.delimiter!r}"
+            self.builder.complain(self.table.place(row), cause)

@@ -1,0 +1,112 @@
+"""Finding the planners' tables: among a workbook's sheets, or in files side by side."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from e2e_solve.solver.errors import InputError, InputWarning
+from e2e_solve.solver.formats.table import Table, csv_table
+from e2e_solve.solver.formats.tables.columns import (
+    FLEET,
+    SETTING_NAMES,
+    SITES,
+    is_remark,
+    path_beside,
+)
+from e2e_solve.solver.formats.tables.header import Renames, count_known, find_header
+from e2e_solve.solver.formats.tables.vocabulary import SHEET_TITLES, meanings, simplified
+from e2e_solve.solver.formats.text import decode, is_workbook, read_bytes
+from e2e_solve.solver.model.validation import shown
+
+Tables = dict[str, Table]  # by the names in SHEETS, and "distances PROFILE" and so on
+
+MATRICES = ("distances", "durations")
+SHEETS = ("sites", "fleet", "settings", "columns", *MATRICES)
+
+_PROFILE_SHEET = re.compile(r"(distances|durations)[ _-]+(.+)")
+_OTHER_TITLES = meanings(SHEET_TITLES)
+
+
+def read_tables(path: str | Path, main: str, encoding: str | None) -> Tables:
+    data, source = read_bytes(path), str(path)
+    return tables_in(data if is_workbook(data) else decode(data, source, encoding), source, main)
+
+
+def tables_in(
+    content: str | bytes, source: str, main: str, renames: Renames | None = None
+) -> Tables:
+    """Text is one table, and bytes are a workbook. The table `main` is always among them."""
+    if isinstance(content, bytes):
+        return _sheets(content, source, main, renames)
+    if main in ("settings", "columns"):  # two cells to a row
+        return {main: csv_table(content, source, _pair_score)}
+    glossary = FLEET if main == "fleet" else SITES
+    score = partial(count_known, glossary=glossary, renames=renames)
+    return {main: csv_table(content, source, score)}
+
+
+def add_files_beside(tables: Tables, source: str, encoding: str | None) -> None:
+    for name in "settings", "columns":
+        if name not in tables and (path := path_beside(source, name)).is_file():
+            tables[name] = read_tables(path, name, encoding)[name]
+
+
+def _pair_score(cells: Sequence[str]) -> int:
+    is_header = simplified(cells[0]) in ("setting", "heading")
+    return (len(cells) > 1) + 2 * (is_header or SETTING_NAMES.count(cells[:1]) > 0)
+
+
+def _sheets(data: bytes, source: str, main: str, renames: Renames | None) -> Tables:
+    from e2e_solve.solver.formats.tables.workbook import Workbook
+
+    workbook = Workbook(data, source)
+    titles = [title for title in workbook.titles if not is_remark(title)]
+    chosen = {name: title for title in reversed(titles) if (name := _our_name(title))}
+    for title in titles:
+        name = _OTHER_TITLES.get(simplified(title), simplified(title))
+        if name in SHEET_TITLES and title not in chosen.values():
+            chosen.setdefault(name, title)
+    others = [title for title in titles if title not in chosen.values()]
+    if main not in chosen and main != "fleet" and chosen.keys() & {"sites", "orders"}:
+        chosen[main] = chosen.pop("sites" if main == "orders" else "orders")
+    if main not in chosen:
+        filled = {title: table for title in others if (table := workbook.table(title)).rows}
+        holding = {title: _holds(table, renames) for title, table in filled.items()}
+        wanted = "fleet" if main == "fleet" else "sites"
+        fitting = [t for t in filled if holding[t] == wanted] if len(filled) > 1 else list(filled)
+        if len(fitting) != 1:
+            found = ", ".join(map(shown, workbook.titles[:20]))
+            raise InputError(f"{source}: has no sheet named {main}; rename one of {found}")
+        chosen[main] = fitting[0]
+        if len(fleets := [t for t in filled if holding[t] == "fleet" and t != fitting[0]]) == 1:
+            chosen.setdefault("fleet", fleets[0])
+        others = [title for title in filled if title not in chosen.values()]
+    for title in others:
+        warn_unread(f"{source}: sheet {shown(title)}")
+    return {name: workbook.table(title) for name, title in chosen.items()}
+
+
+def warn_unread(sheet: str) -> None:
+    known = f"only sheets named {', '.join(SHEETS)} are"
+    warnings.warn(f"{sheet} is not read; {known}", InputWarning, stacklevel=2)
+
+
+def _our_name(title: str) -> str | None:
+    if match := _PROFILE_SHEET.fullmatch(title.strip().lower()):
+        return f"{match[1]} {match[2]}"
+    return simplified(title) if simplified(title) in SHEETS else None
+
+
+def _holds(table: Table, renames: Renames | None = None) -> str | None:
+    """Whether a table is one of sites or of the fleet, by its headings."""
+    counts = {}
+    for name, glossary in ("sites", SITES), ("fleet", FLEET):
+        if header := find_header(table, glossary, renames):
+            counts[name] = count_known(header.cells, glossary, renames)
+    return max(counts, key=counts.__getitem__, default=None)
+
+
+def is_fleet(table: Table, renames: Renames) -> bool:
+    return _holds(table, renames) == "fleet"

@@ -1,0 +1,93 @@
+"""Times as exports write them: with a date, or two to a cell."""
+
+import datetime as dt
+import re
+from typing import NamedTuple
+
+from e2e_solve.solver.formats.tables.vocabulary import ANY_TIME, folded, simplified
+from e2e_solve.solver.model.clock import parse_clock
+
+_DATE = re.compile(
+    r"(?<![\d:.])(?:(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d\d?)([-/.])(\d\d?)\5(\d{4}|\d\d))(?:t|,? )"
+)
+_ZONE = re.compile(r"(.*:\d\d(?:\.\d+)?) ?(z|utc|[+-](?:0\d|1[0-4]):?[03]0)")
+_HOUR_WORD = re.compile(r"(\d\d?)(?:[.:](\d\d))? ?(?:uhr|hrs?|h|o'clock)")
+_BARE_HOUR = re.compile(r"(\d\d?)(?:[.:]?(\d\d))?")
+_HALF_DAY = re.compile(r"[ap]\.? ?m\.?$")
+_FROM = re.compile(r"(?:from|after|between|von|ab|nach|zwischen|de|des|apres|entre|desde) |>=? ?")
+_UNTIL = re.compile(r"(?:until|before|by|bis|vor|avant|jusqu.a|hasta|antes de)(?: las)? |<=? ?")
+_BETWEEN = re.compile(r" ?(?:[-\u2010-\u2015\u2212~/]|\b(?:to|until|and|bis|und|a|et|y|hasta)\b) ?")
+_LONGEST_WINDOW = 80
+
+
+class Moment(NamedTuple):
+    """A time on a date. 01/02/2026 has two readings, which the other dates may settle."""
+
+    minutes: float
+    day_first: dt.date | None
+    month_first: dt.date | None
+    zone: str = ""
+
+
+Time = float | Moment
+
+
+def parse_time(text: str) -> Time | None:
+    """8:30, 8h, 8.30 Uhr or 2026-12-21 08:30; None for anything else."""
+    text = folded(text)
+    if not (date := _DATE.match(text)):
+        return _clock(text)
+    if date[1]:
+        day_first = month_first = _date(date[1], date[2], date[3])
+    else:
+        day_first, month_first = _date(date[7], date[6], date[4]), _date(date[7], date[4], date[6])
+    clock, zone = text[date.end() :], ""
+    if zoned := _ZONE.fullmatch(clock):
+        clock, zone = zoned[1], zoned[2].replace(":", "")
+    if (minutes := _clock(clock)) is None or not (day_first or month_first):
+        return None
+    return Moment(minutes, day_first, month_first, zone)
+
+
+def parse_window(text: str) -> tuple[Time | None, Time | None] | None:
+    """08:00-12:00, 8-12 Uhr, de 8h à 12h, 2-4 PM or before 12:00; None for anything else."""
+    if len(text) > _LONGEST_WINDOW:
+        return None
+    if not simplified(text) or simplified(text) in ANY_TIME:
+        return None, None
+    text = folded(text)
+    if until := _UNTIL.match(text):
+        return None if (end := _edge(text[until.end() :])) is None else (None, end)
+    if opening := _FROM.match(text):
+        text = text[opening.end() :]
+        if (start := _edge(text)) is not None:
+            return start, None
+    for gap in _BETWEEN.finditer(text):
+        first, last = text[: gap.start()], text[gap.end() :]
+        start, end = _edge(first), _edge(last)
+        if start is not None and end is not None:
+            if (half := _HALF_DAY.search(last)) and isinstance(end, float | int):
+                same_half = parse_clock(f"{first} {half[0]}")
+                start = same_half if same_half is not None and same_half < end else start
+            return start, end
+    return None
+
+
+def _clock(text: str) -> float | None:
+    if match := _HOUR_WORD.fullmatch(text):
+        text = f"{match[1]}:{match[2] or '00'}"
+    return parse_clock(text)
+
+
+def _edge(text: str) -> Time | None:
+    """Within a window, a bare 8 or 8.30 can only be a time."""
+    if (match := _BARE_HOUR.fullmatch(text)) and int(match[1]) <= 24:
+        text = f"{match[1]}:{match[2] or '00'}"
+    return parse_time(text)
+
+
+def _date(year: str, month: str, day: str) -> dt.date | None:
+    try:
+        return dt.date(int(year) + 2000 * (len(year) == 2), int(month), int(day))
+    except ValueError:
+        return None
