@@ -3,6 +3,7 @@
 from importlib import import_module
 from pathlib import Path
 
+from e2e_solve.cli.reports.drawing import Drawing
 from e2e_solve.cli.reports.findings import Findings
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats.files import require_writable, write_atomically
@@ -21,6 +22,7 @@ _RENDERERS = {
     ".csv": ("schedules", "render_csv"),
     ".xlsx": ("workbook", "render_xlsx"),
 }
+_MAPS = ("page", "picture", "geojson")
 
 
 def require_report_path(path: str | Path) -> None:
@@ -33,8 +35,13 @@ def require_report_path(path: str | Path) -> None:
 def write_report(
     instance: Instance, plan: Plan, path: str | Path, options: ReadOptions | None = None
 ) -> None:
-    """Check the plan and write it up. One that is not feasible is marked as such."""
+    """Check the plan and write it up. One that is not feasible is marked as such.
+
+    `options` are those that the instance was read with: maps follow the streets that they name.
+    """
     require_report_path(path)
     module, function = _RENDERERS[Path(path).suffix.lower()]
     render = getattr(import_module(f"{__name__}.{module}"), function)
-    write_atomically(path, render(Findings(instance, plan)))
+    findings = Findings(instance, plan)
+    subject = Drawing(findings, options or ReadOptions()) if module in _MAPS else findings
+    write_atomically(path, render(subject))

@@ -20,13 +20,13 @@ function drawAxes(canvas, across, up) {
   const x = (value) => left + ((value - across.low) / across.span) * (right - left);
   const y = (value) => bottom - ((value - up.low) / up.span) * (bottom - top);
   const label = (x, y, anchor, text) => svg("text", { x, y, "text-anchor": anchor }, text);
-  const marks = ({ low, span, step }) => ticks(low, low + span, step(span / 7));
+  const marks = ({ low, span, step }, count) => ticks(low, low + span, step(span / count));
   canvas.replaceChildren(
-    ...marks(up).flatMap((value) => [
+    ...marks(up, 7).flatMap((value) => [
       svg("path", { class: "grid", d: `M${left},${y(value)}H${right}` }),
       label(left - 6, y(value) + 4, "end", up.format(value)),
     ]),
-    ...marks(across).map((value) => label(x(value), bottom + 15, "middle", across.format(value))),
+    ...marks(across, canvas.clientWidth < 360 ? 5 : 7).map((value) => label(x(value), bottom + 15, "middle", across.format(value))),
     label(right, bottom + 30, "end", across.title),
     label(0, 10, "start", up.title),
   );
@@ -41,33 +41,40 @@ const batteryLevels = (route) =>
   ]);
 
 function drawBattery(canvas) {
-  const picked = selection.route?.kind === "vehicle" ? selection.route : null;
-  const vehicles = plan.routes.filter((route) => route.kind === "vehicle");
-  const lowest = (route) => extent(route.visits.map((visit) => visit.battery))[0];
-  const tightest = vehicles.sort((a, b) => lowest(a) - lowest(b)).slice(0, MAX_CURVES);
-  const routes = picked ? [picked] : tightest;
-  const { capacity, reserve } = plan.battery;
-  const levels = routes.flatMap(batteryLevels);
-  const hours = levels.length ? extent(levels.map(([moment]) => moment)) : [0, 1];
-  const energies = extent([0, capacity, ...levels.map(([, level]) => level)]);
-  const unit = plan.realUnits ? "kWh" : "energy";
-  const pixel = drawAxes(canvas, timeAxis(hours), plainAxis(energies, unit));
-  const subject = vehicles.length > MAX_CURVES ? `the ${MAX_CURVES} that run lowest` : "all vehicles";
-  byId("battery-subject").textContent = picked?.name ?? subject;
-  const floor = hours.map((moment) => pixel([moment, reserve])).join(" ");
-  canvas.append(
-    explained(svg("polyline", { class: "reserve", points: floor }), () => ["Reserve"]),
-    ...routes.map((route) => {
-      const points = batteryLevels(route).map(pixel).join(" ");
-      const style = { class: "curve", stroke: route.colour, points };
-      const curve = explained(svg("polyline", style), () => [route.name]);
-      curve.onclick = () => selection.pick(route);
-      return curve;
-    }),
-  );
-  for (const { site, arrival, battery } of picked?.visits ?? []) {
+  const picked = selection.route?.battery ? selection.route : null;
+  const electric = plan.routes.filter((route) => route.battery);
+  const spare = ({ visits, battery }) =>
+    (extent(visits.map((visit) => visit.battery))[0] - battery.reserve) / battery.capacity;
+  const routes = picked ? [picked] : electric.sort((a, b) => spare(a) - spare(b)).slice(0, MAX_CURVES);
+  // Beside a van's battery a bike's would be a flat line, so different sizes are shown as shares.
+  const asShares = new Set(routes.map((route) => route.battery.capacity)).size > 1;
+  const shown = (route, level) => (asShares ? (100 * level) / route.battery.capacity : level);
+  const levelsOf = (route) => batteryLevels(route).map(([moment, level]) => [moment, shown(route, level)]);
+  const levels = routes.flatMap(levelsOf);
+  const day = extent(levels.map(([moment]) => moment));
+  const full = shown(routes[0], routes[0].battery.capacity);
+  const energies = extent([0, full, ...levels.map(([, level]) => level)]);
+  const unit = asShares ? "% of full" : plan.realUnits ? "kWh" : "energy";
+  const pixel = drawAxes(canvas, timeAxis(day), plainAxis(energies, unit));
+  const subject = electric.length > MAX_CURVES ? `the ${MAX_CURVES} that run lowest` : "all with a battery";
+  byId("battery-subject").textContent = picked ? routeName(picked) : subject;
+  for (const reserve of new Set(routes.map((route) => shown(route, route.battery.reserve)))) {
+    const points = day.map((moment) => pixel([moment, reserve])).join(" ");
+    canvas.append(explained(svg("polyline", { class: "reserve", points }), () => ["Reserve"]));
+  }
+  for (const route of routes) {
+    const style = { class: "curve", stroke: route.colour, points: levelsOf(route).map(pixel).join(" ") };
+    const curve = explained(svg("polyline", style), () => [routeName(route)]);
+    curve.onclick = () => selection.pick(route);
+    canvas.append(curve);
+  }
+  for (const { site, arrival, battery, charged } of picked?.visits ?? []) {
     const [cx, cy] = pixel([arrival, battery]);
-    const lines = () => [siteName(site), withUnit(`Battery ${number(battery)}`, "kWh")];
+    const lines = () => [
+      siteName(site),
+      withUnit(`Battery ${number(battery)}`, "kWh"),
+      charged && withUnit(`Charged ${number(charged)}`, "kWh"),
+    ];
     canvas.append(explained(svg("circle", { cx, cy, r: 3.2, fill: picked.colour }), lines));
   }
 }

@@ -1,19 +1,27 @@
 """Sites and routes as GeoJSON (RFC 7946), for map tools."""
 
 import json
+from collections.abc import Sequence
+from itertools import groupby
+from math import copysign
 from typing import Any
 
+from e2e_solve.cli.reports.drawing import Drawing
 from e2e_solve.cli.reports.findings import Findings, kind_of
 from e2e_solve.solver.checker import Route
 from e2e_solve.solver.model import Customer, Site
+from e2e_solve.solver.model.straight_lines import straight_line_notice
+from e2e_solve.solver.model.units import rounded
+from e2e_solve.solver.roads.router import Position
 
 Feature = dict[str, Any]
 
 
-def render_geojson(findings: Findings) -> str:
+def render_geojson(drawing: Drawing) -> str:
+    findings = drawing.findings
     features = [
-        *(_line(findings, route, "truck") for route in findings.trucks),
-        *(_line(findings, route, "vehicle") for route in findings.vehicles),
+        *(_line(drawing, route, "truck") for route in findings.trucks),
+        *(_line(drawing, route, "vehicle") for route in findings.vehicles),
         *_points(findings),
     ]
     for feature in features:  # map tools show a feature's properties, but not the collection's
@@ -23,38 +31,93 @@ def render_geojson(findings: Findings) -> str:
         "name": findings.instance.name,
         "plan": findings.report.status,
         "cost": round(findings.report.cost, 6),
-        "geographic": findings.instance.metric == "geographic",
+        "geographic": drawing.geographic,
         "remarks": findings.remarks(),
+        **_given(notice=drawing.notice, attribution=drawing.credit),
+        "totals": {
+            "trucks": _usage(findings, *findings.trucks),
+            "vehicles": _usage(findings, *findings.vehicles),
+        },
         "features": features,
     }
     return json.dumps(collection) + "\n"
 
 
-def _line(findings: Findings, route: Route, kind: str) -> Feature:
-    positions = [[visit.site.x, visit.site.y] for visit in route.visits]
+def cut_at_antimeridian(line: Sequence[Position]) -> list[list[Position]]:
+    """The parts on either side of 180°, taking each step the shorter way round."""
+    parts = [[line[0]]]
+    for lon, lat in line[1:]:
+        last_lon, last_lat = parts[-1][-1]
+        if abs(lon - last_lon) > 180:
+            edge = copysign(180, last_lon)
+            across = lon + 2 * edge - last_lon
+            crossing = last_lat + (lat - last_lat) * ((edge - last_lon) / across if across else 0)
+            parts[-1].append((edge, crossing))
+            parts.append([(-edge, crossing)])
+        parts[-1].append((lon, lat))
+    return parts
+
+
+def _line(drawing: Drawing, route: Route, kind: str) -> Feature:
+    findings, first = drawing.findings, route.visits[0]
+    line = [(first.site.x, first.site.y), *(p for leg in drawing.legs[route.name] for p in leg)]
+    parts = cut_at_antimeridian(line) if drawing.geographic else [line]
+    parts = [[position for position, _ in groupby(part)] for part in parts]
+    parts = [part for part in parts if len(part) > 1] or [[line[0]] * 2]
     properties = {
         "kind": kind,
         "route": route.name,
+        **_given(vehicle=route.kind.name),
         "stops": [visit.site.id for visit in route.visits],
-        "load": round(route.load, 6),
-        "distance": round(route.distance, 6),
-        "departure": _time(findings, route.visits[0].departure),
+        **_usage(findings, route),
+        "departure": _time(findings, first.departure),
         "arrival": _time(findings, route.visits[-1].arrival),
         "stroke": findings.colours[route.name],
+        **_given(notice=straight_line_notice(findings.instance)),
     }
-    return _feature("LineString", positions if len(positions) > 1 else positions * 2, properties)
+    if route.kind.battery:
+        properties["charges"] = [
+            {"station": visit.site.id, "stop": stop, "charged": rounded(visit.charged)}
+            for stop, visit in enumerate(route.visits)
+            if visit.charged
+        ]
+    if len(parts) > 1:
+        return _feature("MultiLineString", parts, properties)
+    return _feature("LineString", parts[0], properties)
+
+
+def _usage(findings: Findings, *routes: Route) -> dict[str, Any]:
+    usage = findings.usage(*routes)
+    figures = {
+        "load": usage.load,
+        **{f"load_in_{name}": amount for name, amount in usage.bulk.items()},
+        **_given(pickup=usage.pickup),
+        "load_used": usage.load_used,
+        "distance": usage.distance,
+        "duration": usage.duration,
+        "waiting": usage.waiting,
+        **_given(charged=sum(visit.charged for route in routes for visit in route.calls)),
+    }
+    trips = sum(len(route.trips) for route in routes)
+    return {"trips": trips} | {name: rounded(figure) for name, figure in figures.items()}
 
 
 def _points(findings: Findings) -> list[Feature]:
-    served = {
-        visit.site.id: {"route": route.name, "start": _time(findings, visit.start)}
+    outcomes: dict[str, dict[str, Any]] = {
+        visit.site.id: {
+            "route": route.name,
+            "trip": visit.trip,
+            "stop": stop,
+            "start": _time(findings, visit.start),
+        }
         for route in findings.vehicles
-        for visit in route.calls
+        for stop, visit in enumerate(route.calls, start=1)
     }
-    return [_point(site, findings, served.get(site.id, {})) for site in findings.instance.sites]
+    outcomes |= {order.id: {"declined": True} for order in findings.declined}
+    return [_point(site, findings, outcomes.get(site.id, {})) for site in findings.instance.sites]
 
 
-def _point(site: Site, findings: Findings, service: dict[str, Any]) -> Feature:
+def _point(site: Site, findings: Findings, outcome: dict[str, Any]) -> Feature:
     properties = {
         "kind": kind_of(site),
         "id": site.id,
@@ -62,8 +125,19 @@ def _point(site: Site, findings: Findings, service: dict[str, Any]) -> Feature:
         "visited": site.id in findings.visited,
     }
     if isinstance(site, Customer):
-        properties |= {"demand": site.demand, **service}
+        properties |= {
+            "demand": site.demand,
+            **{f"demand_{name}": amount for name, amount in site.other_demands},
+            **_given(pickup=site.pickup, needs=site.needs),
+            **({} if site.penalty is None else {"penalty": site.penalty}),
+            **outcome,
+        }
+    properties |= _given(details=dict(site.details))
     return _feature("Point", [site.x, site.y], properties)
+
+
+def _given(**properties: Any) -> dict[str, Any]:
+    return {name: value for name, value in properties.items() if value}
 
 
 def _time(findings: Findings, time: float) -> str | float:

@@ -1,4 +1,4 @@
-// The map. It is laid out in pixels on every move, so that marks keep their size under zoom.
+// The map. Lines are scaled as one; marks are laid out in pixels, to keep their size under zoom.
 
 const MARKS = {
   customer: "M-3.4,0a3.4,3.4 0 1 0 6.8,0a3.4,3.4 0 1 0 -6.8,0",
@@ -10,15 +10,16 @@ const MARKS = {
 const MAP_MARGIN = 36;
 const MAX_ZOOM = 2000;
 const DRAG_PIXELS = 4;
+const ARROW = [[5, 0], [-4, 3.8], [-4, -3.8]];
+const ARROW_SPACING = 90; // in pixels along a leg
 
-const isUnserved = (site) => site.kind === "customer" && !site.visited;
 const isIdle = (site) => site.kind === "station" && !site.visited;
 const isBase = (site) => site.kind === "depot" || site.kind === "satellite";
 
 function markOf(site) {
   return svg("path", {
     d: MARKS[isUnserved(site) ? "unserved" : site.kind],
-    class: `mark ${site.kind}${site.visited ? "" : " idle"}`,
+    class: `mark ${site.kind}${site.visited ? "" : isDeclined(site) ? " declined" : " idle"}`,
   });
 }
 
@@ -26,9 +27,15 @@ function describeSite(site) {
   return [
     siteName(site),
     site.kind === "customer" ? `Demand ${number(site.demand)}` : site.kind,
+    ...(site.bulk ?? []).map(([name, amount]) => `${name} ${number(amount)}`),
+    site.pickup && `Pickup ${number(site.pickup)}`,
+    site.needs?.length && `Needs ${site.needs.join(", ")}`,
     windowOf(site) && `${site.kind === "customer" ? "Window" : "Open"} ${windowOf(site)}`,
-    site.route && `${site.route.name}, at ${time(site.visit.start)}`,
-    !site.visited && (isUnserved(site) ? "NOT SERVED" : "Unused"),
+    site.route && `${routeName(site.route)}, stop ${site.route.visits.indexOf(site.visit)}, at ${time(site.visit.start)}`,
+    isDeclined(site) && `Optional, left out for ${number(site.penalty)}`,
+    isUnserved(site) && "NOT SERVED",
+    !site.visited && !isLeftOut(site) && "Unused",
+    ...detailsOf(site),
   ];
 }
 
@@ -40,12 +47,50 @@ function drawMapLegend() {
     .filter(([, { kind }]) => plan.sites.some((site) => site.kind === kind));
   const unserved = plan.sites.find(isUnserved);
   if (unserved) marks.push(["Not served", unserved]);
+  const declined = plan.sites.find(isDeclined);
+  if (declined) marks.push(["Optional, left out", declined]);
   const lines = [["Truck", "truck"], ["Vehicle", "vehicle"]].flatMap(([label, kind]) => {
     const route = plan.routes.find((candidate) => candidate.kind === kind);
     const style = { d: "M-10,0H10", class: `track ${kind}`, stroke: route?.colour };
     return route ? [entry(label, svg("path", style))] : [];
   });
   byId("map-legend").append(...marks.map(([label, site]) => entry(label, markOf(site))), ...lines);
+}
+
+function lineOf({ legs }) {
+  // Drawn there and back, a single leg would fill in its own dashes.
+  const isShuttle = legs.length === 2 && String(legs[0]) === String([...legs[1]].reverse());
+  return legs.length ? `M${legs.slice(0, isShuttle ? 1 : undefined).flat().join(" ")}` : "";
+}
+
+/** Arrowheads, evenly spread along a line of pixels. A short one gets none. */
+function arrowsAlong(pixels, { size, most }) {
+  const steps = pixels.slice(1).map(([x, y], n) => [x - pixels[n][0], y - pixels[n][1]]);
+  const length = steps.reduce((sum, step) => sum + Math.hypot(...step), 0);
+  const spacing = length / Math.min(Math.round(length / ARROW_SPACING + 0.2), most);
+  let [ahead, shapes] = [0.55 * spacing, ""];
+  steps.forEach(([right, down], n) => {
+    const step = Math.hypot(right, down);
+    const [cos, sin] = [right / step, down / step];
+    for (; ahead < step; ahead += spacing) {
+      const [x, y] = [pixels[n][0] + ahead * cos, pixels[n][1] + ahead * sin];
+      shapes += `M${ARROW.map(([a, b]) => [x + size * (a * cos - b * sin), y + size * (a * sin + b * cos)]).join(" ")}Z`;
+    }
+    ahead -= step;
+  });
+  return shapes;
+}
+
+/** Rising numbers in short, such as 1–3, 7. */
+function ranges(numbers) {
+  const starts = numbers.filter((value) => !numbers.includes(value - 1));
+  const ends = numbers.filter((value) => !numbers.includes(value + 1));
+  return starts.map((start, n) => (start === ends[n] ? start : `${start}–${ends[n]}`)).join(", ");
+}
+
+function drawStreets() {
+  const layers = Object.entries(plan.streets).map(([layer, d]) => svg("path", { class: layer, d }));
+  return svg("g", { class: "streets", transform: "scale(0.001)" }, layers.reverse()); // in metres
 }
 
 class RouteMap {
@@ -59,7 +104,9 @@ class RouteMap {
     canvas.style.setProperty("--size", this.crowding);
     this.order = svg("g");
     this.scaleBar = svg("g");
-    canvas.append(...this.routes.values(), ...this.sites.values(), this.order, this.scaleBar);
+    this.world = svg("g", { class: "world" }, drawStreets(), [...this.routes.values()]);
+    this.arrows = new Map(plan.routes.map((route) => [route, svg("path", { class: "arrows", fill: route.colour })]));
+    canvas.append(this.world, ...this.arrows.values(), ...this.sites.values(), this.order, this.scaleBar);
     this.listen();
     selection.watch((route) => this.show(route));
     new ResizeObserver(() => this.show(selection.route)).observe(canvas);
@@ -67,12 +114,10 @@ class RouteMap {
   }
 
   drawRoute(route) {
-    const reach = explained(svg("polyline", { class: "reach" }), () => [
-      route.name,
-      withUnit(`Distance ${number(route.last.distance)}`, "km"),
-    ]);
+    const d = lineOf(route);
+    const reach = explained(svg("path", { class: "reach", d }), () => [route.name, ...factsOf(route)]);
     reach.onclick = () => selection.toggle(route);
-    const track = svg("polyline", { class: "track", stroke: route.colour });
+    const track = svg("path", { class: "track", stroke: route.colour, d });
     return svg("g", { class: `route ${route.kind}` }, reach, track);
   }
 
@@ -124,28 +169,28 @@ class RouteMap {
   show(picked) {
     const stops = new Set(picked?.visits.map((visit) => visit.site));
     this.canvas.classList.toggle("has-pick", picked !== null);
-    for (const [route, group] of this.routes) group.classList.toggle("picked", route === picked);
+    for (const [route, shape] of [...this.routes, ...this.arrows]) shape.classList.toggle("picked", route === picked);
     for (const [site, group] of this.sites) group.classList.toggle("picked", stops.has(site));
-    this.fit(plan.sites, Infinity);
+    this.fit([...plan.sites.map((site) => site.at), ...plan.routes.flatMap((route) => route.legs.flat())], Infinity);
     this.wholeScale = this.scale;
-    if (picked) this.fit([...stops], this.wholeScale * 20);
+    if (picked) this.fit([picked.first.site.at, ...picked.legs.flat()], this.wholeScale * 20);
     this.layOut();
   }
 
-  fit(sites, maxScale) {
+  fit(points, maxScale) {
     const { clientWidth: width, clientHeight: height } = this.canvas;
-    const [west, east] = extent(sites.map((site) => site.x));
-    const [south, north] = extent(sites.map((site) => site.y));
+    const [west, east] = extent(points.map(([x]) => x));
+    const [north, south] = extent(points.map(([, y]) => y));
     const room = (pixels) => Math.max(pixels - 2 * MAP_MARGIN, 1);
-    const scale = Math.min(room(width) / (east - west), room(height) / (north - south), maxScale);
+    const scale = Math.min(room(width) / (east - west), room(height) / (south - north), maxScale);
     this.hasExtent = Number.isFinite(scale);
     this.scale = this.hasExtent ? scale : 1;
     this.left = (width - (west + east) * this.scale) / 2;
-    this.top = (height + (south + north) * this.scale) / 2;
+    this.top = (height - (south + north) * this.scale) / 2;
   }
 
-  pixel(site) {
-    return [this.left + site.x * this.scale, this.top - site.y * this.scale];
+  pixel([x, y]) {
+    return [this.left + x * this.scale, this.top + y * this.scale];
   }
 
   layOutSoon() {
@@ -157,26 +202,30 @@ class RouteMap {
     const size = Math.min(1.15, this.crowding * Math.sqrt(this.scale / this.wholeScale));
     for (const [site, group] of this.sites) {
       const scaled = isBase(site) || isUnserved(site) ? "" : ` scale(${size})`;
-      group.setAttribute("transform", `translate(${this.pixel(site)})${scaled}`);
+      group.setAttribute("transform", `translate(${this.pixel(site.at)})${scaled}`);
     }
-    for (const [route, group] of this.routes) {
-      // Drawn there and back, a single leg would fill in its own dashes.
-      const isShuttle = route.visits.length === 3 && route.first.site === route.last.site;
-      const visits = isShuttle ? route.visits.slice(0, 2) : route.visits;
-      const points = visits.map((visit) => this.pixel(visit.site)).join(" ");
-      for (const line of group.children) line.setAttribute("points", points);
+    this.world.setAttribute("transform", `translate(${this.left},${this.top}) scale(${this.scale})`);
+    for (const [route, arrows] of this.arrows) {
+      const style = route === selection.route ? { size: 1.3, most: 12 } : { size, most: 1 };
+      const shapes = route.legs.map((leg) => arrowsAlong(leg.map((point) => this.pixel(point)), style));
+      arrows.setAttribute("d", shapes.join(""));
     }
     this.numberStops();
     this.drawScaleBar();
   }
 
+  /** Stops too close for a number each share a label. */
   numberStops() {
-    const calls = selection.route?.visits.slice(1, -1) ?? [];
-    const numbers = calls.map((visit, position) => {
-      const [x, y] = this.pixel(visit.site);
-      return svg("text", { class: "order", x: x + 6, y: y + 13 }, String(position + 1));
+    const labels = [];
+    selection.route?.visits.slice(1, -1).forEach((visit, position) => {
+      const [x, y] = this.pixel(visit.site.at);
+      const near = labels.find((label) => Math.abs(label.x - x) < 16 && Math.abs(label.y - y) < 11);
+      if (near) near.stops.push(position + 1);
+      else labels.push({ x, y, stops: [position + 1] });
     });
-    this.order.replaceChildren(...numbers);
+    this.order.replaceChildren(
+      ...labels.map(({ x, y, stops }) => svg("text", { class: "order", x: x + 6, y: y + 13 }, ranges(stops))),
+    );
   }
 
   drawScaleBar() {

@@ -5,7 +5,7 @@ function keepDrawn(canvas, draw) {
   addEventListener("resize", () => draw(canvas));
 }
 
-if (plan.battery) {
+if (plan.routes.some((route) => route.battery)) {
   keepDrawn(byId("battery"), drawBattery);
   selection.watch(() => drawBattery(byId("battery")));
 } else {
@@ -17,6 +17,8 @@ drawMapLegend();
 new RouteMap(byId("map"));
 drawRoutes(byId("routes"));
 drawTimeline(byId("timeline"));
+drawDay(byId("day"));
+drawLeftOut(byId("left-out"));
 drawCosts(byId("costs"));
 selection.watch(drawStops);
 

@@ -3,21 +3,40 @@
 import io
 import warnings
 from collections.abc import Sequence
-from math import cos, radians
+from textwrap import fill
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
+from e2e_solve.cli.reports.drawing import Drawing
 from e2e_solve.cli.reports.findings import TRUCK_COLOUR, Findings, printable
+from e2e_solve.cli.reports.fonts import families_for
+from e2e_solve.cli.reports.labels import Labels
 from e2e_solve.solver.checker import Route
-from e2e_solve.solver.model import Customer, Site
+from e2e_solve.solver.errors import InputWarning
+from e2e_solve.solver.model import Customer, Depot, Matrix, Satellite, Site, Station
 from e2e_solve.solver.model.units import counted
 
-ALARM, STATION, IDLE = "#c0262d", "#14915a", "#aab2bb"
-MAX_LABELS = 30
+ALARM, STATION, IDLE, MUTED = "#c0262d", "#14915a", "#aab2bb", "#616e7c"
+MARK_AREAS = {Customer: 12, Station: 30, Satellite: 100, Depot: 90}  # in square points
+LEFT_OUT_AREA = 45
+STREETS = {  # colour and width
+    "coast": ("#a9cbe8", 0.8),
+    "main": ("#d5dae0", 1.1),
+    "street": ("#e0e4e8", 0.6),
+    "path": ("#eaedf0", 0.35),
+}
+MAX_NAMED_BASES = 30
+MAX_NUMBERED_ORDERS = 60
+MAX_LISTED_KINDS = 6
+ARROW = np.array([(2.2, 0), (-1.8, 1.7), (-1.8, -1.7)])  # in points, heading right
+LEAST_LEG_WITH_ARROW = 25  # in points
+FARTHER_GAPS = (10, 16, 24, 34, 46, 60, 80)  # in points
 STYLE = {
     "font.size": 9,
     "text.parse_math": False,  # a name such as $x$ is not a formula
@@ -27,84 +46,141 @@ STYLE = {
 }
 
 
-def render_png(findings: Findings) -> bytes:
-    return _render(findings, format="png", dpi=200)
+def render_png(drawing: Drawing) -> bytes:
+    return _render(drawing, format="png")
 
 
-def render_svg(findings: Findings) -> bytes:
-    return _render(findings, format="svg", metadata={"Date": None})
+def render_svg(drawing: Drawing) -> bytes:
+    return _render(drawing, format="svg", metadata={"Date": None})
 
 
-def _render(findings: Findings, **options: Any) -> bytes:
-    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+def _render(drawing: Drawing, **options: Any) -> bytes:
+    instance = drawing.findings.instance
+    names = [base.id for base in _named_bases(drawing)] + [kind.name for kind in instance.kinds]
+    families, missing = families_for(printable("".join([instance.name, *names])))
+    if missing and options["format"] == "png":  # an SVG's viewer brings its own fonts
+        warnings.warn(
+            f"no installed font has {' '.join(sorted(missing)[:10])}, so the picture shows boxes; "
+            "install one that does, such as Noto Sans, or write an .svg",
+            InputWarning,
+            stacklevel=2,
+        )
+    style = STYLE | {"font.family": families}
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure = Figure(figsize=(7, 7), layout="constrained")
-        axes = figure.add_subplot()
-        _draw_routes(axes, findings)
-        _draw_sites(axes, findings)
-        _frame(axes, findings)
-        figure.legend(loc="outside lower center", ncols=4, frameon=False)
         content = io.BytesIO()
-        figure.savefig(content, **options)
+        draw(drawing).savefig(content, dpi="figure", **options)
     return content.getvalue()
 
 
-def _draw_routes(axes: Axes, findings: Findings) -> None:
+def draw(drawing: Drawing) -> Figure:
+    figure = Figure(figsize=(7, 7), dpi=200, layout="constrained")
+    FigureCanvasAgg(figure)
+    axes = figure.add_subplot()
+    _draw_streets(axes, drawing)
+    _draw_routes(axes, drawing)
+    _draw_sites(axes, drawing)
+    _frame(axes, drawing)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    figure.draw_without_rendering()  # arrows and labels need to know where all else has come to be
+    figure.set_layout_engine("none")
+    _draw_arrows(axes, drawing)
+    _label(axes, drawing)
+    return figure
+
+
+def _draw_streets(axes: Axes, drawing: Drawing) -> None:
+    for layer, lines in reversed(drawing.streets().items()):
+        colour, width = STREETS[layer]
+        streets = LineCollection(lines, colors=colour, linewidths=width, zorder=0)
+        axes.add_collection(streets, autolim=False)
+
+
+def _draw_routes(axes: Axes, drawing: Drawing) -> None:
     def draw(routes: Sequence[Route], label: str, **style: Any) -> None:
-        lines = [_line(route) for route in routes]
+        lines = [drawing.line(route) for route in routes]
         colours = [findings.colours[route.name] for route in routes]
         if routes:
             axes.add_collection(LineCollection(lines, colors=colours, label=label, **style))
 
-    scale = _scale(findings)
+    findings, scale = drawing.findings, _scale(drawing.findings)
     draw(findings.trucks, "Truck route", linewidths=1.5 * scale, linestyles="dashed", zorder=3)
     draw(findings.vehicles, "Delivery route", linewidths=1.1 * scale, zorder=2)
 
 
-def _line(route: Route) -> list[tuple[float, float]]:
-    points = [(visit.site.x, visit.site.y) for visit in route.visits]
-    is_shuttle = len(points) == 3 and points[0] == points[2]
-    return points[:2] if is_shuttle else points  # drawn twice, a leg would fill in its own dashes
-
-
-def _draw_sites(axes: Axes, findings: Findings) -> None:
-    def draw(sites: Sequence[Site], label: str, size: float, **style: Any) -> None:
+def _draw_sites(axes: Axes, drawing: Drawing) -> None:
+    def draw(sites: Sequence[Site], label: str, area: float, **style: Any) -> None:
         if sites:
-            x, y = [site.x for site in sites], [site.y for site in sites]
-            axes.scatter(x, y, s=size * _scale(findings) ** 2, label=label, **style)
+            x, y = drawing.placed([(site.x, site.y) for site in sites]).T
+            axes.scatter(x, y, s=area * _scale(findings) ** 2, label=label, **style)
 
+    findings = drawing.findings
     instance, visited = findings.instance, findings.visited
-    served = [
-        (visit.site, findings.colours[route.name])
-        for route in findings.vehicles
-        for visit in route.calls
-        if isinstance(visit.site, Customer)
-    ]
-    colours = [colour for _, colour in served]
-    draw([site for site, _ in served], "Customer", 12, color=colours, zorder=3)
-    for sites, noun, size, marker, colour in (
-        (instance.stations, "Station", 30, "D", STATION),
-        (instance.satellites, "Satellite", 100, "^", TRUCK_COLOUR),
-        (instance.depots, "Depot", 90, "s", TRUCK_COLOUR),
+    served = [order for route in findings.vehicles for order in route.orders]
+    colours = [findings.colours[route.name] for route in findings.vehicles for _ in route.orders]
+    draw(served, "Customer", MARK_AREAS[Customer], color=colours, zorder=3)
+    for kind, marker, colour in (
+        (Station, "D", STATION),
+        (Satellite, "^", TRUCK_COLOUR),
+        (Depot, "s", TRUCK_COLOUR),
     ):
-        used = [site for site in sites if site.id in visited]
-        idle = [site for site in sites if site.id not in visited]
-        draw(idle, f"{noun}, unused", size * 0.7, marker=marker, color="white", edgecolors=IDLE)
-        draw(used, noun, size, marker=marker, color=colour, edgecolors="white", zorder=4)
-    draw(findings.left_out, "Not served", 45, marker="x", color=ALARM, zorder=4)
-    _label_bases(axes, (*instance.depots, *instance.satellites))
+        noun, area = kind.__name__, MARK_AREAS[kind]
+        used = [site for site in instance.sites if type(site) is kind and site.id in visited]
+        idle = [site for site in instance.sites if type(site) is kind and site.id not in visited]
+        draw(idle, f"{noun}, unused", area * 0.7, marker=marker, color="white", edgecolors=IDLE)
+        draw(used, noun, area, marker=marker, color=colour, edgecolors="white", zorder=4)
+    missed = [order for order in findings.left_out if order.penalty is None]
+    draw(missed, "Not served", LEFT_OUT_AREA, marker="x", color=ALARM, zorder=4)
+    draw(findings.declined, "Optional, left out", 20, color="white", edgecolors=MUTED, zorder=4)
 
 
-def _label_bases(axes: Axes, bases: Sequence[Site]) -> None:
+def _draw_arrows(axes: Axes, drawing: Drawing) -> None:
+    """One in the middle of every leg that has room."""
+    findings, point = drawing.findings, axes.figure.dpi / 72
+    arrows, colours = [], []
+    for route in findings.routes:
+        for leg in drawing.legs[route.name]:
+            pixels = axes.transData.transform(drawing.placed(leg))
+            if _lengths(pixels)[-1] >= LEAST_LEG_WITH_ARROW * point:
+                middle, ahead = _along(pixels, np.array([0.55, 0.551]))
+                east, north = (ahead - middle) / (np.hypot(*(ahead - middle)) or 1)
+                corners = ARROW @ [(east, north), (-north, east)] * point * _scale(findings)
+                arrows.append(axes.transData.inverted().transform(middle + corners))
+                colours.append(findings.colours[route.name])
+    axes.add_collection(PolyCollection(arrows, color=colours, zorder=3), autolim=False)
+
+
+def _label(axes: Axes, drawing: Drawing) -> None:
+    """Bases first, then routes, then stops: a label that finds no room is dropped."""
+    findings, instance = drawing.findings, drawing.findings.instance
+    missed = {order.id for order in findings.left_out}
+    areas = [LEFT_OUT_AREA if s.id in missed else MARK_AREAS[type(s)] for s in instance.sites]
+    labels = Labels(axes, drawing.sites, np.sqrt(areas) * _scale(findings) / 2)
     backing = {"boxstyle": "round,pad=0.15", "color": "white", "alpha": 0.75}
-    for site in bases if len(bases) <= MAX_LABELS else ():
-        label = axes.annotate(
-            _short(site.id, 20), (site.x, site.y), (0, 8), textcoords="offset points", bbox=backing
-        )
-        label.set(zorder=5, fontsize=8, horizontalalignment="center")
+    for base in _named_bases(drawing):
+        site = drawing.sites[instance.index[base.id]]
+        text = axes.text(*site, _short(base.id, 20), fontsize=8, bbox=backing, zorder=5)
+        if not labels.beside(text, site, (5.5,)) and labels.beside(text, site, FARTHER_GAPS):
+            leader = LineCollection([[site, text.get_position()]], colors=MUTED, linewidths=0.5)
+            axes.add_collection(leader, autolim=False)
+    from_the_middle = np.array(sorted(np.linspace(0, 1, 201), key=lambda share: abs(share - 0.45)))
+    for route in findings.routes:
+        if len(line := drawing.line(route)):
+            badge = {"boxstyle": "round,pad=0.2", "color": findings.colours[route.name], "lw": 0}
+            style: dict[str, Any] = {"fontsize": 7, "color": "white", "bbox": badge, "zorder": 6}
+            text, places = axes.text(0, 0, _number(route), **style), _along(line, from_the_middle)
+            if not labels.on(text, places):
+                labels.beside(text, places[0], FARTHER_GAPS[:3])
+    for route in findings.vehicles if len(instance.customers) <= MAX_NUMBERED_ORDERS else ():
+        for stop, visit in enumerate(route.calls, start=1):
+            site = drawing.sites[instance.index[visit.site.id]]
+            if isinstance(visit.site, Customer):
+                text = axes.text(*site, str(stop), fontsize=6, color=findings.colours[route.name])
+                labels.beside(text, site, (2,))
 
 
-def _frame(axes: Axes, findings: Findings) -> None:
+def _frame(axes: Axes, drawing: Drawing) -> None:
+    findings = drawing.findings
     instance, report = findings.instance, findings.report
     fleets = [counted(len(findings.trucks), "truck")] if instance.satellites else []
     facts = [f"cost {report.cost:.2f}", *fleets, counted(len(findings.vehicles), "vehicle")]
@@ -113,14 +189,59 @@ def _frame(axes: Axes, findings: Findings) -> None:
         axes.set_title(title)
     else:
         axes.set_title(f"{title}\n{findings.headline}", color=ALARM, fontweight="bold")
-    aspect = 1.0
-    if instance.metric == "geographic":
-        latitude = sum(site.y for site in instance.sites) / len(instance.sites)
-        aspect = 1 / max(cos(radians(latitude)), 0.01)
+    if drawing.geographic:
         axes.set(xlabel="Longitude", ylabel="Latitude")
     axes.margins(0.07)
-    axes.set_aspect(aspect, adjustable="datalim")
+    axes.set_aspect(drawing.scale[1] / drawing.scale[0], adjustable="datalim")
     axes.ticklabel_format(useOffset=False)
+    notes = filter(None, (_kinds(findings), _day(findings), drawing.notice, drawing.credit))
+    if caption := "\n".join(fill(_short(note, 330), 115) for note in notes):
+        style: dict[str, Any] = {"fontsize": 7.5, "color": MUTED, "ha": "center", "va": "top"}
+        axes.annotate(caption, (0.5, 0), (0, -32), "axes fraction", "offset points", **style)
+
+
+def _kinds(findings: Findings) -> str:
+    """Which routes each kind drives, where there is a choice."""
+    instance = findings.instance
+    numbers: dict[str, list[str]] = {}
+    for route in findings.routes:
+        numbers.setdefault(route.kind.name, []).append(_number(route))
+    numbers.pop("", None)
+    has_choice = max(len(instance.truck_kinds), len(instance.vehicle_kinds)) > 1
+    if not has_choice or len(numbers) > MAX_LISTED_KINDS:
+        return ""
+    return "; ".join(f"{_short(kind, 20)}: {', '.join(routes)}" for kind, routes in numbers.items())
+
+
+def _day(findings: Findings) -> str:
+    if not (findings.units.real and findings.vehicles):
+        return ""
+    usage, hours = findings.usage(*findings.vehicles), findings.units.hours
+    trips = counted(sum(len(route.trips) for route in findings.vehicles), "trip")
+    return (
+        f"Delivery: {trips}, {hours(usage.duration)} h out, {hours(usage.waiting)} h waiting, "
+        f"{usage.load_used:.0%} of the capacity used."
+    )
+
+
+def _named_bases(drawing: Drawing) -> Sequence[Site]:
+    bases = (*drawing.findings.instance.depots, *drawing.findings.instance.satellites)
+    return bases if len(bases) <= MAX_NAMED_BASES else ()
+
+
+def _number(route: Route) -> str:
+    noun, number = route.name.split()
+    return f"T{number}" if noun == "truck" else number
+
+
+def _lengths(line: Matrix) -> Matrix:
+    """From the start to each point."""
+    return np.concatenate([[0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
+
+
+def _along(line: Matrix, shares: Matrix) -> Matrix:
+    lengths = _lengths(line)
+    return np.column_stack([np.interp(shares * lengths[-1], lengths, part) for part in line.T])
 
 
 def _scale(findings: Findings) -> float:

@@ -1,6 +1,8 @@
 "use strict";
 // The plan, and what all panels use. Users' text enters the page only as text nodes.
 
+const TOLERANCE = 1e-4; // the page's figures are rounded to four decimals
+
 const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("data").textContent);
 
@@ -28,6 +30,7 @@ const swatch = (route) => html("i", { style: `background: ${route.colour}` });
 const decimals = new Intl.NumberFormat("en", { maximumFractionDigits: 2, signDisplay: "negative" });
 const number = (value) => decimals.format(value);
 const withUnit = (text, unit) => (plan.realUnits ? `${text} ${unit}` : text);
+const routeName = (route) => (route.vehicle ? `${route.name} (${route.vehicle})` : route.name);
 const siteName = (site) => (site.name && site.name !== site.id ? `${site.id} · ${site.name}` : site.id);
 
 function time(value) {
@@ -36,6 +39,16 @@ function time(value) {
   const pad = (part) => String(Math.floor(part)).padStart(2, "0");
   return `${pad(minutes / 60)}:${pad(minutes % 60)}`;
 }
+
+function hours(value) {
+  return plan.realUnits ? time(value).replace(/^0(?=\d)/, "") : number(value);
+}
+
+const percent = (share) => `${Math.round(100 * share)}%`;
+const detailsOf = (site) => site.details.map(([heading, text]) => `${heading}: ${text}`);
+const isLeftOut = (site) => site.kind === "customer" && !site.visited;
+const isDeclined = (site) => isLeftOut(site) && site.penalty !== null;
+const isUnserved = (site) => isLeftOut(site) && site.penalty === null;
 
 function windowOf(site) {
   if (site.due !== null) return `${time(site.ready)} – ${time(site.due)}`;

@@ -1,26 +1,42 @@
-// The list of routes, the stops of the picked route, and the cost breakdown.
+// The list of routes, the stops of the picked route, hours and loads, and the cost breakdown.
 
-const TOLERANCE = 1e-4; // the page's figures are rounded to four decimals
-
-/** Each column has a `title` and a `cell` function, and may be `words` or mark cells `broken`. */
-function tableOf(columns, items) {
-  const shown = columns.filter(Boolean);
+/** Each column has a `title` and a `cell` function, and may have a `kind` or mark cells `broken`.
+ *  One that is `optional` is dropped if all its cells are empty. */
+function tableOf(columns, items, totals = []) {
+  const shown = columns.filter((column) => column && (!column.optional || items.some(column.cell)));
   const kind = (column, item) =>
     [column.kind, item && column.broken?.(item) && "broken"].filter(Boolean).join(" ");
   const heads = shown.map((column) => html("th", { class: kind(column) }, column.title));
-  const rows = items.map((item, position) => {
-    const cells = shown.map((column) => html("td", { class: kind(column, item) }, column.cell(item, position)));
-    return html("tr", {}, cells);
-  });
-  return html("table", {}, html("thead", {}, html("tr", {}, heads)), html("tbody", {}, rows));
+  const row = (item, position) => {
+    const cell = (column) =>
+      html("td", { class: kind(column, item), "data-title": column.title }, column.cell(item, position) || []);
+    return html("tr", {}, shown.map(cell));
+  };
+  const parts = [["thead", html("tr", {}, heads)], ["tbody", items.map(row)], ["tfoot", totals.map(row)]];
+  return html("table", {}, parts.map(([tag, rows]) => html(tag, {}, rows)));
 }
+
+const titled = (title, unit) => withUnit(title, `(${unit})`);
+const amountColumn = (title, amount) => ({
+  title,
+  optional: true,
+  cell: (item) => amount(item) && number(amount(item)),
+});
+const bulkColumns = (bulk) =>
+  plan.dimensions.map((name) => amountColumn(name, (item) => new Map(bulk(item)).get(name)));
+const detailsColumn = (site) => ({
+  title: "Details",
+  kind: "words long",
+  optional: true,
+  cell: (item) => detailsOf(site(item)).join("\n"),
+});
 
 function drawRoutes(list) {
   const columns = [
     { title: "Route", kind: "words", cell: (route) => [swatch(route), route.name] },
+    { title: "Kind", kind: "words", optional: true, cell: (route) => route.vehicle },
     { title: "From", kind: "words", cell: (route) => route.first.site.id },
     { title: "Stops", cell: (route) => number(Math.max(route.visits.length - 2, 0)) },
-    { title: "Load", cell: (route) => number(route.first.load) },
     { title: plan.realUnits ? "km" : "Distance", cell: (route) => route.last.distance.toFixed(1) },
   ];
   const table = tableOf(columns, plan.routes);
@@ -28,7 +44,9 @@ function drawRoutes(list) {
   list.append(table);
   linkRows(list, rows);
   const words = plan.routes.map((route) =>
-    [route.name, ...route.visits.map((visit) => siteName(visit.site))].join("\n").toLowerCase(),
+    [routeName(route), ...route.visits.flatMap(({ site }) => [siteName(site), ...detailsOf(site)])]
+      .join("\n")
+      .toLowerCase(),
   );
   byId("search").oninput = (event) => {
     const wanted = event.target.value.trim().toLowerCase();
@@ -39,39 +57,99 @@ function drawRoutes(list) {
 function drawStops(route) {
   byId("stops-panel").hidden = route === null;
   if (route === null) return;
-  const electric = route.first.battery !== null;
-  const titled = (title, unit) => withUnit(title, `(${unit})`);
-  const atCalls = (cell) => (visit) => (visit === route.first || visit === route.last ? "" : cell(visit));
+  const atCalls = (cell) => (visit) => visit !== route.first && visit !== route.last && cell(visit);
   const late = ({ site, start }) => site.due !== null && start > site.due + TOLERANCE;
-  const flat = ({ battery }) => battery < plan.battery.reserve - TOLERANCE;
+  const flat = ({ battery }) => battery < route.battery.reserve - TOLERANCE;
   const columns = [
-    { title: "Stop", cell: (_, position) => String(position) },
-    { title: "Site", kind: "words", cell: (visit) => siteName(visit.site) },
-    { title: "Kind", kind: "words", cell: (visit) => visit.site.kind },
-    { title: "Arrive", broken: late, cell: (visit) => (visit === route.first ? "" : time(visit.arrival)) },
+    { title: "Stop", kind: "heading", cell: (_, position) => String(position) },
+    { title: "Site", kind: "words heading", cell: (visit) => siteName(visit.site) },
+    { title: "Arrive", broken: late, cell: (visit) => visit !== route.first && time(visit.arrival) },
     { title: "Start", broken: late, cell: atCalls((visit) => time(visit.start)) },
-    { title: "Leave", cell: (visit) => (visit === route.last ? "" : time(visit.departure)) },
-    { title: "Window", cell: (visit) => windowOf(visit.site) },
-    { title: "Quantity", cell: (visit) => (visit.quantity ? number(visit.quantity) : "") },
+    { title: "Leave", cell: (visit) => visit !== route.last && time(visit.departure) },
+    { title: "Window", optional: true, cell: (visit) => windowOf(visit.site) },
+    { title: "Activity", kind: "words", cell: (visit) => activityAt(route, visit) },
+    route.trips > 1 && { title: "Trip", cell: (visit) => number(visit.trip) },
+    amountColumn("Quantity", (visit) => visit.quantity),
+    ...bulkColumns((visit) => visit.site.bulk),
+    amountColumn("Pickup", (visit) => visit.site.pickup),
     { title: "Load", cell: (visit) => number(visit.load) },
     { title: titled("Driven", "km"), cell: (visit) => number(visit.distance) },
-    electric && { title: titled("Battery", "kWh"), broken: flat, cell: (visit) => number(visit.battery) },
-    electric && { title: titled("Charged", "kWh"), cell: ({ charged }) => (charged ? number(charged) : "") },
+    route.battery && { title: titled("Battery", "kWh"), broken: flat, cell: (visit) => number(visit.battery) },
+    amountColumn(titled("Charged", "kWh"), (visit) => visit.charged),
+    detailsColumn((visit) => visit.site),
   ];
+  const table = tableOf(columns, route.visits);
+  route.visits.forEach((visit, stop) => table.tBodies[0].rows[stop].classList.toggle("reload", !!visit.is_reload));
   byId("stops-title").textContent = `Stops of ${route.name.toLowerCase()}`;
-  byId("stops").replaceChildren(tableOf(columns, route.visits));
+  byId("stops-facts").textContent = factsOf(route).filter(Boolean).join(" · ");
+  byId("stops").replaceChildren(table);
+}
+
+function activityAt(route, visit) {
+  if (visit === route.first) return "depart";
+  if (visit === route.last) return "return";
+  if (visit.is_reload) return "reload";
+  if (visit.site.pickup) return visit.quantity ? "deliver, collect" : "collect";
+  return { customer: "deliver", station: "charge", satellite: "unload" }[visit.site.kind] ?? "stop";
+}
+
+const factsOf = (route) => [
+  route.vehicle,
+  route.trips > 1 && `${route.trips} trips`,
+  withUnit(`distance ${number(route.distance)}`, "km"),
+  withUnit(`out for ${hours(route.duration)}`, "h"),
+  withUnit(`waiting ${hours(route.waiting)}`, "h"),
+  `${percent(route.load_used)} loaded`,
+];
+
+function drawDay(list) {
+  const columns = [
+    { title: "Route", kind: "words heading", cell: (row) => (row.colour ? [swatch(row), row.name] : row.name) },
+    { title: "Kind", kind: "words", optional: true, cell: (row) => row.vehicle },
+    plan.routes.some((route) => route.trips > 1) && { title: "Trips", cell: (row) => number(row.trips) },
+    { title: "Leaves", cell: (row) => row.first && time(row.first.departure) },
+    { title: "Back", cell: (row) => row.last && time(row.last.arrival) },
+    { title: plan.realUnits ? "Hours" : "Duration", cell: (row) => hours(row.duration) },
+    { title: "Waiting", cell: (row) => hours(row.waiting) },
+    { title: titled("Driven", "km"), cell: (row) => number(row.distance) },
+    { title: "Load", cell: (row) => number(row.load) },
+    ...bulkColumns((row) => row.bulk),
+    amountColumn("Pickup", (row) => row.pickup),
+    { title: "Load used", cell: (row) => percent(row.load_used) },
+    amountColumn(titled("Charged", "kWh"), (row) => row.charged),
+  ];
+  const table = tableOf(columns, plan.routes, plan.totals);
+  list.append(table);
+  linkRows(list, [...table.tBodies[0].rows]);
+}
+
+function drawLeftOut(list) {
+  const sites = plan.sites.filter(isLeftOut);
+  const outcome = (site) => (isDeclined(site) ? "optional, left out" : "NOT SERVED");
+  const columns = [
+    { title: "Site", kind: "words heading", cell: siteName },
+    { title: "Outcome", kind: "words", broken: isUnserved, cell: outcome },
+    { title: "Window", optional: true, cell: windowOf },
+    amountColumn("Demand", (site) => site.demand),
+    ...bulkColumns((site) => site.bulk),
+    amountColumn("Pickup", (site) => site.pickup),
+    amountColumn("Penalty", (site) => site.penalty),
+    detailsColumn((site) => site),
+  ];
+  byId("left-out-panel").hidden = !sites.length;
+  list.append(tableOf(columns, sites));
 }
 
 function drawCosts(panel) {
   const total = plan.costs.reduce((sum, [, cost]) => sum + cost, 0);
   const money = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
-  const percent = (cost) => (total ? (100 * cost) / total : 0);
+  const share = (cost) => (total ? (100 * cost) / total : 0);
   const bar = ([, cost], position) =>
-    position < plan.costs.length ? html("i", { style: `width: ${percent(cost)}%` }) : "";
+    position < plan.costs.length ? html("i", { style: `width: ${share(cost)}%` }) : "";
   const columns = [
     { title: "Part", kind: "words", cell: ([label]) => label },
     { title: "", kind: "share", cell: bar },
-    { title: "Share", cell: ([, cost]) => `${percent(cost).toFixed(0)}%` },
+    { title: "Share", cell: ([, cost]) => `${share(cost).toFixed(0)}%` },
     { title: "Cost", cell: ([, cost]) => money.format(cost) },
   ];
   panel.append(tableOf(columns, [...plan.costs, ["Total", total]]));

@@ -2,22 +2,22 @@
 
 const LANE_WIDTH = 1000;
 
-function activitiesOf(route, opens) {
+function activitiesOf(route) {
   const activities = route.visits.slice(1).flatMap((visit, position) => {
-    const work = visit.site.kind === "station" ? "charging" : "serving";
+    const work = visit.is_reload ? "reloading" : visit.site.kind === "station" ? "charging" : "serving";
+    const parked = visit.start - visit.waiting;
     return [
       { kind: "driving", from: route.visits[position].departure, to: visit.arrival, visit },
-      { kind: "waiting", from: visit.arrival, to: visit.start, visit },
+      { kind: work, from: visit.arrival, to: parked, visit },
+      { kind: "waiting", from: parked, to: visit.start, visit },
       { kind: work, from: visit.start, to: visit.departure, visit },
     ];
   });
-  const { site, departure } = route.first;
-  const forTrucks = { kind: "waiting", from: Math.max(site.ready, opens), to: departure, visit: route.first };
-  return [forTrucks, ...activities].filter(({ from, to }) => to > from);
+  return activities.filter(({ from, to }) => to - from > 2 * TOLERANCE);
 }
 
-function drawLane(route, opens, place) {
-  const bars = activitiesOf(route, opens).map(({ kind, from, to, visit }) => {
+function drawLane(route, place) {
+  const bars = activitiesOf(route).map(({ kind, from, to, visit }) => {
     const inset = kind === "driving" ? 3 : 0;
     const bar = svg("rect", {
       class: kind,
@@ -27,8 +27,9 @@ function drawLane(route, opens, place) {
       height: 10 - 2 * inset,
     });
     return explained(bar, () => [
-      `${route.name}: ${kind} ${kind === "driving" ? "to" : "at"} ${siteName(visit.site)}`,
+      `${routeName(route)}: ${kind} ${kind === "driving" ? "to" : "at"} ${siteName(visit.site)}`,
       `${time(from)} – ${time(to)}`,
+      kind === "charging" && withUnit(`Charged ${number(visit.charged)}`, "kWh"),
     ]);
   });
   const track = svg("svg", { viewBox: `0 0 ${LANE_WIDTH} 10`, preserveAspectRatio: "none" }, bars);
@@ -40,11 +41,11 @@ function drawTimeline(list) {
   const [opens, ends] = extent(plan.routes.flatMap(({ first, last }) => [first.departure, last.departure]));
   const span = ends - opens || 1;
   const place = (moment) => (moment - opens) / span;
-  const step = timeStep(span / Math.max(3, list.clientWidth / 90));
+  const step = timeStep(span / Math.max(3, (list.clientWidth - 114) / 80));
   const labels = ticks(opens, opens + span, step).map((moment) =>
     html("span", { style: `left: ${100 * place(moment)}%` }, time(moment)),
   );
-  const lanes = plan.routes.map((route) => drawLane(route, opens, place));
+  const lanes = plan.routes.map((route) => drawLane(route, place));
   list.append(html("div", { class: "ruler" }, html("div"), html("div", {}, labels)), ...lanes);
   linkRows(list, lanes);
 }

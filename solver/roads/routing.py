@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from e2e_solve.solver.errors import InputError, InputWarning
 from e2e_solve.solver.formats.options import ReadOptions
@@ -64,7 +65,7 @@ def require_known_profiles(instance: Instance) -> None:
 
 def _cut_off(
     instance: Instance, routers: dict[str, Router], places: list[Position], place_of: list[int]
-) -> dict[str, Matrix]:
+) -> dict[str, NDArray[np.bool_]]:
     """For each profile, the places that its network does not reach. Refuses any off the map."""
     gaps = {name: np.array(router.gaps(places)) for name, router in routers.items()}
     if not gaps:
@@ -81,8 +82,8 @@ def _cut_off(
     return {name: gap > MAX_GAP_KM for name, gap in gaps.items()}
 
 
-def _by_site(table: Matrix, cut_off: Matrix, place_of: Sequence[int]) -> Matrix:
-    table[cut_off, :] = table[:, cut_off] = np.inf  # type: ignore[index]
+def _by_site(table: Matrix, cut_off: NDArray[np.bool_], place_of: Sequence[int]) -> Matrix:
+    table[cut_off, :] = table[:, cut_off] = np.inf
     np.fill_diagonal(table, 0)
     return table[np.ix_(place_of, place_of)]
 

@@ -1,0 +1,47 @@
+"""Room for a picture's labels: clear of the sites, of each other and of the frame."""
+
+from itertools import product
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.text import Text
+
+from e2e_solve.solver.model import Matrix
+
+_DIRECTIONS = np.array([(0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+_PADDING = 1.5  # in points, as are radii and gaps
+
+
+class Labels:
+    """For axes whose layout is final. It works in pixels, and hides a label that has no room."""
+
+    def __init__(self, axes: Axes, sites: Matrix, radii: Matrix) -> None:
+        self.axes, self.point = axes, axes.figure.dpi / 72
+        self.centres = axes.transData.transform(sites)
+        self.halves = np.column_stack([radii, radii]) * self.point
+
+    def beside(self, text: Text, site: Matrix, gaps: tuple[float, ...]) -> bool:
+        """Move `text` to the first free place at one of the gaps from `site`, if there is one."""
+        half, centre = self._half_size(text), self.axes.transData.transform(site)
+        offsets = [way * (half + gap * self.point) for gap, way in product(gaps, _DIRECTIONS)]
+        return self._put(text, half, centre + np.array(offsets))
+
+    def on(self, text: Text, places: Matrix) -> bool:
+        """Move `text` to the first of the places that is free, if there is one."""
+        return self._put(text, self._half_size(text), self.axes.transData.transform(places))
+
+    def _half_size(self, text: Text) -> Matrix:
+        text.set(horizontalalignment="center", verticalalignment="center", visible=True)
+        return text.get_window_extent().size / 2 + _PADDING * self.point
+
+    def _put(self, text: Text, half: Matrix, centres: Matrix) -> bool:
+        frame = self.axes.bbox
+        for centre in centres:
+            is_inside = (centre - half >= frame.min).all() and (centre + half <= frame.max).all()
+            if is_inside and not (abs(self.centres - centre) < self.halves + half).all(axis=1).any():
+                text.set_position(tuple(self.axes.transData.inverted().transform(centre)))
+                self.centres = np.vstack([self.centres, centre])
+                self.halves = np.vstack([self.halves, half])
+                return True
+        text.set_visible(False)
+        return False
