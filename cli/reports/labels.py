@@ -38,7 +38,10 @@ class Labels:
         frame = self.axes.bbox
         for centre in centres:
             is_inside = (centre - half >= frame.min).all() and (centre + half <= frame.max).all()
-            if is_inside and not (abs(self.centres - centre) < self.halves + half).all(axis=1).any():
+            if (
+                is_inside
+                and not (abs(self.centres - centre) < self.halves + half).all(axis=1).any()
+            ):
                 text.set_position(tuple(self.axes.transData.inverted().transform(centre)))
                 self.centres = np.vstack([self.centres, centre])
                 self.halves = np.vstack([self.halves, half])

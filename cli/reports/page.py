@@ -69,7 +69,9 @@ def _figures(findings: Findings) -> list[tuple[str, str]]:
     if findings.vehicles:
         usage = findings.usage(*findings.vehicles)
         out = "Hours out" if units.real else "Time out"
-        figures.append((f"{out}, {units.hours(usage.waiting)} waiting", units.hours(usage.duration)))
+        figures.append(
+            (f"{out}, {units.hours(usage.waiting)} waiting", units.hours(usage.duration))
+        )
         figures.append(("Load used", percent(usage.load_used)))
     if findings.routes:
         end = max(route.visits[-1].arrival for route in findings.routes)

@@ -148,3 +148,62 @@ def test_a_customer_is_found_among_a_thousand(show):
     page.click("#routes tbody tr:visible")
     number = next(n for n, route in enumerate(plan.delivery_routes, 1) if "C777" in route)
     assert page.inner_text("#stops-title") == f"Stops of vehicle {number}"
+
+
+def rows(page, panel):
+    return page.locator(f"{panel} tr:has(td)").evaluate_all(
+        "rows => rows.map(row => Object.fromEntries("
+        "[...row.cells].map(cell => [cell.dataset.title, cell.textContent])))"
+    )
+
+
+def test_a_working_day_is_shown_in_full(show):
+    page = show(DAY, PLAN)
+    _, bike, total = rows(page, "#day")
+    expected = {"Kind": "bike", "Trips": "2", "Hours": "1:25", "Waiting": "0:20", "Load": "6"}
+    expected |= {"volume": "1", "Pickup": "3", "Load used": "88%", "Charged (kWh)": "0.25"}
+    assert bike.items() >= expected.items()
+    assert (total["Trips"], total["Hours"], total["Load used"]) == ("3", "1:45", "43%")
+    (left_out,) = rows(page, "#left-out")
+    assert (left_out["Outcome"], left_out["Penalty"]) == ("optional, left out", "7")
+    assert page.locator("#map .declined").count() == page.locator(".lane .reloading").count() == 1
+    assert "% of full" in page.text_content("#battery")
+    page.click("#day tbody tr >> nth=1")
+    stops = rows(page, "#stops")
+    activities = ["depart", "deliver", "reload", "deliver, collect", "charge", "return"]
+    assert [stop["Activity"] for stop in stops] == activities
+    assert [stop["Battery (kWh)"] for stop in stops] == ["1", "0.75", "0.5", "0.25", "0", "0"]
+    assert stops[1]["Details"].startswith("Phone: +49 30 0123\n<b>Note</b>: =1+1 <img src=x>")
+    assert page.locator("#stops .broken, img, b").count() == 0  # the van's reserve is not the bike's
+    assert page.locator("#map .order").all_text_contents() == ["1", "2", "3", "4"]
+    assert page.get_attribute("#map .arrows.picked", "d").count("Z") >= 5
+
+
+def test_straight_lines_are_owned_up_to(show):
+    page = show(replace(DAY, distances=None), PLAN)
+    assert page.inner_text("#notice").startswith("Distances are straight lines")
+
+
+def test_on_a_phone_nothing_scrolls_sideways(show):
+    page = show(DAY, PLAN)
+    page.set_viewport_size({"width": 340, "height": 700})
+    page.click("#routes tbody tr >> nth=1")
+    too_wide = "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.id || 'page')"
+    assert page.locator("html, .scroll").evaluate_all(too_wide) == []
+    assert page.inner_text("#stops tr:nth-child(2) [data-title=Arrive]") == "08:10"
+
+
+def test_the_streets_of_a_map_are_drawn_and_credited(show, tmp_path, monkeypatch):
+    monkeypatch.setattr("e2e_solve.solver.roads.cache.cache_root", lambda: tmp_path)
+    block = tiny_map.write_map(tmp_path / "block.osm.pbf")
+    day = read(tiny_map.write_day(tmp_path / "day.json"), map=block)
+    page = show(day, tiny_map.PLAN, ReadOptions(map=block))
+    assert "© OpenStreetMap contributors" in page.inner_text("#credit")
+    assert page.is_hidden("#notice")
+    assert page.get_attribute(".streets .street", "d").count("M") == 4  # the island is too far off
+    assert page.get_attribute(".streets .path", "d").count("M") == 1
+    streets = page.locator(".streets .street").evaluate("e => e.getBoundingClientRect().toJSON()")
+    corner = centre(page, "#map .mark.depot")
+    assert (streets["left"], streets["bottom"]) == pytest.approx(corner, abs=3)
+    lengths = page.locator("#map .track").evaluate_all("all => all.map(e => e.getTotalLength())")
+    assert lengths[-1] == pytest.approx(4 * tiny_map.SIDE, rel=0.01)
