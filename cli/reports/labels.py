@@ -4,12 +4,14 @@ from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.text import Text
 
 from e2e_solve.solver.model import Matrix
 
 _DIRECTIONS = np.array([(0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _PADDING = 1.5  # in points, as are radii and gaps
+_FARTHER_GAPS = (10, 16, 24, 34, 46, 60)
 
 
 class Labels:
@@ -26,22 +28,27 @@ class Labels:
         offsets = [way * (half + gap * self.point) for gap, way in product(gaps, _DIRECTIONS)]
         return self._put(text, half, centre + np.array(offsets))
 
+    def pointing_to(self, text: Text, place: Matrix) -> None:
+        """Move `text` farther off, with a line back to `place`."""
+        if self.beside(text, place, _FARTHER_GAPS):
+            ends = np.array([place, text.get_position()])
+            leader = LineCollection([ends], colors="black", linewidths=0.4, zorder=3.5)
+            self.axes.add_collection(leader, autolim=False)
+
     def on(self, text: Text, places: Matrix) -> bool:
         """Move `text` to the first of the places that is free, if there is one."""
         return self._put(text, self._half_size(text), self.axes.transData.transform(places))
 
     def _half_size(self, text: Text) -> Matrix:
         text.set(horizontalalignment="center", verticalalignment="center", visible=True)
-        return text.get_window_extent().size / 2 + _PADDING * self.point
+        return np.array(text.get_window_extent().size) / 2 + _PADDING * self.point
 
     def _put(self, text: Text, half: Matrix, centres: Matrix) -> bool:
         frame = self.axes.bbox
         for centre in centres:
             is_inside = (centre - half >= frame.min).all() and (centre + half <= frame.max).all()
-            if (
-                is_inside
-                and not (abs(self.centres - centre) < self.halves + half).all(axis=1).any()
-            ):
+            covered = (abs(self.centres - centre) < self.halves + half).all(axis=1)
+            if is_inside and not covered.any():
                 text.set_position(tuple(self.axes.transData.inverted().transform(centre)))
                 self.centres = np.vstack([self.centres, centre])
                 self.halves = np.vstack([self.halves, half])

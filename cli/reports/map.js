@@ -68,7 +68,7 @@ function arrowsAlong(pixels, { size, most }) {
   const steps = pixels.slice(1).map(([x, y], n) => [x - pixels[n][0], y - pixels[n][1]]);
   const length = steps.reduce((sum, step) => sum + Math.hypot(...step), 0);
   const spacing = length / Math.min(Math.round(length / ARROW_SPACING + 0.2), most);
-  let [ahead, shapes] = [0.55 * spacing, ""];
+  let [ahead, shapes] = [0.7 * spacing, ""]; // off the middle, or a way back would cover them
   steps.forEach(([right, down], n) => {
     const step = Math.hypot(right, down);
     const [cos, sin] = [right / step, down / step];
@@ -214,18 +214,24 @@ class RouteMap {
     this.drawScaleBar();
   }
 
-  /** Stops too close for a number each share a label. */
+  /** Stops at one place share a label. One that has no room waits for a closer zoom. */
   numberStops() {
-    const labels = [];
-    selection.route?.visits.slice(1, -1).forEach((visit, position) => {
-      const [x, y] = this.pixel(visit.site.at);
-      const near = labels.find((label) => Math.abs(label.x - x) < 16 && Math.abs(label.y - y) < 11);
-      if (near) near.stops.push(position + 1);
-      else labels.push({ x, y, stops: [position + 1] });
+    const places = new Map();
+    selection.route?.visits.slice(1, -1).forEach(({ site }, position) => {
+      const stops = places.get(String(site.at))?.stops ?? [];
+      places.set(String(site.at), { at: site.at, stops: [...stops, position + 1] });
     });
-    this.order.replaceChildren(
-      ...labels.map(({ x, y, stops }) => svg("text", { class: "order", x: x + 6, y: y + 13 }, ranges(stops))),
-    );
+    const labels = [];
+    const isFree = ({ x, y, width }) =>
+      labels.every((other) => Math.abs(other.y - y) > 11 || x > other.x + other.width || other.x > x + width);
+    for (const { at, stops } of places.values()) {
+      const [[x, y], text] = [this.pixel(at), ranges(stops)];
+      const width = 7 * text.length + 3;
+      const corners = [[5, 13], [-2 - width, 13], [-2 - width, -5], [5, -5]];
+      const label = corners.map(([right, down]) => ({ x: x + right, y: y + down, width, text })).find(isFree);
+      if (label) labels.push(label);
+    }
+    this.order.replaceChildren(...labels.map(({ x, y, text }) => svg("text", { class: "order", x, y }, text)));
   }
 
   drawScaleBar() {

@@ -68,10 +68,9 @@ def _figures(findings: Findings) -> list[tuple[str, str]]:
         figures.append((f"Charged in {counted(len(charges), 'stop')}", energy))
     if findings.vehicles:
         usage = findings.usage(*findings.vehicles)
-        out = "Hours out" if units.real else "Time out"
-        figures.append(
-            (f"{out}, {units.hours(usage.waiting)} waiting", units.hours(usage.duration))
-        )
+        out = "Delivery hours" if units.real else "Delivery time"
+        figures.append((out, units.hours(usage.duration)))
+        figures.append(("Of that, waiting", units.hours(usage.waiting)))
         figures.append(("Load used", percent(usage.load_used)))
     if findings.routes:
         end = max(route.visits[-1].arrival for route in findings.routes)

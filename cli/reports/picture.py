@@ -36,7 +36,6 @@ MAX_NUMBERED_ORDERS = 60
 MAX_LISTED_KINDS = 6
 ARROW = np.array([(2.2, 0), (-1.8, 1.7), (-1.8, -1.7)])  # in points, heading right
 LEAST_LEG_WITH_ARROW = 25  # in points
-FARTHER_GAPS = (10, 16, 24, 34, 46, 60, 80)  # in points
 STYLE = {
     "font.size": 9,
     "text.parse_math": False,  # a name such as $x$ is not a formula
@@ -127,7 +126,8 @@ def _draw_sites(axes: Axes, drawing: Drawing) -> None:
         noun, area = kind.__name__, MARK_AREAS[kind]
         used = [site for site in instance.sites if type(site) is kind and site.id in visited]
         idle = [site for site in instance.sites if type(site) is kind and site.id not in visited]
-        draw(idle, f"{noun}, unused", area * 0.7, marker=marker, color="white", edgecolors=IDLE)
+        hollow = {"color": "white", "edgecolors": IDLE, "zorder": 1 if kind is Station else 4}
+        draw(idle, f"{noun}, unused", area * 0.7, marker=marker, **hollow)
         draw(used, noun, area, marker=marker, color=colour, edgecolors="white", zorder=4)
     missed = [order for order in findings.left_out if order.penalty is None]
     draw(missed, "Not served", LEFT_OUT_AREA, marker="x", color=ALARM, zorder=4)
@@ -142,7 +142,7 @@ def _draw_arrows(axes: Axes, drawing: Drawing) -> None:
         for leg in drawing.legs[route.name]:
             pixels = axes.transData.transform(drawing.placed(leg))
             if _lengths(pixels)[-1] >= LEAST_LEG_WITH_ARROW * point:
-                middle, ahead = _along(pixels, np.array([0.55, 0.551]))
+                middle, ahead = _along(pixels, np.array([0.6, 0.601]))
                 east, north = (ahead - middle) / (np.hypot(*(ahead - middle)) or 1)
                 corners = ARROW @ [(east, north), (-north, east)] * point * _scale(findings)
                 arrows.append(axes.transData.inverted().transform(middle + corners))
@@ -159,10 +159,9 @@ def _label(axes: Axes, drawing: Drawing) -> None:
     backing = {"boxstyle": "round,pad=0.15", "color": "white", "alpha": 0.75}
     for base in _named_bases(drawing):
         site = drawing.sites[instance.index[base.id]]
-        text = axes.text(*site, _short(base.id, 20), fontsize=8, bbox=backing, zorder=5)
-        if not labels.beside(text, site, (5.5,)) and labels.beside(text, site, FARTHER_GAPS):
-            leader = LineCollection([[site, text.get_position()]], colors=MUTED, linewidths=0.5)
-            axes.add_collection(leader, autolim=False)
+        text = axes.text(0, 0, _short(base.id, 20), fontsize=8, bbox=backing, zorder=5)
+        if not labels.beside(text, site, (5.5,)):
+            labels.pointing_to(text, site)
     from_the_middle = np.array(sorted(np.linspace(0, 1, 201), key=lambda share: abs(share - 0.45)))
     for route in findings.routes:
         if len(line := drawing.line(route)):
@@ -170,12 +169,12 @@ def _label(axes: Axes, drawing: Drawing) -> None:
             style: dict[str, Any] = {"fontsize": 7, "color": "white", "bbox": badge, "zorder": 6}
             text, places = axes.text(0, 0, _number(route), **style), _along(line, from_the_middle)
             if not labels.on(text, places):
-                labels.beside(text, places[0], FARTHER_GAPS[:3])
+                labels.pointing_to(text, places[0])
     for route in findings.vehicles if len(instance.customers) <= MAX_NUMBERED_ORDERS else ():
         for stop, visit in enumerate(route.calls, start=1):
             site = drawing.sites[instance.index[visit.site.id]]
             if isinstance(visit.site, Customer):
-                text = axes.text(*site, str(stop), fontsize=6, color=findings.colours[route.name])
+                text = axes.text(0, 0, str(stop), fontsize=6, color=findings.colours[route.name])
                 labels.beside(text, site, (2,))
 
 

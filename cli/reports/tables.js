@@ -63,9 +63,9 @@ function drawStops(route) {
   const columns = [
     { title: "Stop", kind: "heading", cell: (_, position) => String(position) },
     { title: "Site", kind: "words heading", cell: (visit) => siteName(visit.site) },
-    { title: "Arrive", broken: late, cell: (visit) => visit !== route.first && time(visit.arrival) },
-    { title: "Start", broken: late, cell: atCalls((visit) => time(visit.start)) },
-    { title: "Leave", cell: (visit) => visit !== route.last && time(visit.departure) },
+    { title: "Arrive", kind: "moment", broken: late, cell: (visit) => visit !== route.first && time(visit.arrival) },
+    { title: "Start", kind: "moment", broken: late, cell: atCalls((visit) => time(visit.start)) },
+    { title: "Leave", kind: "moment", cell: (visit) => visit !== route.last && time(visit.departure) },
     { title: "Window", optional: true, cell: (visit) => windowOf(visit.site) },
     { title: "Activity", kind: "words", cell: (visit) => activityAt(route, visit) },
     route.trips > 1 && { title: "Trip", cell: (visit) => number(visit.trip) },

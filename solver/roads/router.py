@@ -37,6 +37,9 @@ class Router(ABC):
     def ask(self, service: str, positions: Sequence[Position], **parameters: Any) -> Answer:
         """The answer of one of OSRM's services, whose parameters these are."""
 
+    def forget_last_answer(self) -> None:  # noqa: B027
+        """It was of no use, so a router that keeps answers must not give it again."""
+
     def tables(self, positions: Sequence[Position]) -> dict[str, Matrix]:
         """The distances in km and the durations in minutes, with infinity for no road."""
         return self._in_requests_that_fit(self._tables, positions)
@@ -117,6 +120,7 @@ class Router(ABC):
         except InputError:
             raise
         except (LookupError, TypeError, ValueError) as error:
+            self.forget_last_answer()
             cause = f"it lacks {error}" if isinstance(error, KeyError) else error
             raise InputError(f"{self.source}: its answer is not OSRM's: {cause}") from None
 

@@ -8,6 +8,7 @@ from base64 import b64encode
 from collections.abc import Sequence
 from contextlib import suppress
 from http.client import HTTPException
+from pathlib import Path
 from typing import Any
 from urllib import request
 from urllib.error import HTTPError, URLError
@@ -37,6 +38,7 @@ class Server(Router):
         )
         self.opener = request.build_opener(request.ProxyHandler(proxies), _NoRedirects)
         self.has_asked = False
+        self.last_kept: Path | None = None
         self.cache = roads_cache("answers")
         for path in self.cache.iterdir():
             with suppress(OSError):  # another run may be at it too
@@ -48,7 +50,7 @@ class Server(Router):
         query = [_parameter(*pair) for pair in (parameters | {"generate_hints": False}).items()]
         url = f"{self.source}/{service}/v1/{self.profile}/{places}?"
         url += "&".join(filter(None, [*query, self.url.query]))
-        kept = self.cache / f"{hashlib.sha256(url.encode()).hexdigest()}.json"
+        kept = self.last_kept = self.cache / f"{hashlib.sha256(url.encode()).hexdigest()}.json"
         with suppress(OSError, ValueError):
             return _answer(kept.read_bytes())
         if not self.has_asked:
@@ -62,6 +64,10 @@ class Server(Router):
         with suppress(InputError):  # a full disk costs a request next time
             write_atomically(kept, json.dumps(answer))
         return answer
+
+    def forget_last_answer(self) -> None:
+        if self.last_kept:
+            self.last_kept.unlink(missing_ok=True)
 
     def _fetch(self, url: str) -> Answer:
         for pause in (0, *PAUSES):

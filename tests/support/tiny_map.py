@@ -1,9 +1,9 @@
 """An invented map, and a day on it.
 
-    D ←──── C        The block is one-way, and each side is 1.11 km long.
-    │     / ↑        Only a cycle path crosses it, from A to C.
-    ↓   /   │        Far to the east lies a road that joins no other.
-    A ────→ B
+D ←──── C        The block is one-way, and each side is 1.11 km long.
+│     / ↑        Only a cycle path crosses it, from A to C.
+↓   /   │        Far to the east lies a road that joins no other.
+A ────→ B
 """
 
 from itertools import product
@@ -19,7 +19,10 @@ SIDE = 1.11
 A, B, C, D = (10.0, 0.0), (10.01, 0.0), (10.01, 0.01), (10.0, 0.01)
 ISLAND = (10.05, 0.0)
 WAYS = [
-    *((side, {"highway": "residential", "oneway": "yes"}) for side in ([A, B], [B, C], [C, D], [D, A])),
+    *(
+        (side, {"highway": "residential", "oneway": "yes"})
+        for side in ([A, B], [B, C], [C, D], [D, A])
+    ),
     ([A, C], {"highway": "cycleway"}),
     ([(10.049, 0.0), (10.051, 0.0)], {"highway": "residential"}),
 ]

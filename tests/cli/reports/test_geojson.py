@@ -58,7 +58,11 @@ def test_a_line_across_180_degrees_is_cut(collection, metric):
     ]
 
 
-@given(st.lists(st.tuples(st.integers(-18, 18).map(lambda n: 10 * n), st.integers(-90, 90)), min_size=1))
+@given(
+    st.lists(
+        st.tuples(st.integers(-18, 18).map(lambda n: 10 * n), st.integers(-90, 90)), min_size=1
+    )
+)
 def test_cutting_keeps_every_position_and_leaves_no_step_the_long_way_round(line):
     parts = cut_at_antimeridian(line)
     assert all(abs(a[0] - b[0]) <= 180 for part in parts for a, b in pairwise(part))

@@ -1,10 +1,15 @@
 """The page, in a real browser with no network."""
 
 import shutil
+from dataclasses import replace
 
 import pytest
+import tiny_map
+from working_day import DAY, PLAN
 
 from e2e_solve.cli.reports import write_report
+from e2e_solve.solver.formats import read
+from e2e_solve.solver.formats.options import ReadOptions
 from e2e_solve.solver.generator.scattered import generate_with_plan
 
 STAY_OFF_THE_NETWORK = [
@@ -38,8 +43,8 @@ def show(browser, tmp_path):
     page.on("console", lambda message: troubles.append(message.text))
     page.on("request", lambda sent: sent.url == path.as_uri() or troubles.append(sent.url))
 
-    def open_report(instance, plan):
-        write_report(instance, plan, path)
+    def open_report(instance, plan, options=None):
+        write_report(instance, plan, path, options)
         page.goto(path.as_uri())
         return page
 
@@ -57,13 +62,13 @@ def centre(page, selector, position=0):
 def test_every_panel_is_drawn(show, town, plans):
     page = show(town, plans["feasible"])
     assert page.inner_text("#verdict") == "Feasible plan"
-    figures = ["85.00", "3 of 3", "10 km", "25 km", "2 kWh", "09:45"]
+    figures = ["85.00", "3 of 3", "10 km", "25 km", "2 kWh", "1:15", "0:00", "60%", "09:45"]
     assert page.locator("#figures dd").all_inner_texts() == figures
     assert (page.locator("#map .route").count(), page.locator("#map .site").count()) == (2, 6)
     bars = (
         page.locator(".lane").nth(1).locator("rect").evaluate_all("b => b.map(r => r.classList[0])")
     )
-    assert bars[:6] == ["waiting", "driving", "waiting", "serving", "driving", "charging"]
+    assert bars[:6] == ["driving", "serving", "driving", "charging", "driving", "serving"]
     assert "09:00" in page.inner_text(".ruler")
     assert page.locator("#battery .curve").count() == 1
     assert page.locator("#convergence circle").count() == 2
@@ -80,7 +85,7 @@ def test_a_route_is_picked_from_the_list_the_timeline_or_the_map(show, town, pla
     for target in ("#routes tbody tr >> nth=1", ".lane >> nth=1", "#map .customer >> nth=0"):
         page.click(target)
         assert page.inner_text("#stops-title") == "Stops of vehicle 1"
-        assert page.locator("#map .route.picked, .lane.picked, tr.picked").count() == 3
+        assert page.locator("#map .route.picked, .lane.picked, tr.picked").count() == 4
         assert page.locator("#battery circle").count() == 6
         page.keyboard.press("Escape")
         assert page.is_hidden("#stops-panel")
@@ -174,7 +179,9 @@ def test_a_working_day_is_shown_in_full(show):
     assert [stop["Activity"] for stop in stops] == activities
     assert [stop["Battery (kWh)"] for stop in stops] == ["1", "0.75", "0.5", "0.25", "0", "0"]
     assert stops[1]["Details"].startswith("Phone: +49 30 0123\n<b>Note</b>: =1+1 <img src=x>")
-    assert page.locator("#stops .broken, img, b").count() == 0  # the van's reserve is not the bike's
+    assert (
+        page.locator("#stops .broken, img, b").count() == 0
+    )  # the van's reserve is not the bike's
     assert page.locator("#map .order").all_text_contents() == ["1", "2", "3", "4"]
     assert page.get_attribute("#map .arrows.picked", "d").count("Z") >= 5
 

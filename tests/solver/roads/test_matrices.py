@@ -1,10 +1,13 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from e2e_solve.solver.errors import InputWarning
-from e2e_solve.solver.formats import read
+from e2e_solve.solver.formats import read, write_instance
+from e2e_solve.solver.model import Fleet, Matrices
+from e2e_solve.solver.model.straight_lines import straight_line_notice
 
 IDS = ["K1", "DC", "HUB", "CH", "102"]  # the order of town.csv, which is not the model's
 
@@ -73,10 +76,68 @@ def test_osrm_faults_are_named(town, answer, problems):
     assert "sources[0]: is 3.9 km from 'K1'" in first(sources=answer["sources"][::-1])
     assert "must be 5 rows of 5 numbers" in first(distances=answer["distances"][:4])
     assert "OSRM answered with an error: 'Too big'" in first(code="TooBig", message="Too big")
-    answer["distances"][1][3] = None
-    assert "from 'DC' to 'CH': OSRM found no road" in first()
+    answer["distances"][1][3] = -900
+    assert "distances: row 2, column 4: -900 is no length" in first()
     del answer["distances"]
     assert "annotations=distance,duration" in first()
+
+
+def test_null_is_a_leg_without_a_road(town, answer):
+    answer["distances"][1][3] = None
+    instance = read(town, distances=_json(town, answer))
+    assert np.argwhere(np.isinf(_in_file_order(instance, instance.distances))).tolist() == [[1, 3]]
+
+
+def test_a_cell_a_little_below_zero_is_mended(town, answer):
+    answer["distances"][1][3] = -4.2
+    with pytest.warns(InputWarning, match="distances: took 1 slightly below zero as 0"):
+        instance = read(town, distances=_json(town, answer))
+    assert _in_file_order(instance, instance.distances)[1, 3] == 0
+
+
+def test_guessed_legs_are_warned_of_once(town, answer):
+    path = _json(town, answer | {"fallback_speed_cells": [[0, 1], [1, 0]]})
+    with pytest.warns(InputWarning, match="no road for 2 of the legs") as caught:
+        read(town, distances=path, durations=path)
+    assert len(caught) == 1
+
+
+def test_a_site_snapped_far_away_is_refused_and_one_less_far_is_warned_of(town, answer, problems):
+    def moved(degrees):
+        lon, lat = answer["sources"][1]["location"]
+        points = list(answer["sources"])
+        points[1] = {"location": [lon, lat + degrees], "distance": 111_200 * (degrees + 0.001)}
+        return _json(town, answer | {"sources": points, "destinations": points})
+
+    (problem,) = problems(town, distances=moved(4))
+    assert "'DC', at latitude" in problem
+    assert "is 444.9 km from the nearest road" in problem
+    with pytest.warns(InputWarning, match=r"the road ends short of 'DC' \(556 m\)"):
+        read(town, distances=moved(0.004))
+
+
+def test_each_profile_can_have_files_of_its_own(town, km, tmp_path):
+    order = [IDS.index(site.id) for site in read(town).sites]
+    km = km[np.ix_(order, order)]
+    instance = replace(read(town), vehicles=Fleet(100, profile="trike"))
+    for profile, factor in ("car", 1), ("trike", 0.9):
+        _csv(town, factor * km).rename(tmp_path / f"km-{profile}.csv")
+    write_instance(instance, native := tmp_path / "town.json")
+    instance = read(native, distances=tmp_path / "km-{profile}.csv")
+    assert instance.distance_matrix(instance.trucks) == pytest.approx(km)
+    assert instance.distance_matrix(instance.vehicles) == pytest.approx(0.9 * km)
+
+
+def test_straight_lines_are_owned_up_to(samples, town):
+    instance = read(town)
+    assert straight_line_notice(instance).startswith("Distances are straight lines, not roads")
+    assert "straight lines times 1.3," in straight_line_notice(replace(instance, detour_factor=1.3))
+    assert straight_line_notice(replace(instance, metric="exact")) is None
+    on_roads = read(town, distances=samples / "town-distances.csv")
+    assert straight_line_notice(on_roads) is None
+    vans = replace(instance.vehicles, profile="van")
+    mixed = replace(instance, vehicles=vans, profiles={"van": Matrices(on_roads.distances)})
+    assert straight_line_notice(mixed).startswith("Distances for truck")
 
 
 @pytest.mark.parametrize(("corner", "factor"), [(None, 1), ("", 1), ("m", 1000), ("Metres", 1000)])

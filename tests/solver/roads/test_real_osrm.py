@@ -75,8 +75,12 @@ def test_a_server_with_a_small_limit_gives_what_the_library_gives(tmp_path, bloc
     urls = f"car={serve('car', '--max-table-size', '4')},bicycle={serve('bicycle')}"
     asked, own = read(day, osrm=urls), read(day, map=block)
     for kind in own.kinds:
-        assert asked.matrices(kind).distances == pytest.approx(own.matrices(kind).distances, abs=1e-3)
-        assert asked.matrices(kind).durations == pytest.approx(own.matrices(kind).durations, abs=1e-2)
+        assert asked.matrices(kind).distances == pytest.approx(
+            own.matrices(kind).distances, abs=1e-3
+        )
+        assert asked.matrices(kind).durations == pytest.approx(
+            own.matrices(kind).durations, abs=1e-2
+        )
     assert km(asked, "van", "C", "twin") == 0
 
 
@@ -88,7 +92,7 @@ def test_one_server_for_two_profiles_is_noticed(day, serve):
 @pytest.mark.parametrize("source", ["--map", "--osrm"])
 def test_routes_are_drawn_along_the_streets(day, block, serve, tmp_path, source):
     roads = block if source == "--map" else f"car={serve('car')},bicycle={serve('bicycle')}"
-    write_plan(PLAN, read(day), plan := tmp_path / "plan.json")
+    write_plan(read(day), PLAN, plan := tmp_path / "plan.json")
     drawn, picture = tmp_path / "plan.geojson", tmp_path / "plan.svg"
     words = ["report", day, plan, source, roads, "--output", drawn, "--output", picture]
     assert main(list(map(str, words))) == 0
@@ -119,7 +123,9 @@ def test_a_site_on_an_island_has_no_road(tmp_path, ways):
 
 def test_a_site_outside_the_map_is_refused(tmp_path, block, problems):
     (problem,) = problems(write_day(tmp_path / "day.json", lost=(10.0, 0.11)), map=block)
-    assert problem.startswith("block.osm.pbf: 'lost', at latitude 0.11 and longitude 10, is 11.1 km")
+    assert problem.startswith(
+        "block.osm.pbf: 'lost', at latitude 0.11 and longitude 10, is 11.1 km"
+    )
 
 
 def test_an_unknown_profile_is_refused(day, block, problems):
@@ -149,7 +155,7 @@ def test_a_map_is_prepared_once_even_by_two_runs_at_once(block, caplog):
 
 
 def test_the_cache_survives_interruption_and_damage(block, cache, monkeypatch):
-    def interrupt(*_):
+    def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):

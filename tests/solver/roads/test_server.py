@@ -45,7 +45,9 @@ class StandIn(BaseHTTPRequestHandler):
         )
         table = [[metres(origin, target) for target in targets] for origin in sources]
         answer = {"code": "Ok", "distances": table, "durations": table}
-        return self.reply(200, json.dumps(answer | {"destinations": [{"distance": 0}] * len(targets)}))
+        return self.reply(
+            200, json.dumps(answer | {"destinations": [{"distance": 0}] * len(targets)})
+        )
 
     def reply(self, status, text, **headers):
         with suppress(ConnectionError):
