@@ -1,5 +1,6 @@
 """A solve as the command line asks for it: checked before the search, delivered after it."""
 
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
@@ -12,6 +13,7 @@ from e2e_solve.cli.outputs import Outputs
 from e2e_solve.cli.plan_input import load_plan
 from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.result import Result
+from e2e_solve.solver.formats.options import ReadOptions
 from e2e_solve.solver.loading import load_problem
 
 
@@ -25,6 +27,8 @@ class Request:
     def of(
         cls, instance: Path, reading: Reading, searching: Searching, solving: Solving
     ) -> "Request":
+        if searching.quiet:
+            logging.getLogger("e2e_solve.roads").setLevel(logging.WARNING)
         problem = load_problem(instance, **reading.arguments())
         job = Job.of(
             problem,
@@ -38,7 +42,8 @@ class Request:
             start=solving.start_from and load_plan(problem, solving.start_from),
             partial=solving.partial,
         )
-        outputs = Outputs(problem, solving.output, solving.report or [])
+        options = ReadOptions(**reading.arguments())
+        outputs = Outputs(problem, solving.output, solving.report or [], options)
         outputs.check(reading.input_files(instance, solving.config), partial=job.partial)
         return cls(job, outputs, searching.quiet)
 

@@ -34,11 +34,13 @@ def report(
     """
     from e2e_solve.cli.outputs import Outputs
     from e2e_solve.cli.plan_input import load_plan
+    from e2e_solve.solver.formats.options import ReadOptions
     from e2e_solve.solver.loading import load_problem
 
     problem = load_problem(instance, **reading.arguments())
     routes = load_plan(problem, plan)
-    outputs = Outputs(problem, plan=None, reports=output or [plan.with_suffix(".html")])
+    reports = output or [plan.with_suffix(".html")]
+    outputs = Outputs(problem, None, reports, ReadOptions(**reading.arguments()))
     outputs.check(reading.input_files(instance, plan), partial=False)
     for path in outputs.write(routes, run={}):
         print(printable(f"Written: {path}"))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from e2e_solve.solver.compiled.cache import cache_root
+from e2e_solve.solver.cache import cache_root
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.roads.router import log
 

@@ -6,7 +6,6 @@ D ←──── C        The block is one-way, and each side is 1.11 km long.
 A ────→ B
 """
 
-from itertools import product
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 import pytest
@@ -26,11 +25,11 @@ WAYS = [
     ([A, C], {"highway": "cycleway"}),
     ([(10.049, 0.0), (10.051, 0.0)], {"highway": "residential"}),
 ]
-# Streets to the south-west of A, enough for OSRM to take them for the main network.
-_STEPS = [step / 2000 for step in range(20)]
+# A comb of streets to the west of A, enough for OSRM to take them for the main network.
+_SPINE = [(10 - step / 5000, 0.0) for step in range(300)]
 SUBURB = [
-    ([(10 - (a, b)[turned], -(b, a)[turned]) for b in _STEPS], {"highway": "residential"})
-    for a, turned in product(_STEPS, (0, 1))
+    (points, {"highway": "residential"})
+    for points in (_SPINE, *([(lon, 0.0), (lon, -0.001)] for lon, _ in _SPINE))
 ]
 PLAN = Plan(
     "block",

@@ -6,7 +6,7 @@ import pytest
 
 from e2e_solve.solver.errors import InputWarning
 from e2e_solve.solver.formats import read, write_instance
-from e2e_solve.solver.model import Fleet, Matrices
+from e2e_solve.solver.model import Matrices
 from e2e_solve.solver.model.straight_lines import straight_line_notice
 
 IDS = ["K1", "DC", "HUB", "CH", "102"]  # the order of town.csv, which is not the model's
@@ -119,7 +119,8 @@ def test_a_site_snapped_far_away_is_refused_and_one_less_far_is_warned_of(town, 
 def test_each_profile_can_have_files_of_its_own(town, km, tmp_path):
     order = [IDS.index(site.id) for site in read(town).sites]
     km = km[np.ix_(order, order)]
-    instance = replace(read(town), vehicles=Fleet(100, profile="trike"))
+    instance = read(town)
+    instance = replace(instance, vehicles=replace(instance.vehicles, profile="trike"))
     for profile, factor in ("car", 1), ("trike", 0.9):
         _csv(town, factor * km).rename(tmp_path / f"km-{profile}.csv")
     write_instance(instance, native := tmp_path / "town.json")

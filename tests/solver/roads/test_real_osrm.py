@@ -92,7 +92,7 @@ def test_one_server_for_two_profiles_is_noticed(day, serve):
 @pytest.mark.parametrize("source", ["--map", "--osrm"])
 def test_routes_are_drawn_along_the_streets(day, block, serve, tmp_path, source):
     roads = block if source == "--map" else f"car={serve('car')},bicycle={serve('bicycle')}"
-    write_plan(read(day), PLAN, plan := tmp_path / "plan.json")
+    write_plan(read(day, map=block), PLAN, plan := tmp_path / "plan.json")
     drawn, picture = tmp_path / "plan.geojson", tmp_path / "plan.svg"
     words = ["report", day, plan, source, roads, "--output", drawn, "--output", picture]
     assert main(list(map(str, words))) == 0
@@ -116,6 +116,7 @@ def test_a_converted_day_needs_no_map(day, block, tmp_path):
 def test_a_site_on_an_island_has_no_road(tmp_path, ways):
     """In a town, OSRM would silently move it to the mainland."""
     city = write_map(tmp_path / "city.osm.pbf", ways)
+    assert (MapFile(city, "car").gaps([A, ISLAND])[1] > 4) == (ways != WAYS)
     instance = read(write_day(tmp_path / "day.json", far=ISLAND), map=city)
     assert km(instance, "van", "A", "far") == km(instance, "bike", "far", "A") == np.inf
     assert km(instance, "van", "D", "A") == pytest.approx(SIDE, rel=0.01)
