@@ -19,6 +19,12 @@ def generate(
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Each seed gives another instance.")] = 0,
     windows: Annotated[bool, typer.Option(help="Give the customers time windows.")] = True,
+    working_day: Annotated[
+        bool,
+        typer.Option(
+            "--working-day", help="A city's parcels: bikes and vans, paid hours, reloads, pickups."
+        ),
+    ] = False,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE.json", help="Default: standard output."),
@@ -30,7 +36,12 @@ def generate(
     from e2e_solve.solver.generator.scattered import generate
 
     instance = generate(
-        customers, satellites=satellites, stations=stations, seed=seed, windows=windows
+        customers,
+        satellites=satellites,
+        stations=stations,
+        seed=seed,
+        windows=windows,
+        working_day=working_day,
     )
     if output:
         write_instance(instance, output)

@@ -1,24 +1,23 @@
 """A simple plan through scattered sites, around which the generator draws its limits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from math import ceil, hypot, inf
+from math import ceil
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
+from e2e_solve.solver.generator.geometry import Districts, distance, districts_of, nearby, points_of
 from e2e_solve.solver.model import Battery, Customer, Instance, Site, Station
 from e2e_solve.solver.model.plan import TruckStop
 
 _BATTERY_SLACK = 1.25
 _FULL_CHARGE_TIME = 30
 _START_DELAYS = (30, 300)  # they spread the routes over the day
-_NEAR_CHOICES = 3  # always taking the nearest customer would hint at the best routes
 _ENDLESS = Battery(1e12)
 
-Districts = dict[Site, list[Customer]]
 Tour = tuple[TruckStop, ...]
 
 
@@ -33,12 +32,16 @@ class PlantedPlan(NamedTuple):
     tours: tuple[Tour, ...]
     routes: list[list[Visit]]
 
+    @property
+    def delivery_routes(self) -> tuple[tuple[str, ...], ...]:
+        return tuple(tuple(visit.site.id for visit in route) for route in self.routes)
+
 
 def plant_plan(instance: Instance, random: Random) -> PlantedPlan:
     """For exact distances, speed 1, and a unit of energy per unit of distance."""
-    districts = _districts(instance)
+    districts = districts_of(instance)
     battery, havens = _battery(instance, districts)
-    tours, releases = _truck_tours(instance, districts)
+    tours, releases = truck_tours(instance, districts)
     driver = _Driver(instance.vehicle_kinds[0].capacity, battery or _ENDLESS, havens, random)
     routes = [
         route
@@ -46,24 +49,6 @@ def plant_plan(instance: Instance, random: Random) -> PlantedPlan:
         for route in driver.routes(base, members, releases.get(base, 0.0))
     ]
     return PlantedPlan(battery, tours, routes)
-
-
-def _points(sites: Sequence[Site]) -> np.ndarray:
-    return np.array([complex(site.x, site.y) for site in sites], dtype=complex)
-
-
-def _distance(first: Site, second: Site) -> float:
-    return hypot(first.x - second.x, first.y - second.y)
-
-
-def _districts(instance: Instance) -> Districts:
-    """The customers nearest to each base."""
-    bases = _points(instance.bases)
-    districts: Districts = {}
-    for customer in instance.customers:
-        nearest = np.abs(bases - complex(customer.x, customer.y)).argmin()
-        districts.setdefault(instance.bases[nearest], []).append(customer)
-    return districts
 
 
 def _battery(instance: Instance, districts: Districts) -> tuple[Battery | None, dict[str, Site]]:
@@ -76,7 +61,7 @@ def _battery(instance: Instance, districts: Districts) -> tuple[Battery | None, 
     needed = 1.0
     for base, members in districts.items():
         options = [base, *instance.stations]
-        points = _points(options)
+        points = points_of(options)
         from_base = np.abs(points - points[0])
         for customer in members:
             ranges = np.maximum(from_base, 2 * np.abs(points - complex(customer.x, customer.y)))
@@ -87,7 +72,7 @@ def _battery(instance: Instance, districts: Districts) -> tuple[Battery | None, 
     return battery if instance.stations else None, havens
 
 
-def _truck_tours(
+def truck_tours(
     instance: Instance, districts: Districts
 ) -> tuple[tuple[Tour, ...], dict[Site, float]]:
     """Full trucks from satellite to nearest satellite, and when each satellite is supplied."""
@@ -100,8 +85,8 @@ def _truck_tours(
         here: Site = depot
         stops, room, time = [], instance.truck_kinds[0].capacity, 0.0
         while waiting and room:
-            satellite = min(waiting, key=partial(_distance, here))
-            time += _distance(here, satellite)
+            satellite = min(waiting, key=partial(distance, here))
+            time += distance(here, satellite)
             releases[satellite] = max(releases[satellite], time)
             stops.append(TruckStop(satellite.id, quantity := min(room, waiting[satellite])))
             here, room = satellite, room - quantity
@@ -122,27 +107,21 @@ class _Driver:
     random: Random
 
     def routes(self, base: Site, members: list[Customer], release: float) -> Iterator[list[Visit]]:
-        waiting, points = list(members), _points(members)
+        waiting, points = list(members), points_of(members)
         while waiting:
             start = release + self.random.uniform(*_START_DELAYS)
             route, room = [Visit(base, start, self.battery.capacity)], self.capacity
             while waiting:
-                choice = self._nearby(route[-1].site, points)
+                choice = nearby(route[-1].site, points, self.random)
                 customer = waiting[choice]
                 if customer.demand > room or not (visits := self._reach(route[-1], customer)):
                     break
                 route, room = route + visits, room - customer.demand
                 del waiting[choice]
                 points = np.delete(points, choice)
-            if route[-1].energy < _distance(route[-1].site, base):
+            if route[-1].energy < distance(route[-1].site, base):
                 route.append(self._drive(route[-1], self.havens[route[-1].site.id]))
             yield [*route, self._drive(route[-1], base)]
-
-    def _nearby(self, site: Site, points: np.ndarray) -> int:
-        distances = np.abs(points - complex(site.x, site.y))
-        for _ in range(self.random.randrange(min(_NEAR_CHOICES, len(points)))):
-            distances[distances.argmin()] = inf
-        return int(distances.argmin())
 
     def _reach(self, last: Visit, customer: Customer) -> list[Visit]:
         """The visits up to the customer, with charges at either end's haven; none if too far."""
@@ -152,17 +131,17 @@ class _Driver:
             stations = [site for site in detour if isinstance(site, Station)]
             visits = [last]
             for site in (*stations, customer):
-                if visits[-1].energy < _distance(visits[-1].site, site):
+                if visits[-1].energy < distance(visits[-1].site, site):
                     break
                 visits.append(self._drive(visits[-1], site))
-            if visits[-1].site is customer and visits[-1].energy > _distance(customer, haven):
+            if visits[-1].site is customer and visits[-1].energy > distance(customer, haven):
                 return visits[1:]
         return []
 
     def _drive(self, last: Visit, site: Site) -> Visit:
-        distance = _distance(last.site, site)
-        time = last.time + getattr(last.site, "service", 0) + distance
-        energy = last.energy - distance
+        length = distance(last.site, site)
+        time = last.time + getattr(last.site, "service", 0) + length
+        energy = last.energy - length
         if isinstance(site, Station):
             time += (self.battery.capacity - energy) * self.battery.charge_time
             energy = self.battery.capacity

@@ -10,7 +10,9 @@ from numbers import Integral
 from random import Random
 
 from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.generator.geometry import spread
 from e2e_solve.solver.generator.planted_plan import PlantedPlan, plant_plan
+from e2e_solve.solver.generator.working_day import city_day
 from e2e_solve.solver.model import (
     Customer,
     Depot,
@@ -41,24 +43,33 @@ def generate(
     stations: int | None = None,
     seed: int = 0,
     windows: bool = True,
+    working_day: bool = False,
 ) -> Instance:
     """The same instance for the same arguments. Counts left out grow with `customers`.
 
-    With `satellites=0` there is one echelon, and with `stations=0` no battery.
+    With `satellites=0` there is one echelon, and with `stations=0` no battery. A `working_day`
+    is a city's parcels in real units, with bikes and vans, paid hours, reloads and pickups.
     """
-    return generate_with_plan(customers, satellites, stations, seed, windows)[0]
+    return generate_with_plan(customers, satellites, stations, seed, windows, working_day)[0]
 
 
 def generate_with_plan(
-    customers: int, satellites: int | None, stations: int | None, seed: int, windows: bool
+    customers: int,
+    satellites: int | None,
+    stations: int | None,
+    seed: int,
+    windows: bool,
+    working_day: bool = False,
 ) -> tuple[Instance, Plan]:
     """An instance, and the plan that proves it feasible."""
     _require_counts(customers=customers, satellites=satellites, stations=stations, seed=seed)
     require_size(customers=customers, bases=1 + (satellites or 0), stations=stations or 0)
+    if working_day:
+        return city_day(customers, satellites, stations, int(seed), windows)
     satellites = ceil(0.6 * sqrt(customers)) if satellites is None else satellites
     stations = ceil(2 * sqrt(customers)) if stations is None else stations
     random = Random(int(seed))
-    instance = _scatter(random, customers, satellites, stations)
+    instance = scatter(random, customers, satellites, stations)
     planted = plant_plan(instance, random)
     vehicles = ceil(_FLEET_SLACK * len(planted.routes))
     trucks = ceil(_FLEET_SLACK * len(planted.tours))
@@ -70,8 +81,7 @@ def generate_with_plan(
     )
     if windows:
         instance = _with_windows(instance, planted, random)
-    routes = tuple(tuple(visit.site.id for visit in route) for route in planted.routes)
-    return instance, Plan(instance.name, planted.tours, routes)
+    return instance, Plan(instance.name, planted.tours, planted.delivery_routes)
 
 
 def _require_counts(**counts: int | None) -> None:
@@ -86,9 +96,9 @@ def _require_counts(**counts: int | None) -> None:
         raise InputError(*problems)
 
 
-def _scatter(random: Random, customers: int, satellites: int, stations: int) -> Instance:
+def scatter(random: Random, customers: int, satellites: int, stations: int) -> Instance:
     side = 10 * sqrt(max(customers, 25))  # the same density at every size
-    clusters = _spread(random, ceil(customers / 25), side)
+    clusters = spread(random, ceil(customers / 25), side)
 
     def somewhere() -> tuple[float, float]:
         if random.random() > _CLUSTERED_SHARE:
@@ -99,10 +109,10 @@ def _scatter(random: Random, customers: int, satellites: int, stations: int) -> 
     return Instance(
         depots=(Depot("D0", round(side / 2, 1), round(side * (1.2 if satellites else 0.5), 1)),),
         satellites=tuple(
-            Satellite(f"S{n}", *point) for n, point in enumerate(_spread(random, satellites, side))
+            Satellite(f"S{n}", *point) for n, point in enumerate(spread(random, satellites, side))
         ),
         stations=tuple(
-            Station(f"F{n}", *point) for n, point in enumerate(_spread(random, stations, side))
+            Station(f"F{n}", *point) for n, point in enumerate(spread(random, stations, side))
         ),
         customers=tuple(
             Customer(f"C{n}", *somewhere(), demand=random.randint(*_DEMANDS), service=_SERVICE)
@@ -111,17 +121,6 @@ def _scatter(random: Random, customers: int, satellites: int, stations: int) -> 
         vehicles=Fleet(_VEHICLE_CAPACITY),
         trucks=Fleet(_TRUCK_CAPACITY) if satellites else None,
     )
-
-
-def _spread(random: Random, count: int, side: float) -> list[tuple[float, float]]:
-    """Points in different cells of a grid, so that no part of the square is far from one."""
-    across = ceil(sqrt(count))
-
-    def within(cell: int) -> float:
-        return round((cell + random.uniform(0.2, 0.8)) * side / across, 1)
-
-    cells = sorted(random.sample(range(across**2), count))
-    return [(within(cell % across), within(cell // across)) for cell in cells]
 
 
 def _with_windows(instance: Instance, planted: PlantedPlan, random: Random) -> Instance:

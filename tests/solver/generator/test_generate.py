@@ -1,26 +1,36 @@
 from dataclasses import replace
+from hashlib import sha256
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from e2e_solve.cli.main import main
 from e2e_solve.solver.checker import check
+from e2e_solve.solver.checker.diagnosis import obstacles
 from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.formats import read
+from e2e_solve.solver.formats.native.instance_writer import instance_text
 from e2e_solve.solver.generator.scattered import generate, generate_with_plan
+from e2e_solve.solver.generator.tight import FAMILIES, tight_instance
+from e2e_solve.solver.model.features import features_of
 
 
+@settings(max_examples=100)
 @given(
     customers=st.integers(1, 120),
     satellites=st.none() | st.integers(0, 12),
     stations=st.none() | st.integers(0, 30),
     seed=st.integers(0, 2**32),
     windows=st.booleans(),
+    working_day=st.booleans(),
 )
 def test_the_checker_accepts_the_plan_behind_every_instance(
-    customers, satellites, stations, seed, windows
+    customers, satellites, stations, seed, windows, working_day
 ):
-    instance, plan = generate_with_plan(customers, satellites, stations, seed, windows)
+    instance, plan = generate_with_plan(customers, satellites, stations, seed, windows, working_day)
     assert check(instance, plan).feasible
+    assert obstacles(instance) == []
     assert len(instance.customers) == customers
     assert satellites in (None, len(instance.satellites))
     assert stations in (None, len(instance.stations))
@@ -39,6 +49,50 @@ def test_charging_and_windows_matter():
     backwards = replace(plan, delivery_routes=[route[::-1] for route in plan.delivery_routes])
     assert not check(instance, backwards).feasible
     assert check(generate(100, windows=False), backwards).feasible
+
+
+@pytest.mark.parametrize(
+    ("digest", "arguments"),
+    [
+        ("ad51f9600d53d98e", {"customers": 100}),
+        (
+            "d00e901afa71a560",
+            {"customers": 40, "satellites": 0, "stations": 0, "seed": 3, "windows": False},
+        ),
+    ],
+)
+def test_released_arguments_give_the_released_instances(digest, arguments):
+    assert sha256(instance_text(generate(**arguments)).encode()).hexdigest().startswith(digest)
+
+
+def test_a_working_day_has_every_feature_that_needs_no_matrix(tmp_path):
+    instance, plan = generate_with_plan(1000, None, None, 0, True, working_day=True)
+    main(["generate", "--working-day", "--customers", "1000", "-o", str(tmp_path / "day.json")])
+    report = check(read(tmp_path / "day.json"), plan)
+    assert (report.status, report.cost) == ("feasible", pytest.approx(check(instance, plan).cost))
+    assert len(features_of(instance)) >= 16
+    assert {route.kind.name for route in report.vehicles if len(route.trips) > 1} == {"bike", "van"}
+    uncharged = tuple(c._replace(charged=(0,) * len(c.charged)) for c in plan.delivery_choices)
+    assert not check(instance, replace(plan, delivery_choices=uncharged)).feasible
+
+
+@given(st.sampled_from(list(FAMILIES)), st.integers(2, 150), st.integers(0, 2**32))
+def test_the_checker_accepts_the_plan_behind_every_tight_instance(family, customers, seed):
+    instance, plan = tight_instance(family, customers, seed)
+    assert check(instance, plan).feasible
+    assert obstacles(instance) == []
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_tight_instances_have_no_slack(seed):
+    full, _ = tight_instance("load", 100, seed)
+    assert sum(c.demand for c in full.customers) == full.vehicles.count * full.vehicles.capacity
+    busy, plan = tight_instance("fleet", 100, seed)
+    assert busy.vehicles.count == len(plan.delivery_routes)
+    assert all(c.due - c.ready <= 1 for c in tight_instance("windows", 100, seed)[0].customers)
+    one_way, plan = tight_instance("one-way", 100, seed)
+    backwards = replace(plan, delivery_routes=[route[::-1] for route in plan.delivery_routes])
+    assert "has no road" in check(one_way, backwards).violations[0]
 
 
 def test_the_seed_decides():
