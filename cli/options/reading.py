@@ -79,7 +79,8 @@ class Reading:
 
     def input_files(self, instance: Path, *others: str | Path | None) -> list[Path]:
         """Every file that a command may read, and so must not write."""
-        from e2e_solve.solver.formats.tables.columns import fleets_beside
+        from e2e_solve.solver.formats.tables.columns import files_beside
 
-        beside = fleets_beside(instance) if instance.suffix.lower() in _TABLE_SUFFIXES else []
+        tables = [p for p in (instance, self.sites) if p and p.suffix.lower() in _TABLE_SUFFIXES]
+        beside = [path for table in tables for path in files_beside(table)]
         return [instance, *(Path(other) for other in others if other), *self.companions(), *beside]

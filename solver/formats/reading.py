@@ -16,6 +16,7 @@ from e2e_solve.solver.formats.tables.columns import (
 from e2e_solve.solver.formats.text import decode, is_workbook, read_bytes
 from e2e_solve.solver.model import Instance
 
+_TABLE = "tables.planner"
 _HEAD_CHARACTERS = 20_000
 _VRPLIB = re.compile(
     r"^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE|CAPACITY)[ \t;]*:", re.IGNORECASE | re.MULTILINE
@@ -76,29 +77,26 @@ def parse(data: bytes, source: str, options: ReadOptions) -> Instance:
 
 def _parse_file(data: bytes, source: str, options: ReadOptions) -> tuple[InstanceBuilder, Instance]:
     """A format's module is imported only when it is met, since some bring large libraries."""
-    no_pickups = InputError(f"{source}: --pickups is for the labelled benchmark layout only")
-    if is_workbook(data):
-        if options.pickups:
-            raise no_pickups
-        return _module("tables.planner").parse_workbook(data, source, options)
-    text = decode(data, source, options.encoding)
-    layout = "tables.planner" if options.sites else _layout(text, source)
+    content = data if is_workbook(data) else decode(data, source, options.encoding)
+    layout = _TABLE if isinstance(content, bytes) else _layout(content, source, options)
     if options.pickups and layout != "benchmarks.labelled":
-        raise no_pickups
-    if layout == "tables.planner":
-        return _module(layout).parse_csv(text, source, options)
+        raise InputError(f"{source}: --pickups is for the labelled benchmark layout only")
+    if layout == _TABLE:
+        return _module(layout).parse(content, source, options)
     if options.fleet is not None:
         raise InputError(f"{source}: holds its own fleet; --fleet is for a table of sites")
+    if options.sites is not None:
+        raise InputError(f"{source}: holds its own sites; --sites is for a table of orders")
     if options.pickups:
-        return labelled.parse(text, source, pickups=True)
-    return _module(layout).parse(text, source)
+        return _module(layout).parse(content, source, pickups=True)
+    return _module(layout).parse(content, source)
 
 
 def _module(layout: str) -> ModuleType:
     return import_module(f"{__package__}.{layout}")
 
 
-def _layout(text: str, source: str) -> str:
+def _layout(text: str, source: str, options: ReadOptions) -> str:
     head = text.lstrip()[:_HEAD_CHARACTERS]
     if head.startswith("{"):
         is_dellaerts = _DELLAERT.search(text) and '"e2e-instance"' not in text
@@ -116,8 +114,8 @@ def _layout(text: str, source: str) -> str:
     if _VRPLIB.search(head):
         return "benchmarks.evrp" if _EVRP.search(head) else "benchmarks.vrp"
     uncommented = re.sub(r"(?m)^[ \t]*!.*", "", head)  # .dat comments name columns too
-    if is_planners_table(uncommented):
-        return "tables.planner"
+    if options.sites or is_planners_table(uncommented):
+        return _TABLE
     if dat.matches(head):
         return "benchmarks.dat"
     if any(map(numeric.is_counts, rows[:5])):

@@ -29,9 +29,6 @@ def parse(
     return reader.builder, reader.instance()
 
 
-parse_csv = parse_workbook = parse
-
-
 class _Reader:
     def __init__(self, content: str | bytes, source: str, options: ReadOptions) -> None:
         self.builder, self.options = RecordBuilder(source), options

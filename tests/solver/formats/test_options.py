@@ -31,6 +31,7 @@ def test_a_fleet_limit_that_the_kinds_keep_changes_nothing(samples):
         ("labelled.txt", {"vehicles": 0}, "--vehicles must be a whole number"),
         ("solomon.txt", {"charging": "partial"}, "--charging applies only to vehicles with a"),
         ("rich.vrp", {"vehicles": 3}, "--vehicles cannot share 3 among 2 kinds"),
+        ("rich.vrp", {"sites": "hubs.csv"}, "holds its own sites; --sites is for a table"),
         ("numeric.txt", {"pickups": True}, "--pickups is for the labelled benchmark layout only"),
         ("town.csv", {"pickups": True}, "--pickups is for the labelled benchmark layout only"),
     ],
