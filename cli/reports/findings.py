@@ -3,10 +3,11 @@
 import re
 from colorsys import hls_to_rgb
 
+from e2e_solve.cli.reports.loading import Loading
 from e2e_solve.solver.checker import Route, check
 from e2e_solve.solver.checker.diagnosis import shortfall
 from e2e_solve.solver.checker.routes import Schedule
-from e2e_solve.solver.checker.usage import Usage, bulk_on_trucks, usage_of
+from e2e_solve.solver.checker.usage import Usage, usage_of
 from e2e_solve.solver.model import Instance, Site
 from e2e_solve.solver.model.plan import Plan
 from e2e_solve.solver.model.units import Units, counted
@@ -21,13 +22,13 @@ class Findings:
         self.instance, self.plan = instance, plan
         self.report = check(instance, plan)
         self.units = Units(instance.real_units)
-        self.trucks = [route for route in self.report.trucks if route.visits]
+        self.loading = Loading(instance, Schedule(self.report.trucks, self.report.vehicles))
+        self.trucks = [route for route in self.loading.trucks if route.visits]
         self.vehicles = [route for route in self.report.vehicles if route.visits]
         self.routes = [*self.trucks, *self.vehicles]
         self.visited = {visit.site.id for route in self.routes for visit in route.visits}
         self.left_out = [site for site in instance.customers if site.id not in self.visited]
         self.declined = [site for site in self.left_out if site.penalty is not None]
-        self._on_trucks = bulk_on_trucks(Schedule(self.report.trucks, self.report.vehicles))
         self.colours = {route.name: TRUCK_COLOUR for route in self.trucks} | {
             route.name: _colour(position) for position, route in enumerate(self.vehicles)
         }
@@ -42,7 +43,7 @@ class Findings:
         return "Feasible plan"
 
     def usage(self, *routes: Route) -> Usage:
-        return usage_of(routes, self._on_trucks)
+        return usage_of(routes, self.loading.bulk_on_trucks)
 
     def remarks(self) -> list[str]:
         """Every broken rule, then who is left out and why."""

@@ -1,25 +1,23 @@
-"""Drivers' schedules: a row for every stop, and the same as CSV."""
+"""A row for every stop, and the same as CSV."""
 
 import csv
 import io
+from collections import defaultdict
+from collections.abc import Iterable
 from math import isfinite
-from typing import NamedTuple
 
+from e2e_solve.cli.reports.cells import Cell, Clock, Row, time_cell, with_unit
 from e2e_solve.cli.reports.findings import Findings, printable
+from e2e_solve.cli.reports.loading import brings_goods
 from e2e_solve.solver.checker import Route, Visit
+from e2e_solve.solver.checker.costs import wages
+from e2e_solve.solver.checker.usage import Bulk, bulk_of
 from e2e_solve.solver.model import Customer, Satellite, Site, Station
 from e2e_solve.solver.model.clock import format_clock
+from e2e_solve.solver.model.straight_lines import straight_line_notice
 from e2e_solve.solver.model.units import rounded
 
 FORMULA_MARKS = ("=", "+", "-", "@")
-
-
-class Clock(NamedTuple):
-    minutes: int  # since midnight
-
-
-Cell = str | float | Clock | None
-Row = dict[str, Cell]  # by column heading
 
 
 class Schedules:
@@ -27,72 +25,141 @@ class Schedules:
 
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
-        instance = findings.instance
-        km, kwh = (" (km)", " (kWh)") if instance.real_units else ("", "")
-        self._distance = f"Driven{km}"
-        self._battery, self._charged = f"Battery{kwh}", f"Charged{kwh}"
+        instance, units = findings.instance, findings.units
+        self._distance = with_unit(units, "Driven", "km")
+        self._battery, self._charged = (with_unit(units, h, "kWh") for h in ("Battery", "Charged"))
+        self._setup, self._waiting = (with_unit(units, h, "min") for h in ("Set-up", "Waiting"))
         geographic = instance.metric == "geographic"
         self._x, self._y = ("Longitude", "Latitude") if geographic else ("X", "Y")
-        named = any(site.name for site in instance.sites)
-        windows = any(site.ready > 0 or isfinite(site.due) for site in instance.customers)
-        self.columns = [
-            *("Route", "Stop", "Activity", "Site"),
-            *(["Name"] if named else []),
-            *("Arrive", "Start", "Leave"),
-            *(["Window from", "Window to"] if windows else []),
-            *("Quantity", "Load", self._distance),
-            *([self._battery, self._charged] if instance.vehicle_kinds[0].battery else []),
-            *([self._y, self._x] if geographic else [self._x, self._y]),
-            "Plan",
-        ]
+        self._trucks_of: dict[str, list[str]] = defaultdict(list)
+        for consignment in findings.loading.consignments:
+            self._trucks_of[consignment.order.id] += filter(None, [consignment.truck])
+        own = self._own_columns()
+        self._carried = _distinct((h for site in instance.sites for h, _ in site.details), own)
+        self.columns = [*(column for column in own if own[column]), *self._carried.values()]
+
+    def _own_columns(self) -> dict[str, object]:
+        """Programs read the CSV, so a new column goes after the others."""
+        instance = self.findings.instance
+        orders, kinds = instance.customers, instance.kinds
+        position = (self._y, self._x) if instance.metric == "geographic" else (self._x, self._y)
+        has_windows = any(order.ready > 0 or isfinite(order.due) for order in orders)
+        return {
+            **dict.fromkeys(("Route", "Stop", "Activity", "Site"), True),
+            "Name": any(site.name for site in instance.sites),
+            **dict.fromkeys(("Arrive", "Start", "Leave"), True),
+            **dict.fromkeys(("Window from", "Window to"), has_windows),
+            **dict.fromkeys(("Quantity", "Load", self._distance), True),
+            **dict.fromkeys((self._battery, self._charged), any(kind.battery for kind in kinds)),
+            **dict.fromkeys((*position, "Plan"), True),
+            "Kind": any(kind.name for kind in kinds),
+            "Trip": any(kind.max_trips > 1 for kind in kinds),
+            "Truck": instance.satellites,
+            "Pickup": any(order.pickup for order in orders),
+            **dict.fromkeys(map(quantity_heading, instance.other_dimensions), True),
+            self._setup: any(order.setup for order in orders),
+            **dict.fromkeys((self._waiting, "Route hours", "Route waiting", "Load used (%)"), True),
+            "Cost of hours": any(kind.cost_per_time for kind in kinds),
+            "Penalty": any(order.penalty is not None for order in orders),
+            "Distances": straight_line_notice(instance),
+        }
 
     def all_rows(self) -> list[Row]:
-        stops = [row for route in self.findings.routes for row in self.rows(route)]
-        missed: list[Row] = [
-            {**self._site_cells(site), "Activity": "NOT SERVED", "Quantity": site.demand}
-            for site in self.findings.left_out
-        ]
-        return stops + missed
+        rows = [row for route in self.findings.routes for row in self._rows(route)]
+        for order in self.findings.left_out:
+            activity = "NOT SERVED" if order.penalty is None else "left out"
+            missed: Row = {"Activity": activity, "Quantity": order.demand, "Penalty": order.penalty}
+            rows.append(self._site_cells(order) | missed)
+        if rows:
+            rows[0]["Distances"] = straight_line_notice(self.findings.instance)
+        return rows
 
-    def rows(self, route: Route) -> list[Row]:
+    def _rows(self, route: Route) -> list[Row]:
         rows: list[Row] = [
-            {"Route": route.name, "Stop": position, **self._visit_cells(visit)}
-            for position, visit in enumerate(route.visits)
+            {
+                **self._visit_cells(visit),
+                **bulk_cells(self.findings.loading.bulk_unloaded(route, stop)),
+                **{"Route": route.name, "Kind": route.kind.name, "Stop": stop},
+            }
+            for stop, visit in enumerate(route.visits)
         ]
-        rows[-1] |= {"Activity": "return", "Start": None, "Leave": None}
+        rows[-1] |= {
+            "Activity": "return",
+            "Start": None,
+            "Leave": None,
+            self._waiting: None,
+            "Route hours": self._time(route.duration),
+            "Route waiting": self._time(route.waiting),
+            "Load used (%)": rounded(100 * self.findings.usage(route).load_used, 1),
+            "Cost of hours": rounded(wages(self.findings.instance, route), 2),
+        }
         rows[0] |= {"Activity": "depart", "Arrive": None, "Start": None}
         return rows
 
-    def time(self, value: float) -> Cell:
-        if not isfinite(value):
-            return None
-        return Clock(round(value)) if self.findings.units.real else rounded(value, 2)
+    def _time(self, value: float) -> Cell:
+        return time_cell(self.findings.units, value)
 
     def _visit_cells(self, visit: Visit) -> Row:
-        activities = {Customer: "deliver", Station: "charge", Satellite: "unload"}
         return self._site_cells(visit.site) | {
-            "Activity": activities.get(type(visit.site), "stop"),
-            "Arrive": self.time(visit.arrival),
-            "Start": self.time(visit.start),
-            "Leave": self.time(visit.departure),
+            "Activity": _activity(visit),
+            "Arrive": self._time(visit.arrival),
+            "Start": self._time(visit.start),
+            "Leave": self._time(visit.departure),
             "Quantity": rounded(visit.quantity) or None,
             "Load": rounded(visit.load),
             self._distance: rounded(visit.distance, 2),
             self._battery: None if visit.battery is None else rounded(visit.battery, 2),
             self._charged: rounded(visit.charged, 2) or None,
+            "Trip": visit.trip,
+            self._setup: rounded(visit.start - visit.arrival - visit.waiting, 2) or None,
+            self._waiting: rounded(visit.waiting, 2) or None,
         }
 
     def _site_cells(self, site: Site) -> Row:
         row: Row = {"Site": site.id, "Name": site.name, self._x: site.x, self._y: site.y}
         if isinstance(site, Customer):
-            row |= {"Window from": self.time(site.ready), "Window to": self.time(site.due)}
-        return row | {"Plan": self.findings.report.status}
+            row |= bulk_cells(bulk_of([site])) | {
+                "Window from": self._time(site.ready),
+                "Window to": self._time(site.due),
+                "Truck": " + ".join(self._trucks_of[site.id]),
+                "Pickup": site.pickup or None,
+            }
+        carried = {self._carried[heading]: text for heading, text in site.details}
+        return row | {"Plan": self.findings.report.status} | carried
+
+
+def quantity_heading(dimension: str) -> str:
+    return f"Quantity ({dimension})"
+
+
+def bulk_cells(bulk: Bulk) -> Row:
+    return {quantity_heading(name): rounded(amount) or None for name, amount in bulk.items()}
+
+
+def _activity(visit: Visit) -> str:
+    if visit.is_reload:
+        return "reload"
+    if isinstance(visit.site, Customer):
+        return "deliver" if brings_goods(visit.site) else "collect"
+    return {Station: "charge", Satellite: "unload"}.get(type(visit.site), "stop")
+
+
+def _distinct(headings: Iterable[str], own: Iterable[str]) -> dict[str, str]:
+    """The column for each carried heading: itself, unless that is taken."""
+    taken, columns = {column.casefold() for column in own}, {}
+    for heading in dict.fromkeys(headings):
+        column = heading
+        while column.casefold() in taken:
+            column += " (carried)"
+        taken.add(column.casefold())
+        columns[heading] = column
+    return columns
 
 
 def render_csv(findings: Findings) -> bytes:
     schedules, text = Schedules(findings), io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(schedules.columns)
+    writer.writerow(map(_csv_field, schedules.columns))
     for row in schedules.all_rows():
         writer.writerow(_csv_field(row.get(column)) for column in schedules.columns)
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel guesses a code page

@@ -1,102 +1,114 @@
-"""Drivers' schedules as a workbook: an overview, all stops, and a sheet to print per route."""
+"""A plan as a workbook: an overview, all stops, the loading list, and a sheet for each driver."""
 
 import io
 from collections.abc import Sequence
-from datetime import timedelta
 
 from openpyxl import Workbook
-from openpyxl.styles import Font, PatternFill
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.worksheet import Worksheet
 
-from e2e_solve.cli.reports.findings import Findings, printable
-from e2e_solve.cli.reports.schedules import Cell, Clock, Row, Schedules
+from e2e_solve.cli.reports.cells import Row, time_cell, with_unit
+from e2e_solve.cli.reports.driver_sheet import add_driver_sheets
+from e2e_solve.cli.reports.findings import Findings
+from e2e_solve.cli.reports.loading_sheet import add_loading_sheet, split_remarks
+from e2e_solve.cli.reports.schedules import Schedules
+from e2e_solve.cli.reports.worksheet import Sheet, new_workbook, widths_for
+from e2e_solve.solver.checker import Route
+from e2e_solve.solver.checker.usage import echelons
 from e2e_solve.solver.model import Customer, Station
-
-HEADER_ROW = 4  # below the title, the verdict and an empty row
-MAX_WIDTH = 45
+from e2e_solve.solver.model.straight_lines import straight_line_notice
+from e2e_solve.solver.model.units import number, rounded
 
 
 def render_xlsx(findings: Findings) -> bytes:
-    book, schedules = Workbook(), Schedules(findings)
-    book.remove(book.active)
-    _overview(_sheet(book, findings, "Overview"), findings, schedules)
-    stops = _sheet(book, findings, "All stops")
-    _table(stops, schedules.columns, schedules.all_rows())
-    stops.auto_filter.ref = f"A{HEADER_ROW}:{get_column_letter(stops.max_column)}{stops.max_row}"
-    columns = [column for column in schedules.columns if column not in ("Route", "Plan")]
-    for route in findings.routes:
-        _table(_sheet(book, findings, route.name.capitalize()), columns, schedules.rows(route))
+    book = new_workbook()
+    for add in _add_overview, _add_stops, add_loading_sheet, add_driver_sheets:
+        add(book, findings)
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
 
 
-def _sheet(book: Workbook, findings: Findings, title: str) -> Worksheet:
-    """Each sheet may be handed out alone, so each carries the verdict."""
-    sheet = book.create_sheet(title)
-    _put(sheet, 1, 1, f"{title}: {findings.instance.name}", Font(bold=True, size=14))
-    verdict = Font(color="1B7A43") if findings.report.feasible else Font(color="C0262D", bold=True)
-    _put(sheet, 2, 1, findings.headline, verdict)
-    sheet.freeze_panes = f"A{HEADER_ROW + 1}"
-    sheet.print_title_rows = f"1:{HEADER_ROW}"
-    sheet.page_setup.orientation = "landscape"
-    sheet.page_setup.fitToHeight = 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    return sheet
+def _add_stops(book: Workbook, findings: Findings) -> None:
+    schedules = Schedules(findings)
+    rows, notice = schedules.all_rows(), straight_line_notice(findings.instance) or ""
+    widths = widths_for([column for column in schedules.columns if column != "Distances"], rows)
+    sheet = Sheet(book, findings, "All stops", notice, widths)
+    for row in rows:
+        sheet.add(row)
+    sheet.allow_filters()
 
 
-def _overview(sheet: Worksheet, findings: Findings, schedules: Schedules) -> None:
-    distance = "Distance (km)" if findings.units.real else "Distance"
-    columns = ["Route", "From", "Leave", "Back", "Customers", "Charges", "Load", distance]
-    values: list[list[Cell]] = [
-        [
-            route.name,
-            route.visits[0].site.id,
-            schedules.time(route.visits[0].departure),
-            schedules.time(route.visits[-1].arrival),
-            route.count(Customer),
-            route.count(Station),
-            round(route.load, 6),
-            round(route.distance, 2),
-        ]
-        for route in findings.routes
+def _add_overview(book: Workbook, findings: Findings) -> None:
+    report, columns = findings.report, _overview_columns(findings)
+    rows = [_route_row(findings, route) for route in findings.routes]
+    totals = [
+        {"Route": label} | _driving(findings, routes) | _carrying(findings, routes)
+        for label, routes in echelons(findings.trucks, findings.vehicles).items()
     ]
-    _table(sheet, columns, [dict(zip(columns, row, strict=True)) for row in values])
-    sheet.column_dimensions["A"].width = 18
-    costs = [*findings.report.itemised(), ("Total cost", findings.report.cost)]
-    for row, (label, cost) in enumerate(costs, start=sheet.max_row + 2):
-        _put(sheet, row, 1, label, Font(bold=True))
-        _put(sheet, row, 2, round(cost, 2))
-    for row, remark in enumerate(findings.remarks(), start=sheet.max_row + 2):
-        _put(sheet, row, 1, remark)
+    if len(totals) > 1:  # goods pass through both echelons, so their loads have no sum
+        totals.append({"Route": "Total"} | _driving(findings, findings.routes))
+    widths = widths_for(columns, [*rows, *totals, {"From": round(report.cost, 2)}])
+    sheet = Sheet(book, findings, "Overview", straight_line_notice(findings.instance) or "", widths)
+    for row in rows:
+        sheet.add(row)
+    for row in totals:
+        sheet.add(row, "Sum")
+    sheet.remark("")
+    for label, cost in report.itemised():
+        sheet.pair(label, round(cost, 2))
+    sheet.pair("Total cost", round(report.cost, 2), "Sum")
+    sheet.remark("")
+    declined = [
+        f"Order {order.id} is left out, at a penalty of {number(order.penalty or 0)}"
+        for order in findings.declined
+    ]
+    for remark in (*findings.remarks(), *declined, *split_remarks(findings)):
+        sheet.remark(remark)
 
 
-def _table(sheet: Worksheet, columns: Sequence[str], rows: Sequence[Row]) -> None:
-    for column, heading in enumerate(columns, start=1):
-        _put(sheet, HEADER_ROW, column, heading, Font(bold=True, color="FFFFFF"))
-        sheet.cell(HEADER_ROW, column).fill = PatternFill("solid", fgColor="1F2933")
-        cells = [row.get(heading) for row in rows]
-        for row, cell in enumerate(cells, start=HEADER_ROW + 1):
-            _put(sheet, row, column, cell)
-        longest = max(len(cell) for cell in (heading, *cells) if isinstance(cell, str))
-        width = min(max(longest + 3, 10), MAX_WIDTH)
-        sheet.column_dimensions[get_column_letter(column)].width = width
+def _overview_columns(findings: Findings) -> list[str]:
+    instance, units = findings.instance, findings.units
+    return [
+        *("Route", "From"),
+        *["Kind"] * any(kind.name for kind in instance.kinds),
+        *("Leave", "Back", "Customers", "Charges", "Load"),
+        *(with_unit(units, "Distance", "km"), "Hours", "Waiting", "Load used (%)"),
+        *["Trips"] * any(kind.max_trips > 1 for kind in instance.kinds),
+        *["Pickup"] * any(order.pickup for order in instance.customers),
+        *(f"Load ({name})" for name in instance.other_dimensions),
+        *[with_unit(units, "Charged", "kWh")] * any(kind.battery for kind in instance.kinds),
+    ]
 
 
-def _put(sheet: Worksheet, row: int, column: int, value: Cell, font: Font | None = None) -> None:
-    if value is None or value == "":
-        return
-    cell = sheet.cell(row, column)
-    if isinstance(value, Clock):
-        cell.value = timedelta(minutes=value.minutes)
-        cell.number_format = "[hh]:mm"
-    elif isinstance(value, str):
-        cell.value = printable(value)
-        if cell.data_type != "s":  # openpyxl takes "=1+1" for a formula and "#N/A" for an error
-            cell.data_type = "s"
-            cell.quotePrefix = True
-    else:
-        cell.value = value
-    if font:
-        cell.font = font
+def _route_row(findings: Findings, route: Route) -> Row:
+    first, last = route.visits[0], route.visits[-1]
+    return (_driving(findings, [route]) | _carrying(findings, [route])) | {
+        "Route": route.name,
+        "Kind": route.kind.name,
+        "From": first.site.id,
+        "Leave": time_cell(findings.units, first.departure),
+        "Back": time_cell(findings.units, last.arrival),
+    }
+
+
+def _driving(findings: Findings, routes: Sequence[Route]) -> Row:
+    usage, units = findings.usage(*routes), findings.units
+    charged = sum(visit.charged for route in routes for visit in route.calls)
+    return {
+        "Customers": sum(route.count(Customer) for route in routes),
+        "Charges": sum(route.count(Station) for route in routes),
+        "Trips": sum(len(route.trips) for route in routes),
+        with_unit(units, "Charged", "kWh"): rounded(charged, 2),
+        with_unit(units, "Distance", "km"): rounded(usage.distance, 2),
+        "Hours": time_cell(units, usage.duration),
+        "Waiting": time_cell(units, usage.waiting),
+    }
+
+
+def _carrying(findings: Findings, routes: Sequence[Route]) -> Row:
+    usage = findings.usage(*routes)
+    return {
+        "Load": rounded(usage.load),
+        "Pickup": rounded(usage.pickup),
+        **{f"Load ({name})": rounded(amount) for name, amount in usage.bulk.items()},
+        "Load used (%)": rounded(100 * usage.load_used, 1),
+    }

@@ -52,8 +52,8 @@ def costs_of(instance: Instance, schedule: Schedule) -> Costs:
 
 def day_costs_of(instance: Instance, schedule: Schedule) -> DayCosts:
     return DayCosts(
-        truck_time=sum(_wages(instance, route) for route in schedule.trucks),
-        vehicle_time=sum(_wages(instance, route) for route in schedule.vehicles),
+        truck_time=sum(wages(instance, route) for route in schedule.trucks),
+        vehicle_time=sum(wages(instance, route) for route in schedule.vehicles),
         penalties=sum(order.penalty or 0.0 for order in declined(instance, schedule)),
     )
 
@@ -64,6 +64,6 @@ def declined(instance: Instance, schedule: Schedule) -> list[Customer]:
     return [c for c in instance.customers if c.penalty is not None and c.id not in served]
 
 
-def _wages(instance: Instance, route: Route) -> float:
+def wages(instance: Instance, route: Route) -> float:
     unpaid = 0.0 if instance.service_is_paid else sum(order.service for order in route.orders)
     return route.kind.cost_per_time * (route.duration - unpaid)

@@ -1,51 +1,102 @@
 """A plan as tables of plain text, narrow enough for a terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from e2e_solve.solver.checker import Report, Route, check
+from e2e_solve.solver.checker.routes import Schedule
+from e2e_solve.solver.checker.usage import Usage, bulk_on_trucks, echelons, usage_of
 from e2e_solve.solver.model import Customer, Instance, Station
 from e2e_solve.solver.model.plan import Plan
-from e2e_solve.solver.model.units import Units, number
+from e2e_solve.solver.model.straight_lines import straight_line_notice
+from e2e_solve.solver.model.units import Units, goods, number, percent
 from e2e_solve.solver.search import Table
 
 MAX_ROUTES = 30  # a longer list belongs in a report
 
+Row = Mapping[str, str]  # by heading
+
 
 def summary(instance: Instance, plan: Plan) -> list[Table]:
     report, units = check(instance, plan), Units(instance.real_units)
-    tables = [_trucks(report, units), _vehicles(report, units), _costs(report)]
-    return [table for table in tables if table.rows]
+    tables = [
+        _table("Truck routes", _shortened(_trucks(report, units))),
+        _table("Delivery routes", _shortened(_vehicles(report, units))),
+        _table("Hours and loads", _usage(report, units)),
+        _table("Optional orders left out", _shortened(_declined(instance, report))),
+        _table("Cost", _costs(report)),
+    ]
+    notice = straight_line_notice(instance)
+    return [table for table in tables if table.rows] + ([Table(notice, (), ())] if notice else [])
 
 
-def _trucks(report: Report, units: Units) -> Table:
-    rows = [
-        (str(position), _truck_stops(route), *_totals(route, units))
+def _trucks(report: Report, units: Units) -> list[Row]:
+    return [
+        {
+            "Truck": str(position),
+            "Kind": route.kind.name,
+            "Stops (quantity)": _truck_stops(route),
+            "Distance": _distance(route, units),
+        }
         for position, route in enumerate(report.trucks, start=1)
         if route.visits
     ]
-    header = ("Truck", "Stops (quantity)", "Load", "Distance", "Leaves", "Back")
-    return Table("Truck routes", header, _shortened(rows))
 
 
-def _vehicles(report: Report, units: Units) -> Table:
-    rows = [
-        (
-            str(position),
-            route.visits[0].site.id,
-            str(route.count(Customer)),
-            str(route.count(Station)),
-            *_totals(route, units),
-        )
+def _vehicles(report: Report, units: Units) -> list[Row]:
+    reloads = any(len(route.trips) > 1 for route in report.vehicles)
+    return [
+        {
+            "Vehicle": str(position),
+            "Kind": route.kind.name,
+            "From": route.visits[0].site.id,
+            "Trips": str(len(route.trips)) if reloads else "",
+            "Customers": str(route.count(Customer)),
+            "Distance": _distance(route, units),
+            "Charged (kWh)" if units.real else "Charged": _charges(route),
+        }
         for position, route in enumerate(report.vehicles, start=1)
         if route.visits
     ]
-    header = ("Vehicle", "From", "Customers", "Charges", "Load", "Distance", "Leaves", "Back")
-    return Table("Delivery routes", header, _shortened(rows))
 
 
-def _costs(report: Report) -> Table:
+def _usage(report: Report, units: Units) -> list[Row]:
+    on_trucks = bulk_on_trucks(Schedule(report.trucks, report.vehicles))
+    groups = echelons(*([r for r in each if r.visits] for each in (report.trucks, report.vehicles)))
+
+    def row(label: str, routes: Sequence[Route]) -> dict[str, str]:
+        usage = usage_of(routes, on_trucks)
+        return {
+            "Route": label,
+            "Leaves": units.time(min(route.visits[0].departure for route in routes)),
+            "Back": units.time(max(route.visits[-1].arrival for route in routes)),
+            "Hours": units.hours(usage.duration),
+            "Waiting": units.hours(usage.waiting),
+            "Load used": percent(usage.load_used),
+            "Load": _load(usage),
+        }
+
+    rows: list[Row] = []
+    for routes in groups.values():
+        rows += _shortened([row(route.name, [route]) for route in routes])
+    rows += [row(label, routes) for label, routes in groups.items()]
+    if len(groups) > 1:  # goods pass through both echelons, so their loads have no sum
+        everyone = [route for routes in groups.values() for route in routes]
+        rows.append(row("Total", everyone) | {"Load used": "", "Load": ""})
+    return rows
+
+
+def _declined(instance: Instance, report: Report) -> list[Row]:
+    declined = set(report.declined)
+    return [
+        {"Order": order.id, "Name": order.name, "Penalty": f"{order.penalty:.2f}"}
+        for order in instance.customers
+        if order.id in declined
+    ]
+
+
+def _costs(report: Report) -> list[Row]:
     parts = [*report.itemised(), ("Total", report.cost)]
-    return Table("Cost", ("Part", "Cost"), tuple((label, f"{cost:.2f}") for label, cost in parts))
+    return [{"Part": label, "Cost": f"{cost:.2f}"} for label, cost in parts]
 
 
 def _truck_stops(route: Route) -> str:
@@ -53,17 +104,26 @@ def _truck_stops(route: Route) -> str:
     return " > ".join([route.visits[0].site.id, *calls, route.visits[-1].site.id])
 
 
-def _totals(route: Route, units: Units) -> tuple[str, ...]:
-    return (
-        number(route.load),
-        f"{route.distance:.2f}" + (" km" if units.real else ""),
-        units.time(route.visits[0].departure),
-        units.time(route.visits[-1].arrival),
-    )
+def _distance(route: Route, units: Units) -> str:
+    return f"{route.distance:.2f}" + (" km" if units.real else "")
 
 
-def _shortened(rows: Sequence[tuple[str, ...]]) -> tuple[tuple[str, ...], ...]:
+def _charges(route: Route) -> str:
+    return " + ".join(number(v.charged) for v in route.calls if isinstance(v.site, Station))
+
+
+def _load(usage: Usage) -> str:
+    return goods(usage.load, usage.bulk) + f", pickup {number(usage.pickup)}" * bool(usage.pickup)
+
+
+def _shortened(rows: Sequence[Row]) -> list[Row]:
     if len(rows) <= MAX_ROUTES:
-        return tuple(rows)
-    rest = f"{len(rows) - MAX_ROUTES} more"
-    return (*rows[:MAX_ROUTES], (rest, *[""] * (len(rows[0]) - 1)))
+        return list(rows)
+    return [*rows[:MAX_ROUTES], {next(iter(rows[0])): f"{len(rows) - MAX_ROUTES} more"}]
+
+
+def _table(title: str, rows: Sequence[Row]) -> Table:
+    """Without the columns that are empty."""
+    headings = dict.fromkeys(heading for row in rows for heading in row)
+    header = tuple(heading for heading in headings if any(row.get(heading) for row in rows))
+    return Table(title, header, tuple(tuple(row.get(h, "") for h in header) for row in rows))

@@ -41,6 +41,12 @@ def usage_of(routes: Sequence[Route], on_trucks: Mapping[str, Bulk]) -> Usage:
     )
 
 
+def echelons(trucks: Sequence[Route], vehicles: Sequence[Route]) -> dict[str, Sequence[Route]]:
+    """The routes of each line of totals, by its label."""
+    groups = {"Trucks": trucks, "Vehicles": vehicles} if trucks else {"Total": vehicles}
+    return {label: routes for label, routes in groups.items() if routes}
+
+
 def bulk_of(sites: Iterable[object]) -> Bulk:
     orders = (site for site in sites if isinstance(site, Customer))
     return summed(pair for order in orders for pair in order.other_demands)

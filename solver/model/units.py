@@ -1,5 +1,6 @@
 """Figures as people read them: clock times, km and kWh where the instance has real units."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf, isfinite
 
@@ -19,6 +20,12 @@ def counted(count: int, noun: str) -> str:
 
 def rounded(value: float, decimals: int = 6) -> float:
     return round(value, decimals) + 0.0  # adding 0.0 turns -0.0 into 0.0
+
+
+def goods(quantity: float, bulk: Mapping[str, float]) -> str:
+    """A load in all its dimensions, such as "12 (volume 0.4)"."""
+    others = ", ".join(f"{name} {number(amount)}" for name, amount in bulk.items() if amount)
+    return f"{number(quantity)} ({others})" if others else number(quantity)
 
 
 def percent(share: float) -> str:

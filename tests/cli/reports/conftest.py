@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from e2e_solve.solver.model import Battery, Customer, Depot, Fleet, Instance, Satellite, Station
-from e2e_solve.solver.model.plan import Plan, TruckStop
+from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
 
 AWKWARD = (
     "</script><script>document.title='hacked'</script>",
@@ -14,7 +14,7 @@ AWKWARD = (
 
 @pytest.fixture
 def town():
-    """Every leg is 5 km and takes 10 minutes. The van leaves at 08:25 and charges for 10."""
+    """Every leg is 5 km and takes 10 minutes. The van leaves at 08:30 and charges for 10."""
     legs = [[5.0 * (row != column) for column in range(6)] for row in range(6)]
     return Instance(
         name="<b>Town</b> $x$ $title",
@@ -55,3 +55,58 @@ def plans(town):
         ),
         "empty": Plan(town.name, (), (), unserved=("C0", "C1", "C2"), run={"history": 3}),
     }
+
+
+@pytest.fixture
+def day():
+    """A working day with every feature. Every leg is 5 km and takes 10 minutes."""
+    details = {
+        "Street": "Beispielstraße 123, Hinterhaus 2. OG",
+        "Postcode": "01067",
+        "Phone": "+49 30 12345678",
+        "Notes": "Ring twice",
+        "Route": "=1+1",
+    }
+
+    def order(id_, demand, volume, **more):
+        bulk = {"volume": volume}
+        return Customer(id_, 13.4, 52.5, demand=demand, other_demands=bulk, service=5, **more)
+
+    battery = Battery(4, 0.2, charge_time=5, charging="partial")
+    return Instance(
+        name="Monday",
+        depots=(Depot("DC", 13.30, 52.50, ready=480),),
+        satellites=(Satellite("HUB", 13.35, 52.51, service=10),),
+        stations=(Station("F0", 13.38, 52.53),),
+        customers=(
+            order("00101", 6, 1, name="Café Müller", details=details, due=540, setup=2),
+            order("B", 4, 1, ready=570, pickup=3),
+            order("C", 5, 0.5),
+            order("D", 0, 0, pickup=2),
+            order("E", 15, 1),
+            order("F", 1, 0, penalty=7.5),
+        ),
+        trucks=Fleet(16, speed=0.5, name="lorry", other_capacities={"volume": 5}, cost_per_time=1),
+        vehicles=(
+            Fleet(10, speed=0.5, name="cargo bike", max_trips=2, reload_time=8, cost_per_time=0.5),
+            Fleet(40, speed=0.5, name="van", other_capacities={"volume": 2}, battery=battery),
+        ),
+        metric="geographic",
+        distances=[[5.0 * (row != column) for column in range(9)] for row in range(9)],
+        real_units=True,
+    )
+
+
+@pytest.fixture
+def day_plan():
+    """Its trucks' quantities, 16 and 14, cannot be made of whole orders; 15 and 15 can."""
+    return Plan(
+        "Monday",
+        tuple((TruckStop("DC"), TruckStop("HUB", load), TruckStop("DC")) for load in (16, 14)),
+        (("HUB", "00101", "B", "HUB", "C", "HUB"), ("HUB", "E", "F0", "D", "HUB")),
+        unserved=("F",),
+        delivery_choices=(
+            Choices("cargo bike"),
+            Choices("van", charged=(None, None, 0.5, None, None)),
+        ),
+    )

@@ -24,9 +24,23 @@ def written(town, plans, tmp_path):
     return write
 
 
+@pytest.fixture
+def day_written(day, day_plan, tmp_path):
+    def write(suffix, instance=day):
+        write_report(instance, day_plan, tmp_path / f"day{suffix}")
+        return tmp_path / f"day{suffix}"
+
+    return write
+
+
 def csv_rows(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def table(sheet):
+    header, *rows = sheet.iter_rows(min_row=4, values_only=True)
+    return [dict(zip(header, row, strict=True)) for row in rows]
 
 
 def svg_texts(path):
@@ -37,8 +51,8 @@ def test_the_csv_is_the_drivers_day(written):
     rows = [row for row in csv_rows(written(".csv")) if row["Route"] == "vehicle 1"]
     columns = ("Activity", "Arrive", "Start", "Leave", "Load", "Driven (km)", "Battery (kWh)")
     assert [tuple(row[column] for column in columns) for row in rows] == [
-        ("depart", "", "", "08:25", "6", "0", "4"),
-        ("deliver", "08:35", "08:40", "08:45", "5", "5", "3"),
+        ("depart", "", "", "08:30", "6", "0", "4"),
+        ("deliver", "08:40", "08:40", "08:45", "5", "5", "3"),
         ("charge", "08:55", "08:55", "09:05", "5", "10", "2"),
         ("deliver", "09:15", "09:15", "09:20", "3", "15", "3"),
         ("deliver", "09:30", "09:30", "09:35", "0", "20", "2"),
@@ -66,12 +80,115 @@ def test_the_csv_lists_who_is_left_out(written):
 
 def test_the_workbook_has_a_sheet_for_each_driver(written):
     book = load_workbook(written(".xlsx"))
-    assert book.sheetnames == ["Overview", "All stops", "Truck 1", "Vehicle 1"]
-    header, *rows = book["Vehicle 1"].iter_rows(min_row=4, values_only=True)
-    stop = dict(zip(header, rows[3], strict=True))
-    assert (stop["Name"], stop["Arrive"]) == ("=1+1", timedelta(hours=9, minutes=15))
+    assert book.sheetnames == ["Overview", "All stops", "Loading list", "Truck 1", "Vehicle 1"]
+    stop = table(book["Vehicle 1"])[3]
+    assert (stop["Address"], stop["Time"]) == ("C1\n=1+1", timedelta(hours=9, minutes=15))
+    assert "=1+1" in [row["Name"] for row in table(book["All stops"])]
     assert ("Total cost", 85) in [row[:2] for row in book["Overview"].values]
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
+
+
+def test_the_released_csv_columns_come_first(day_written):
+    released = (
+        "Route,Stop,Activity,Site,Name,Arrive,Start,Leave,Window from,Window to,Quantity,Load,"
+        "Driven (km),Battery (kWh),Charged (kWh),Latitude,Longitude,Plan,"
+    )
+    assert day_written(".csv").read_text(encoding="utf-8-sig").startswith(released)
+
+
+def test_the_csv_holds_a_working_day(day_written):
+    rows = csv_rows(day_written(".csv"))
+
+    def cells(site, *columns):
+        return [tuple(row[column] for column in columns) for row in rows if row["Site"] == site]
+
+    assert cells("00101", "Kind", "Set-up (min)", "Quantity (volume)") == [("cargo bike", "2", "1")]
+    assert cells("B", "Waiting (min)", "Pickup", "Load") == [("15", "3", "3")]
+    assert ("reload", "2", "5", "09:53") in cells("HUB", "Activity", "Trip", "Load", "Leave")
+    totals = cells("HUB", "Route hours", "Route waiting", "Load used (%)", "Cost of hours")
+    assert ("01:30", "00:15", "75", "45") in totals
+    assert cells("F0", "Charged (kWh)") == [("0.5",)]
+    assert cells("D", "Activity", "Truck") == [("collect", "")]
+    assert cells("F", "Activity", "Penalty", "Plan") == [("left out", "7.5", "feasible")]
+
+
+def test_the_overview_adds_up_a_working_day(day_written):
+    sheet = load_workbook(day_written(".xlsx"))["Overview"]
+    rows = {row["Route"]: row for row in table(sheet)}
+    bike = rows["vehicle 1"]
+    assert (bike["Kind"], bike["Trips"], bike["Load"], bike["Pickup"]) == ("cargo bike", 2, 15, 3)
+    assert rows["vehicle 2"]["Load used (%)"] == 50  # of its volume
+    assert rows["Vehicles"]["Load (volume)"] == rows["Trucks"]["Load (volume)"] == 3.5
+    assert rows["Total"]["Hours"] == timedelta(minutes=30 + 30 + 90 + 52)
+    assert rows["Total"]["Waiting"] == timedelta(minutes=15)
+    costs = {label: rows[label]["From"] for label in ("Truck hours", "Orders left out")}
+    assert costs == {"Truck hours": 60, "Orders left out": 7.5}
+    assert "Order F is left out, at a penalty of 7.5" in rows
+
+
+def test_a_drivers_sheet_says_what_to_do(day_written):
+    book = load_workbook(day_written(".xlsx"))
+    bike, van = table(book["Vehicle 1"]), table(book["Vehicle 2"])
+    assert bike[1] == {
+        "Stop": 1,
+        "Time": timedelta(hours=8, minutes=58),
+        "Address": "00101\nCafé Müller\nBeispielstraße 123, Hinterhaus 2. OG, 01067",
+        "Window": "by 09:00",
+        "Load": "Deliver 6 (volume 1)\nStart 09:00",
+        "Phone and notes": "+49 30 12345678\nRing twice\nRoute: =1+1",
+        "Map": "Go",
+    }
+    assert bike[3]["Load"] == "Return\nUnload 3\nLoad 5 (volume 0.5)\nTrip 2\nLeave 09:53"
+    assert [row["Load"] for row in van[2:4]] == ["Charge 0.5 kWh\nto 62%\nLeave 08:48", "Collect 2"]
+    assert "destination=52.500000%2C13.400000" in book["Vehicle 1"]["G6"].hyperlink.target
+    assert book["Vehicle 1"]["A3"].value.endswith("hours 1:30 · waiting 0:15 · load used 75%")
+
+
+def test_the_loading_list_and_the_schedules_agree(day_written):
+    book = load_workbook(day_written(".xlsx"))
+    listed = table(book["Loading list"])
+    assert [(row["Truck"], row["Order"], row["Vehicle"], row["Trip"]) for row in listed] == [
+        ("truck 1", "E", "vehicle 2", 1),
+        ("truck 2", "00101", "vehicle 1", 1),
+        ("truck 2", "B", "vehicle 1", 1),
+        ("truck 2", "C", "vehicle 1", 2),
+    ]
+    assert "differ from those in the plan file" in book["Loading list"]["A3"].value
+    assert table(book["Truck 2"])[1]["Load"] == "Unload 15 (volume 2.5)\nLeave 08:20"
+    unloads = [row for row in csv_rows(day_written(".csv")) if row["Activity"] == "unload"]
+    assert [row["Quantity"] for row in unloads] == ["15", "15"]
+
+
+def test_an_order_that_must_be_split_is_named(day_written, day):
+    orders = [replace(order, demand=17) if order.id == "E" else order for order in day.customers]
+    orders[2] = replace(orders[2], demand=3)
+    book = load_workbook(day_written(".xlsx", replace(day, customers=orders)))
+    parts = [row for row in table(book["Loading list"]) if row["Split"]]
+    assert [(row["Order"], row["Truck"]) for row in parts] == [("E", "truck 1"), ("E", "truck 2")]
+    assert sum(row["Quantity"] for row in parts) == pytest.approx(17)
+    assert any(str(row[0]).startswith("Order E is split: ") for row in book["Overview"].values)
+
+
+def test_carried_columns_stay_text(day_written, day):
+    details = {"=2+2": "#N/A", "Postcode": "01067", "Quantity": "1e3", "Notes": "=1+1"}
+    instance = replace(
+        day, customers=(replace(day.customers[0], details=details), *day.customers[1:])
+    )
+    book = load_workbook(day_written(".xlsx", instance))
+    assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type in "fe"]
+    (row,) = (row for row in table(book["All stops"]) if row["Site"] == "00101")
+    assert list(row.values())[-4:] == list(details.values())
+    (row,) = (row for row in csv_rows(day_written(".csv", instance)) if row["Site"] == "00101")
+    assert (row["'=2+2"], row["Notes"], row["Postcode"]) == ("#N/A", "'=1+1", "01067")
+    assert (row["Quantity"], row["Quantity (carried)"]) == ("6", "1e3")
+
+
+def test_straight_lines_are_called_so(written, town):
+    assert "straight lines" not in written(".csv").read_text(encoding="utf-8")
+    guessed = replace(town, distances=None)
+    assert "straight lines" in csv_rows(written(".csv", instance=guessed))[0]["Distances"]
+    for sheet in load_workbook(written(".xlsx", instance=guessed)):
+        assert "straight lines" in str(list(sheet.values)), sheet.title
 
 
 @pytest.mark.parametrize("status", ["partial", "infeasible"])

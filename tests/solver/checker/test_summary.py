@@ -13,15 +13,24 @@ def test_both_echelons_and_the_cost_in_real_units():
         real_units=True,
     )
     tour = (TruckStop("D0"), TruckStop("S0", 4), TruckStop("D0"))
-    trucks, vehicles, costs = summary(instance, Plan("", (tour,), (("S0", "C0", "S0"),)))
-    assert trucks.rows == (("1", "D0 > S0 (4) > D0", "4", "20.00 km", "08:00", "08:20"),)
-    assert vehicles.rows == (("1", "S0", "1", "0", "4", "5.00 km", "08:10", "08:15"),)
+    trucks, vehicles, usage, costs = summary(instance, Plan("", (tour,), (("S0", "C0", "S0"),)))
+    assert trucks.rows == (("1", "D0 > S0 (4) > D0", "20.00 km"),)
+    assert vehicles.rows == (("1", "S0", "1", "5.00 km"),)
+    assert usage.rows == (
+        ("truck 1", "08:00", "08:20", "0:20", "0:00", "40%", "4"),
+        ("vehicle 1", "08:10", "08:15", "0:05", "0:00", "40%", "4"),
+        ("Trucks", "08:00", "08:20", "0:20", "0:00", "40%", "4"),
+        ("Vehicles", "08:10", "08:15", "0:05", "0:00", "40%", "4"),
+        ("Total", "08:00", "08:20", "0:25", "0:00", "", ""),
+    )
     assert costs.rows[-1] == ("Total", "125.00")
 
 
 def test_a_long_list_of_routes_says_how_many_it_leaves_out():
     customers = tuple(Customer(f"C{n}", n, 0) for n in range(MAX_ROUTES + 5))
     instance = Instance(depots=(Depot("D0", 0, 0),), customers=customers, vehicles=Fleet(1))
-    vehicles, _ = summary(instance, Plan("", (), tuple(("D0", c.id, "D0") for c in customers)))
+    plan = Plan("", (), tuple(("D0", customer.id, "D0") for customer in customers))
+    vehicles, usage, _ = summary(instance, plan)
+    assert (usage.rows[-1][0], usage.rows[-1][3]) == ("Total", "1190")  # of all routes
     assert vehicles.rows[-1][0] == "5 more"
     assert {len(row) for row in vehicles.rows} == {len(vehicles.header)}

@@ -1,0 +1,129 @@
+from collections import defaultdict
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from e2e_solve.cli.reports import packing
+from e2e_solve.cli.reports.findings import Findings
+from e2e_solve.solver.model import Customer, Depot, Fleet, Instance, Satellite
+from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
+
+
+@st.composite
+def tight_days(draw):
+    """Orders, the plan's shares, and trucks that have little or no room beyond those."""
+    size = st.tuples(*[st.integers(0, 9)] * draw(st.integers(1, 3)))
+    orders = draw(st.lists(st.tuples(st.sampled_from("AB"), size), min_size=1, max_size=7))
+    planned, loads = {}, np.zeros((3, len(orders[0][1])))
+    for hub in "AB":
+        weights = draw(st.dictionaries(st.integers(0, 2), st.integers(1, 4), min_size=1))
+        planned[hub] = {truck: weight / sum(weights.values()) for truck, weight in weights.items()}
+        for (where, amounts), (truck, share) in product(orders, planned[hub].items()):
+            loads[truck] += share * np.array(amounts) * (where == hub)
+    return orders, planned, np.ceil(loads) + draw(st.integers(0, 2))
+
+
+def splits_of(orders, planned, capacities):
+    packed, loads = packing.pack(orders, planned, capacities), np.zeros_like(capacities)
+    for (hub, size), shares in zip(orders, packed, strict=True):
+        assert set(shares) <= set(planned[hub])
+        assert sum(shares.values()) == pytest.approx(1)
+        for truck, share in shares.items():
+            loads[truck] += share * np.array(size)
+    assert (loads <= capacities + 1e-5).all()
+    return sum(len(shares) > 1 for shares in packed)
+
+
+def can_be_whole(orders, planned, capacities):
+    for trucks in product(*(planned[hub] for hub, _ in orders)):
+        loads = np.zeros_like(capacities)
+        np.add.at(loads, list(trucks), [size for _, size in orders])
+        if (loads <= capacities).all():
+            return True
+    return False
+
+
+@settings(max_examples=120, derandomize=True, deadline=None)
+@given(tight_days())
+def test_orders_are_split_only_if_no_whole_loading_exists(day):
+    assert (splits_of(*day) == 0) == can_be_whole(*day)
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(tight_days())
+def test_without_the_integer_program_the_loads_still_fit(day):
+    _, _, capacities = day
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(packing, "MAX_INTEGER_PAIRS", 0)
+        assert splits_of(*day) <= capacities.size
+
+
+@pytest.mark.parametrize(("dimensions", "spare"), [(1, 0.0001), (2, 0.005)])
+def test_a_large_tight_day_has_no_split(dimensions, spare):
+    sizes = np.random.default_rng(1).uniform(1, 40, (1000, dimensions)).round(1)
+    capacities = np.tile(sizes.sum(axis=0) / 12 * (1 + spare), (12, 1))
+    planned = {"A": dict.fromkeys(range(12), 1 / 12)}
+    assert splits_of([("A", tuple(size)) for size in sizes], planned, capacities) == 0
+
+
+def test_no_more_orders_are_split_than_must_be():
+    orders = [("A", (6,))] * 5
+    assert splits_of(orders, {"A": dict.fromkeys(range(3), 1 / 3)}, np.full((3, 1), 10.0)) == 2
+
+
+def loaded(tours, demands, departures=(None, None)):
+    """The orders on each truck of 10. `demands` has those of each hub, which sends one van."""
+    orders = {
+        hub: [Customer(f"{hub}{amount}", 1, 1, demand=amount) for amount in amounts]
+        for hub, amounts in demands.items()
+    }
+    instance = Instance(
+        depots=(Depot("D", 0, 0),),
+        satellites=tuple(Satellite(hub, 1, 0) for hub in demands),
+        customers=tuple(order for each in orders.values() for order in each),
+        trucks=Fleet(10),
+        vehicles=Fleet(100),
+    )
+    plan = Plan(
+        "",
+        tuple(tuple(TruckStop(*stop) for stop in [("D",), *tour, ("D",)]) for tour in tours),
+        tuple((hub, *(order.id for order in each), hub) for hub, each in orders.items()),
+        truck_choices=tuple(Choices(departure=time) for time in departures),
+    )
+    findings, on_trucks = Findings(instance, plan), defaultdict(set)
+    assert findings.report.feasible
+    for consignment in findings.loading.consignments:
+        on_trucks[consignment.truck].add(consignment.order.id)
+    return list(map(on_trucks.get, ("truck 1", "truck 2")))
+
+
+def test_the_plans_quantities_stay_where_whole_orders_make_them():
+    assert loaded([[("A", 3)], [("A", 7)]], {"A": [5, 3, 2]}) == [{"A3"}, {"A5", "A2"}]
+
+
+def test_room_is_made_at_another_hub():
+    tours = [[("A", 5), ("B", 5)]] * 2
+    first, second = loaded(tours, {"A": [7, 3], "B": [7, 3]})
+    assert not first & second
+    assert sum(int(order[1:]) for order in first) == 10
+
+
+def test_a_truck_that_only_passes_a_hub_helps_if_it_comes_before_the_vans_leave():
+    tours, demands = [[("A", 3), ("B", 7)], [("A", 0), ("B", 10)]], {"A": [1, 2], "B": [8, 9]}
+    assert loaded(tours, demands, departures=(0, 0)) in (
+        [{"A1", "B9"}, {"A2", "B8"}],
+        [{"A2", "B8"}, {"A1", "B9"}],
+    )
+    first, second = loaded(tours, demands, departures=(0, 50))
+    assert {"A1", "A2"} <= first - second
+    assert len(first & second) == 1
+
+
+def test_quantities_that_do_not_add_up_are_shown_as_they_are(day, day_plan):
+    findings = Findings(day, replace(day_plan, truck_routes=day_plan.truck_routes[:1]))
+    assert findings.trucks[0].load == 16
+    assert {consignment.truck for consignment in findings.loading.consignments} == {None}
