@@ -22,6 +22,12 @@ class Labels:
         self.centres = axes.transData.transform(sites)
         self.halves = np.column_stack([radii, radii]) * self.point
 
+    def new(self, words: str, size: float, ink: str = "black", backing: str = "#ffffffcc") -> Text:
+        box = {"boxstyle": "round,pad=0.18", "color": backing, "linewidth": 0}
+        return self.axes.text(
+            0, 0, words, size=size, color=ink, bbox=box, ha="center", va="center", zorder=5
+        )
+
     def beside(self, text: Text, site: Matrix, gaps: tuple[float, ...]) -> bool:
         """Move `text` to the first free place at one of the gaps from `site`, if there is one."""
         half, centre = self._half_size(text), self.axes.transData.transform(site)
@@ -40,15 +46,19 @@ class Labels:
         return self._put(text, self._half_size(text), self.axes.transData.transform(places))
 
     def _half_size(self, text: Text) -> Matrix:
-        text.set(horizontalalignment="center", verticalalignment="center", visible=True)
+        text.set_visible(True)  # or it has no size
         return np.array(text.get_window_extent().size) / 2 + _PADDING * self.point
 
     def _put(self, text: Text, half: Matrix, centres: Matrix) -> bool:
         frame = self.axes.bbox
+        low, high = centres.min(axis=0) - half, centres.max(axis=0) + half
+        near = ((self.centres + self.halves > low) & (self.centres - self.halves < high)).all(
+            axis=1
+        )
+        others, reaches = self.centres[near], self.halves[near] + half
         for centre in centres:
             is_inside = (centre - half >= frame.min).all() and (centre + half <= frame.max).all()
-            covered = (abs(self.centres - centre) < self.halves + half).all(axis=1)
-            if is_inside and not covered.any():
+            if is_inside and not (abs(others - centre) < reaches).all(axis=1).any():
                 text.set_position(tuple(self.axes.transData.inverted().transform(centre)))
                 self.centres = np.vstack([self.centres, centre])
                 self.halves = np.vstack([self.halves, half])

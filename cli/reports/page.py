@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from e2e_solve.cli.reports.contact import navigation_link
 from e2e_solve.cli.reports.drawing import Drawing
 from e2e_solve.cli.reports.findings import Findings, kind_of, printable
 from e2e_solve.solver.checker import Route, Visit
 from e2e_solve.solver.model import Customer, Instance, Matrix, Site
-from e2e_solve.solver.model.units import counted, number, percent
+from e2e_solve.solver.model.units import counted, number, percent, rounded
 
 SCRIPTS = ("shared.js", "map.js", "timeline.js", "charts.js", "tables.js", "page.js")
 CREDIT_LINK = '<a id="credit" href="https://www.openstreetmap.org/copyright">{}</a>'
@@ -70,7 +71,7 @@ def _figures(findings: Findings) -> list[tuple[str, str]]:
         usage = findings.usage(*findings.vehicles)
         out = "Delivery hours" if units.real else "Delivery time"
         figures.append((out, units.hours(usage.duration)))
-        figures.append(("Of that, waiting", units.hours(usage.waiting)))
+        figures.append(("Of that, waiting", units.hours(rounded(usage.waiting))))
         figures.append(("Load used", percent(usage.load_used)))
     if findings.routes:
         end = max(route.visits[-1].arrival for route in findings.routes)
@@ -152,7 +153,7 @@ def _route(drawing: Drawing, route: Route, kind: str) -> dict[str, Any]:
         "vehicle": route.kind.name,
         "colour": findings.colours[route.name],
         "battery": battery and {"capacity": battery.capacity, "reserve": battery.reserve},
-        "visits": [_visit(findings.instance, visit) for visit in route.visits],
+        "visits": [_visit(findings.instance, route, visit) for visit in route.visits],
         "legs": [_on_map(drawing, drawing.placed(leg)) for leg in drawing.legs[route.name]],
         **_usage(findings, route),
     }
@@ -168,9 +169,10 @@ def _usage(findings: Findings, *routes: Route) -> dict[str, Any]:
     }
 
 
-def _visit(instance: Instance, visit: Visit) -> dict[str, Any]:
+def _visit(instance: Instance, route: Route, visit: Visit) -> dict[str, Any]:
     figures = {key: _figure(value) for key, value in visit._asdict().items() if key != "site"}
-    return {"site": instance.index[visit.site.id], **figures}
+    link = navigation_link(instance, visit.site, route.kind)
+    return {"site": instance.index[visit.site.id], "link": link, **figures}
 
 
 def _figure(value: float | None) -> float | None:

@@ -32,6 +32,7 @@ STREETS = {  # colour and width
     "path": ("#eaedf0", 0.35),
 }
 MAX_NAMED_BASES = 30
+MAX_NUMBERED_ROUTES = 200
 MAX_NUMBERED_ORDERS = 60
 MAX_LISTED_KINDS = 6
 ARROW = np.array([(2.2, 0), (-1.8, 1.7), (-1.8, -1.7)])  # in points, heading right
@@ -156,26 +157,22 @@ def _label(axes: Axes, drawing: Drawing) -> None:
     missed = {order.id for order in findings.left_out}
     areas = [LEFT_OUT_AREA if s.id in missed else MARK_AREAS[type(s)] for s in instance.sites]
     labels = Labels(axes, drawing.sites, np.sqrt(areas) * _scale(findings) / 2)
-    backing = {"boxstyle": "round,pad=0.15", "color": "white", "alpha": 0.75}
     for base in _named_bases(drawing):
-        site = drawing.sites[instance.index[base.id]]
-        text = axes.text(0, 0, _short(base.id, 20), fontsize=8, bbox=backing, zorder=5)
-        if not labels.beside(text, site, (5.5,)):
-            labels.pointing_to(text, site)
+        label, site = labels.new(_short(base.id, 20), 8), drawing.sites[instance.index[base.id]]
+        if not labels.beside(label, site, (5.5,)):
+            labels.pointing_to(label, site)
     from_the_middle = np.array(sorted(np.linspace(0, 1, 201), key=lambda share: abs(share - 0.45)))
-    for route in findings.routes:
+    for route in findings.routes if len(findings.routes) <= MAX_NUMBERED_ROUTES else ():
         if len(line := drawing.line(route)):
-            badge = {"boxstyle": "round,pad=0.2", "color": findings.colours[route.name], "lw": 0}
-            style: dict[str, Any] = {"fontsize": 7, "color": "white", "bbox": badge, "zorder": 6}
-            text, places = axes.text(0, 0, _number(route), **style), _along(line, from_the_middle)
-            if not labels.on(text, places):
-                labels.pointing_to(text, places[0])
+            colour, places = findings.colours[route.name], _along(line, from_the_middle)
+            label = labels.new(_number(route), 7 * _scale(findings), "white", colour)
+            if not labels.on(label, places):
+                labels.pointing_to(label, places[0])
     for route in findings.vehicles if len(instance.customers) <= MAX_NUMBERED_ORDERS else ():
         for stop, visit in enumerate(route.calls, start=1):
-            site = drawing.sites[instance.index[visit.site.id]]
             if isinstance(visit.site, Customer):
-                text = axes.text(0, 0, str(stop), fontsize=6, color=findings.colours[route.name])
-                labels.beside(text, site, (2,))
+                label = labels.new(str(stop), 6, findings.colours[route.name])
+                labels.beside(label, drawing.sites[instance.index[visit.site.id]], (2,))
 
 
 def _frame(axes: Axes, drawing: Drawing) -> None:

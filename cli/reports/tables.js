@@ -76,6 +76,7 @@ function drawStops(route) {
     { title: titled("Driven", "km"), cell: (visit) => number(visit.distance) },
     route.battery && { title: titled("Battery", "kWh"), broken: flat, cell: (visit) => number(visit.battery) },
     amountColumn(titled("Charged", "kWh"), (visit) => visit.charged),
+    { title: "", optional: true, cell: ({ link }) => link && html("a", { href: link, rel: "noreferrer" }, "Navigate") },
     detailsColumn((visit) => visit.site),
   ];
   const table = tableOf(columns, route.visits);

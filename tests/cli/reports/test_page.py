@@ -178,6 +178,7 @@ def test_a_working_day_is_shown_in_full(show):
     activities = ["depart", "deliver", "reload", "deliver, collect", "charge", "return"]
     assert [stop["Activity"] for stop in stops] == activities
     assert [stop["Battery (kWh)"] for stop in stops] == ["1", "0.75", "0.5", "0.25", "0", "0"]
+    assert "destination=52.520000%2C13.380000" in page.get_attribute("#stops a >> nth=1", "href")
     assert stops[1]["Details"].startswith("Phone: +49 30 0123\n<b>Note</b>: =1+1 <img src=x>")
     assert (
         page.locator("#stops .broken, img, b").count() == 0

@@ -27,7 +27,7 @@ def test_routes_are_numbered_and_no_label_covers_a_site_or_another():
     numbers = [str(n + 1) for n in range(len(plan.delivery_routes))]
     trucks = [f"T{n + 1}" for n in range(len(plan.truck_routes))]
     bases = [site.id for site in (*instance.depots, *instance.satellites)]
-    assert [text.get_text() for text in labels if text.get_bbox_patch()] == bases + trucks + numbers
+    assert [text.get_text() for text in labels if text.get_size() > 6] == bases + trucks + numbers
     boxes = [text.get_window_extent() for text in labels]
     pixels = axes.transData.transform([(site.x, site.y) for site in instance.sites])
     assert not any(box.padded(4).count_contains(pixels) for box in boxes)

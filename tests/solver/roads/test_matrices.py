@@ -129,6 +129,23 @@ def test_each_profile_can_have_files_of_its_own(town, km, tmp_path):
     assert instance.distance_matrix(instance.vehicles) == pytest.approx(0.9 * km)
 
 
+def test_a_profile_keeps_its_matrices_in_a_workbook(town, km, tmp_path):
+    instance = read(town)
+    km[1, 3] = np.inf
+    trikes = replace(instance.vehicles, profile="trike")
+    instance = replace(instance, vehicles=trikes, profiles={"trike": Matrices(km, 4 * km)})
+    write_instance(instance, tmp_path / "town.xlsx")
+    again = read(tmp_path / "town.xlsx")
+    assert again.distances is None
+    assert again.matrices(again.vehicles).durations == pytest.approx(4 * km)
+
+
+@pytest.mark.parametrize("cell", ["", "inf"])
+def test_a_blank_or_inf_is_a_leg_without_a_road(edited, town, cell):
+    instance = read(town, distances=edited("town-distances.csv", ("10.4", cell)))
+    assert instance.distances[instance.index["DC"], instance.index["HUB"]] == np.inf
+
+
 def test_straight_lines_are_owned_up_to(samples, town):
     instance = read(town)
     assert straight_line_notice(instance).startswith("Distances are straight lines, not roads")
@@ -164,7 +181,6 @@ def test_unstated_other_units_are_caught(town, km, problems):
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
     [
-        ("10.4", "", "row 3, column D: is empty"),
         ("10.4", "NaN", "row 3, column D: 'NaN' is not a number"),
         ("10.4", "-1", "row 3, column D: must be from 0"),
         ("10.4", "10,4", "row 3: has 7 cells, not 6"),
