@@ -18,7 +18,7 @@ from e2e_solve.solver.model.clock import format_clock
 
 FONT, POINTS = "Arial", 11
 # In digits: what a page holds at 10 points, even if a font as wide as DejaVu Sans stands in.
-PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 82, 113
+PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 82, 110
 HEADER_ROW = 4  # below the title, the verdict and a caption
 PADDING = 0.6
 MAX_ROW_LINES, MAX_ROW_POINTS = 20, 409  # the latter is Excel's limit

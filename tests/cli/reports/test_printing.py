@@ -45,7 +45,7 @@ def words_of(text):
 
 def test_every_sheet_is_legible_and_the_drivers_is_whole(day, day_plan, tmp_path):
     details = {"Address": ADDRESS, "Phone": "+49 30 12345678", "Notes": NOTE}
-    order = replace(day.customers[0], details=details)
+    order = replace(day.customers[0], name="Café Müller am Markt " * 5, details=details)
     instance = replace(day, customers=(order, *day.customers[1:]))
     write_report(instance, day_plan, tmp_path / "day.xlsx")
     for paper, root in printed(tmp_path / "day.xlsx", tmp_path):
