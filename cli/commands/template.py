@@ -36,7 +36,7 @@ def template(
     if not force and (taken := [path for path in contents if os.path.lexists(path)]):
         raise InputError(*(f"{path}: exists; name another file, or add --force" for path in taken))
     write_files(contents)
-    say(f"Wrote {' and '.join(map(str, contents))}.")
+    say(f"Wrote {', '.join(map(str, contents))}.")
     command = ["e2e-solve", str(output), *(["--sites", str(sites)] if sites else [])]
     say(f"Plan it with: {shlex.join(command)}")
     if not sites:

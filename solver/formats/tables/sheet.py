@@ -11,6 +11,7 @@ from e2e_solve.solver.formats.native.records import FieldPlace
 from e2e_solve.solver.formats.notation import Notation, marks_shown
 from e2e_solve.solver.formats.table import Row, as_text
 from e2e_solve.solver.formats.tables import cells
+from e2e_solve.solver.formats.tables.columns import FLEET
 from e2e_solve.solver.formats.tables.header import Header, Match
 from e2e_solve.solver.formats.tables.measures import UNITS, Unit, split_unit
 from e2e_solve.solver.formats.tables.vocabulary import TOTAL, simplified
@@ -19,6 +20,8 @@ from e2e_solve.solver.model.validation import shown
 LoadUnits = Mapping[str, Unit]  # by dimension
 
 _COORDINATES = {"lat", "lon", "x", "y"}
+_OF_A_SITE = {*_COORDINATES, "id", "type", "ready", "due"}
+_WORD = re.compile(r"[^\W\d]{3}")
 _NUMERIC = ("number", "load", "duration", "clock", "degrees")
 _NOTHING = re.compile(r"[-\u2013\u2014]|n/a|null|\\N", re.IGNORECASE)
 
@@ -141,26 +144,22 @@ class Sheet:
     def _file_notation(self) -> Notation:
         return self.table.notation(text for pairs in self._figures.values() for text, _ in pairs)
 
-    def _filled(self, row: Row) -> list[Match]:
-        return [match for match in self.header.matches if self._is_filled(row, match)]
-
     def _is_total(self, row: Row) -> bool:
         """A customer may be called Total, but then has a place, a time or an id of its own."""
-        first = next(position for position, cell in enumerate(row.cells) if cell != "")
-        label = as_text(row.cells[first])
-        if not TOTAL.fullmatch(simplified(label[:60])):
-            return row is self.header.body[-1] and self._is_bare_sum(row)
-        return not any(
-            match.position != first
-            and (match.fields & {*_COORDINATES, "id", "type", "ready", "due"})
-            for match in self._filled(row)
-        )
-
-    def _is_bare_sum(self, row: Row) -> bool:
-        filled = self._filled(row)
-        only_loads = all(match.column.kind in ("load", "duration") for match in filled)
-        has_text = any(re.search(r"[^\W\d]{3}", as_text(cell)) for cell in row.cells)
-        return self.header.glossary.load == "demand" and only_loads and not has_text
+        texts = {at: cell for at, cell in enumerate(row.cells) if isinstance(cell, str)}
+        wordy = [at for at, text in texts.items() if _WORD.search(text)]
+        labels = [at for at in wordy[:3] if TOTAL.fullmatch(simplified(texts[at][:60]))]
+        is_last = row is self.header.body[-1]
+        if not labels and (wordy or not is_last or self.header.glossary is FLEET):
+            return False
+        filled = [match for match in self.header.matches if self._is_filled(row, match)]
+        if (
+            is_last
+            and labels == wordy
+            and any(m.name == "id" and m.position in labels for m in filled)
+        ):
+            return True  # whatever else was summed
+        return not any(m.fields & _OF_A_SITE for m in filled if m.position not in labels)
 
     def _is_footer(self, row: Row) -> bool:
         text, *others = (as_text(cell) for cell in row.cells if cell != "")

@@ -47,6 +47,7 @@ def _patch(path, member, old, new):
         (dt.timedelta(hours=25), 1500),
         (dt.datetime(1900, 1, 1, 1, 0), 1500),
         (855 / 1440, 855),
+        (dt.datetime(2026, 12, 21, 14, 15), 855),
         ("14:15", 855),
     ],
 )
@@ -117,3 +118,18 @@ def test_bombs_and_damage_are_refused(workbook, problems):
     path = workbook()
     path.write_bytes(path.read_bytes()[:-200])
     assert "damaged" in problems(path)[0]
+
+
+def test_an_id_keeps_the_zeros_that_it_shows(workbook):
+    def pad(book):
+        book["sites"]["A6"].number_format = "00000"
+
+    assert read(workbook(pad, A6=102)).customers[1].id == "00102"
+
+
+@pytest.mark.parametrize("titles", [("Orders", "Vehicles"), ("Tabelle1", "Tabelle2")])
+def test_sheets_are_known_by_other_names_or_by_their_headings(workbook, titles):
+    def rename(book):
+        book["sites"].title, book["fleet"].title = titles
+
+    assert read(workbook(rename)).trucks.capacity == 5000
