@@ -13,7 +13,7 @@ from e2e_solve.solver.model.clock import format_clock
 DAY = 24 * 60
 NOON = DAY // 2
 
-_UTC = {"z", "utc", "+0000"}
+_UTC = {"z", "utc", "+00", "+0000"}
 
 
 def settle_times(builder: InstanceBuilder, sites: Sequence[Entry], kinds: Sequence[Entry]) -> None:

@@ -99,6 +99,20 @@ def kind_entries(sheet: Sheet, load_units: LoadUnits, own_matrices: set[str]) ->
     return sorted((kind for _, kind in typed), key=lambda kind: kind.type)
 
 
+def check_profiles(builder: InstanceBuilder, kinds: Sequence[Entry]) -> None:
+    """Point out a profile with no matrices, and matrices that no kind uses."""
+    used = {kind.record.get("profile") for kind in kinds}
+    known = {"car", *USUAL_PROFILES.values()}
+    for title, table in builder.sheets.items():
+        known.add(profile := title.partition(" ")[2])
+        if profile and profile not in used:
+            builder.warn(table.source, f"is not used: no kind has the profile {shown(profile)}")
+    for kind in kinds:
+        if (profile := kind.record.get("profile", "car")) not in known:
+            cause = f"{shown(profile)} has no matrices of its own, and is not car, bicycle or foot"
+            builder.warn(kind.place("profile"), cause)
+
+
 def unify_skills(kinds: Sequence[Entry]) -> dict[str, str]:
     """Give each skill its first spelling, and return those by their lower case."""
     spellings: dict[str, str] = {}

@@ -33,6 +33,8 @@ MAX_COLUMNS = 1000
 Renames = Mapping[str, str]  # by simplified heading: one of our headings, CARRY or IGNORE
 
 _SAMPLED_ROWS = 200
+_FIGURE = re.compile(r"\W*\d")
+_HOW_TO_MAP = "Say in a sheet named columns which of our columns a heading is"
 _WAY_OUT = "start its heading with #, or list it in the sheet named columns"
 
 
@@ -93,7 +95,7 @@ class Header:
         return any(field in match.fields for match in self.matches)
 
     def texts(self, position: int, rows: int | None = None) -> list[str]:
-        return [as_text(cell) for row in self.body[:rows] if (cell := row.cell(position)) != ""]
+        return [text for row in self.body[:rows] if (text := as_text(row.cell(position)))]
 
     def complain(self, position: int, cause: str) -> None:
         self.builder.complain(self.table.place(self.row, position), cause)
@@ -122,7 +124,7 @@ class Header:
         candidates, unknown = [], []
         for position, heading in enumerate(self.headings):
             rename = renames.get(simplified(heading))
-            if not simplified(heading) or rename == IGNORE:
+            if heading in ("", "#") or rename == IGNORE:
                 continue
             if rename == CARRY or (rename is None and is_remark(heading)):
                 self.carried[position] = heading.removeprefix("#").strip()
@@ -139,6 +141,7 @@ class Header:
         # An empty column gives way to one that is filled.
         for match in sorted([*others, *loads], key=lambda m: (self._is_empty(m), m.sense.rank)):
             self._admit(match)
+        self._check_measure(capacities)
         for position in unknown:
             self._carry_unless_doubtful(position)
         self.carried = dict(sorted(self.carried.items()))
@@ -165,7 +168,7 @@ class Header:
                 return True
             case "position":
                 return any(len(re.findall(r"\d[.,]\d{3}", text)) == 2 for text in texts)
-        return any(text[0].isdigit() or text[0] == "-" or parse_window(text) for text in texts)
+        return not texts or any(_FIGURE.match(text) or parse_window(text) for text in texts)
 
     def _as_demand(self, load: Match, capacities: Sequence[Match]) -> Match | None:
         sense, label = load.sense, simplified(load.sense.label)
@@ -182,6 +185,15 @@ class Header:
         if capacities[0].sense.measure and sense.word and sense.rank == Rank.USUAL:
             return load._replace(sense=sense._replace(rank=Rank.LOOSE))
         return load
+
+    def _check_measure(self, capacities: Sequence[Match]) -> None:
+        wanted = capacities[0].sense.unit if capacities else None
+        for match in self.matches:
+            measure = match.sense.measure
+            if match.name == "demand" and wanted and measure not in (None, wanted.measure):
+                cause = f"{shown(self.headings[match.position])} does not fit capacities in"
+                self.complain(match.position, f"{cause} {wanted.name}")
+                self.builder.stop_if_faulty()
 
     def _admit(self, match: Match) -> None:
         heading = self.headings[match.position]
@@ -217,15 +229,16 @@ class Header:
             self.carried[position] = heading
 
     def _misspelt(self, heading: str) -> str | None:
-        if simplified(heading) in vocabulary.HARMLESS:
+        """A second label does no harm, so those count only while the first is missing."""
+        if simplified(heading) in vocabulary.HARMLESS or self.glossary.sense(heading):
             return None
-        columns = self.glossary.columns
-        lacking = (
-            name
-            for name in self.glossary.resembled(heading)
-            if not all(map(self.has, columns[name].field.split()))
-        )
-        return next(lacking, None)
+        for name in self.glossary.resembled(heading):
+            column = self.glossary.columns[name]
+            if column.kind not in ("text", "degrees", "position") or not self.has(
+                column.field.split()[0]
+            ):
+                return name
+        return None
 
     def _seems_to_hold(self, position: int) -> str | None:
         heading, texts = self.headings[position], self.texts(position, _SAMPLED_ROWS)
@@ -236,7 +249,7 @@ class Header:
             return 2 * sum(bool(test(text)) for text in texts) > len(texts)
 
         def measured_in(*measures: str) -> bool:
-            in_cells = mostly(lambda text: (u := split_unit(text)[1]) and u.measure in measures)
+            in_cells = mostly(lambda text: _plain_measure(text) in measures)
             return in_cells or bool(unit and unit.measure in measures)
 
         if not texts:
@@ -250,28 +263,20 @@ class Header:
         ):
             return "a time window"
         if measured_in(*LOAD_MEASURES) or (
-            vocabulary.SIGN_OF_LOAD.search(word) and mostly(lambda text: text[0].isdigit())
+            vocabulary.SIGN_OF_LOAD.search(word) and mostly(_FIGURE.match)
         ):
             return "a load"
         if measured_in("time") and not self.has("service"):
             return "a service time"
-        bare = self.glossary.sense(re.sub(r" ?[(\[].*", "", heading[:80]))
-        if (
-            bare
-            and bare.rank == Rank.USUAL
-            and not self.has(self.glossary.columns[bare.name].field)
-        ):
-            return bare.name
-        return None
-
-
-_HOW_TO_MAP = "Say in a sheet named columns which of our columns a heading is"
+        bare = self.glossary.sense(heading.replace("[", "(").partition("(")[0])
+        is_lacking = bare and not self.has(self.glossary.columns[bare.name].field.split()[0])
+        return bare.name if bare and is_lacking and self._may_hold(position, bare) else None
 
 
 def _holds_units(row: Row) -> bool:
     filled = [as_text(cell) for cell in row.cells if cell != ""]
     others = [text for text in filled if not unit_named(text)]
-    return len(others) < len(filled) and not any(re.search(r"^\W*\d", text) for text in others)
+    return len(others) < len(filled) and not any(map(_FIGURE.match, others))
 
 
 def _as_capacities(loads: list[Match]) -> list[Match]:
@@ -301,6 +306,12 @@ def _is_plainly_a_window(text: str) -> bool:
     """10-12 may be a house number, and 2026-12 a month."""
     window = parse_window(text)
     return bool(window and window != (None, None) and re.search(r"\d(:\d| ?[hHuUaApP])", text))
+
+
+def _plain_measure(text: str) -> str | None:
+    """3 L may be a flat, so a single letter does not count."""
+    figure, unit = split_unit(text)
+    return unit.measure if unit and len(text.removeprefix(figure).strip()) > 1 else None
 
 
 def _is_time_of_day(text: str) -> bool:

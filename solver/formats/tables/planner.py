@@ -62,11 +62,14 @@ class _Reader:
             beside = path_beside(self.standing, "fleet").name
             places = f"a sheet named fleet, in {beside} beside it, or with --fleet"
             builder.complain(self.standing, f"the fleet is missing; give it in {places}")
+        if "{profile}" not in f"{self.options.distances}{self.options.durations}":
+            entries.check_profiles(builder, kinds)
         settle_times(builder, sites, kinds)
         check_positions(
             builder,
             sites,
             decisive=not (self.options.distances or "distances" in builder.sheets),
+            trust_bases=day is not None,
             stated_km=any(m.sense.unit for s in sheets for m in s.header.matches if m.name == "x"),
         )
         return self._build(sites, kinds, settings)
@@ -84,7 +87,9 @@ class _Reader:
         if kinds and not fleets["trucks"] and any(site.type == "satellite" for site in sites):
             cause = "there are satellites, but the fleet has no row of type truck"
             builder.complain(kinds[0].place("type"), cause)
-        builder.setting_places = settings.places
+        builder.setting_places = settings.places | dict.fromkeys(
+            ("depots", "trucks"), self.standing
+        )
         return builder.finish(**fleets, **settings.of_instance)
 
     def _fleet_sheet(self) -> Sheet | None:

@@ -18,13 +18,21 @@ _CITY_DEGREES = 2
 
 
 def check_positions(
-    builder: InstanceBuilder, sites: Sequence[Entry], *, decisive: bool, stated_km: bool
+    builder: InstanceBuilder,
+    sites: Sequence[Entry],
+    *,
+    decisive: bool,
+    stated_km: bool,
+    trust_bases: bool,
 ) -> None:
-    """Coordinates are `decisive` unless a matrix gives the distances; then doubts only warn."""
+    """Coordinates are `decisive` unless a matrix gives the distances; then doubts only warn.
+
+    Bases are trusted above orders where they come from a standing file.
+    """
     object_to = builder.complain if decisive else builder.warn
     located, x, y = _located(sites, "lon", "lat")
     if located:
-        _check_each(builder, located, x, y, "geographic", decisive)
+        _check_each(builder, located, x, y, "geographic", decisive, trust_bases)
     located, x, y = _located(sites, "x", "y")
     if not located:
         return
@@ -64,6 +72,7 @@ def _check_each(
     y: Matrix,
     metric: Metric,
     decisive: bool,
+    trust_bases: bool = False,
 ) -> None:
     is_geographic = metric == "geographic"
     is_zero = (x == 0) & (y == 0) & is_geographic
@@ -79,8 +88,9 @@ def _check_each(
     far = max(FAR_KM, FAR_RADII * median_low(away[~is_zero]))
     # A whole export can be the wrong way round, and then only the bases tell.
     bases = ~is_zero & np.array([site.type != "customer" for site in sites])
-    anchors = bases if bases.any() and (away[bases] > far).all() and bases.sum() > 1 else ~is_zero
-    away, swapped = from_middle_of(anchors, x, y), from_middle_of(anchors, y, x)
+    swapped = from_middle_of(~is_zero, y, x)
+    if bases.any() and (swapped[bases] < away[bases] / FAR_RADII).all() and trust_bases:
+        away, swapped = from_middle_of(bases, x, y), from_middle_of(bases, y, x)
     warnings = 0
     for index in np.flatnonzero(away > far).tolist():
         site, is_wrong = sites[index], is_geographic

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from e2e_solve.solver.formats.builder import InstanceBuilder, suggestion
-from e2e_solve.solver.formats.table import Row, Table, as_text
+from e2e_solve.solver.formats.table import HEADER_ROWS, Row, Table, as_text
 from e2e_solve.solver.formats.tables import cells
 from e2e_solve.solver.formats.tables.columns import SETTING_NAMES, SITES
-from e2e_solve.solver.formats.tables.header import CARRY, IGNORE, Renames
+from e2e_solve.solver.formats.tables.header import CARRY, IGNORE, MAX_COLUMNS, Renames
 from e2e_solve.solver.formats.tables.measures import UNITS
 from e2e_solve.solver.formats.tables.schema import ORDER_DEFAULTS, SETTINGS
 from e2e_solve.solver.formats.tables.sheet import LoadUnits
@@ -29,20 +29,20 @@ def read_settings(builder: InstanceBuilder, table: Table | None, load_units: Loa
     settings = Settings({}, {}, {})
     if table is None:
         return settings
-    for row, at in _pairs(table, "settings"):
-        name, value = as_text(row.cell(at)), row.cell(at + 1)
+    for row, at, beside in _pairs(table, "settings"):
+        name, value = as_text(row.cell(at)), row.cell(beside)
         if not (sense := SETTING_NAMES.sense(name)) or sense.label:
             hint = suggestion(name.lower(), list(SETTINGS))
             builder.complain(table.place(row, at), f"unknown setting {shown(name)}; {hint}")
             continue
-        column, place = SETTINGS[sense.name], f"{table.place(row, at + 1)} ({sense.name})"
+        column, place = SETTINGS[sense.name], f"{table.place(row, beside)} ({sense.name})"
         own = load_units.get("") if column.kind == "load" else UNITS.get(column.unit)
         style = cells.Style(table.notation(iter([value])), sense.unit or own, own)
         try:
             found = cells.values(value, column, style) if value != "" else {}
             if found.keys() & settings.places.keys():
                 raise ValueError("is given twice")
-            if table.delimiter == "," and as_text(row.cell(at + 2)).isdecimal():
+            if table.delimiter == "," and as_text(row.cell(beside + 1)).isdecimal():
                 raise ValueError("is parted by a comma; write it with a point")
         except ValueError as error:
             builder.complain(place, str(error))
@@ -56,28 +56,30 @@ def read_renames(builder: InstanceBuilder, table: Table | None) -> Renames:
     renames: dict[str, str] = {}
     if table is None:
         return renames
-    for row, at in _pairs(table, "columns"):
-        heading, meant = as_text(row.cell(at)), as_text(row.cell(at + 1)) or CARRY
+    for row, at, beside in _pairs(table, "columns"):
+        heading, meant = as_text(row.cell(at)), as_text(row.cell(beside)) or CARRY
         if meant.lower() in (CARRY, IGNORE):
             meant = meant.lower()
         elif not SITES.sense(meant):
             hint = suggestion(meant.lower(), [*SITES.columns, CARRY, IGNORE])
-            builder.complain(table.place(row, at + 1), f"unknown column {shown(meant)}; {hint}")
+            builder.complain(table.place(row, beside), f"unknown column {shown(meant)}; {hint}")
         if renames.setdefault(simplified(heading), meant) != meant:
             builder.complain(table.place(row, at), f"{shown(heading)} is listed twice")
     builder.stop_if_faulty()
     return renames
 
 
-def _pairs(table: Table, name: str) -> Iterator[tuple[Row, int]]:
-    """The rows below the header, if there is one, with the position of their first cell."""
-    headers = (
-        (row.number, position)
-        for row in table.rows
-        for position in range(min(len(row.cells), 10))
-        if (simplified(row.cell(position)), simplified(row.cell(position + 1))) == HEADERS[name]
-    )
-    top, left = next(headers, (0, 0))
+def _pairs(table: Table, name: str) -> Iterator[tuple[Row, int, int]]:
+    """The rows below the header, if there is one, with the positions of their name and value."""
+    top, left, right = 0, 0, 1
+    for row in table.rows[:HEADER_ROWS]:
+        headings = [simplified(cell) for cell in row.cells[:MAX_COLUMNS]]
+        if set(HEADERS[name]) <= set(headings):
+            top = row.number
+            left, right = map(headings.index, HEADERS[name])
+            break
     for row in table.rows:
-        if row.number > top and simplified(row.cell(left)) and as_text(row.cell(left))[0] != "#":
-            yield row, left
+        is_filled = row.cell(left) != "" or row.cell(right) != ""
+        is_remark = name == "settings" and as_text(row.cell(left)).startswith("#")
+        if row.number > top and is_filled and not is_remark:
+            yield row, left, right

@@ -23,7 +23,7 @@ _COORDINATES = {"lat", "lon", "x", "y"}
 _OF_A_SITE = {*_COORDINATES, "id", "type", "ready", "due"}
 _WORD = re.compile(r"[^\W\d]{3}")
 _NUMERIC = ("number", "load", "duration", "clock", "degrees")
-_NOTHING = re.compile(r"[-\u2013\u2014]|n/a|null|\\N", re.IGNORECASE)
+_NOTHING = re.compile(r"[-\u2013\u2014]|null|\\N", re.IGNORECASE)
 
 
 class Entry(NamedTuple):
@@ -76,8 +76,8 @@ class Sheet:
                     self._read(row, match, style, record)
             if not record:
                 continue
-            carried = ((name, row.cell(at)) for at, name in self.header.carried.items())
-            if details := [[name, as_text(cell)] for name, cell in carried if cell != ""]:
+            carried = ((name, as_text(row.cell(at))) for at, name in self.header.carried.items())
+            if details := [[name, text] for name, text in carried if text]:
                 record["details"] = details
             yield record, partial(self.place, row)
 

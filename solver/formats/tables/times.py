@@ -10,14 +10,17 @@ from e2e_solve.solver.model.clock import parse_clock
 _DATE = re.compile(
     r"(?<![\d:.])(?:(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d\d?)([-/.])(\d\d?)\5(\d{4}|\d\d))(?:t|,? )"
 )
-_ZONE = re.compile(r"(.*:\d\d(?:\.\d+)?) ?(z|utc|[+-](?:0\d|1[0-4]):?[03]0)")
+# A zone behind UTC counts only after seconds, since 08:00-12:00 is a window.
+_ZONE = re.compile(
+    r"(.*:\d\d(?:\.\d+)?) ?(z|utc|\+\d\d(?::?\d\d)?)|(.*:\d\d:[\d.]+) ?(-[\d:]{2,5})"
+)
 _HOUR_WORD = re.compile(r"(\d\d?)(?:[.:](\d\d))? ?(?:uhr|hrs?|h|o'clock)")
 _BARE_HOUR = re.compile(r"(\d\d?)(?:[.:]?(\d\d))?")
 _HALF_DAY = re.compile(r"[ap]\.? ?m\.?$")
 _FROM = re.compile(r"(?:from|after|between|von|ab|nach|zwischen|de|des|apres|entre|desde) |>=? ?")
 _UNTIL = re.compile(r"(?:until|before|by|bis|vor|avant|jusqu.a|hasta|antes de)(?: las)? |<=? ?")
 _BETWEEN = re.compile(r" ?(?:[-\u2010-\u2015\u2212~/]|\b(?:to|until|and|bis|und|a|et|y|hasta)\b) ?")
-_LONGEST_WINDOW = 80
+_LONGEST_CELL = 80
 
 
 class Moment(NamedTuple):
@@ -34,6 +37,8 @@ Time = float | Moment
 
 def parse_time(text: str) -> Time | None:
     """8:30, 8h, 8.30 Uhr or 2026-12-21 08:30; None for anything else."""
+    if len(text) > _LONGEST_CELL:
+        return None
     text = folded(text)
     if not (date := _DATE.match(text)):
         return _clock(text)
@@ -43,7 +48,7 @@ def parse_time(text: str) -> Time | None:
         day_first, month_first = _date(date[7], date[6], date[4]), _date(date[7], date[4], date[6])
     clock, zone = text[date.end() :], ""
     if zoned := _ZONE.fullmatch(clock):
-        clock, zone = zoned[1], zoned[2].replace(":", "")
+        clock, zone = zoned[1] or zoned[3], (zoned[2] or zoned[4]).replace(":", "")
     if (minutes := _clock(clock)) is None or not (day_first or month_first):
         return None
     return Moment(minutes, day_first, month_first, zone)
@@ -51,7 +56,7 @@ def parse_time(text: str) -> Time | None:
 
 def parse_window(text: str) -> tuple[Time | None, Time | None] | None:
     """08:00-12:00, 8-12 Uhr, de 8h à 12h, 2-4 PM or before 12:00; None for anything else."""
-    if len(text) > _LONGEST_WINDOW:
+    if len(text) > _LONGEST_CELL:
         return None
     if not simplified(text) or simplified(text) in ANY_TIME:
         return None, None

@@ -32,7 +32,7 @@ def test_a_shops_export_is_read_as_it_is(export, caplog):
     "headings",
     [
         "Auftragsnr.;Kunde;Breitengrad;Längengrad;Gewicht in kg;Von;Bis;Standzeit [min]",
-        "N° de commande;Client;Latitude;Longitude;Poids total (kg);Heure de début;Heure de fin;Durée",
+        "N° de commande;Client;Latitude;Longitude;Poids (kg);Heure de début;Heure de fin;Durée",
         "Nº pedido;Cliente;Latitud;Longitud;Peso;Desde;Hasta;Tiempo de servicio",
         "orderId;customerName;geo_lat;geo_lng;weightKg;timeWindowStart;timeWindowEnd;serviceTime",
         "FID;NAME;POINT_Y;POINT_X;demand_kg;tw_start;tw_end;service_minutes",
@@ -48,7 +48,7 @@ def test_usual_headings(export, headings):
 
 def test_a_mapping_settles_the_rest(export):
     orders = "Zlecenie;Szer;Dł;Waga;Weight;Marża\n7;52,53;13,38;1500;9;3\n"
-    with pytest.raises(InputError, match="found 'Zlecenie', 'Szer'.* sheet named columns"):
+    with pytest.raises(InputError, match=r"found 'Zlecenie', 'Szer'.* sheet named columns"):
         export(orders)
     columns = "heading,column\nZlecenie,id\nSzer,lat\nDł,lon\nWaga,demand (g)\nMarża,ignore\n"
     [read] = export(orders, columns=columns, fleet=IN_KG).customers
@@ -56,7 +56,8 @@ def test_a_mapping_settles_the_rest(export):
 
 
 def test_our_own_schedule_gives_its_orders_back(export):
-    schedule = """Route,Stop,Activity,Site,Start,Window from,Window to,Quantity,Load,Latitude,Longitude
+    schedule = """\
+Route,Stop,Activity,Site,Start,Window from,Window to,Quantity,Load,Latitude,Longitude
 V1,0,depart,DC,,,,,12,52.4661,13.3012
 V1,1,deliver,K1,09:00,08:00,12:00,12,0,52.5312,13.3847
 """
@@ -70,6 +71,7 @@ V1,1,deliver,K1,09:00,08:00,12:00,12,0,52.5312,13.3847
     [
         ("demand;Servce min", "1;5", "did you mean service_min?"),
         ("demand;deu", "1;9", "did you mean due?"),
+        ("Weight;demnad", "1;2", "did you mean demand?"),
         ("Wieght", "1", "did you mean demand?"),
         ("Weight;Quantity", "1;2", "'Weight' and 'Quantity' could both be demand"),
         ("demand;window;ready", "1;8-12;9:00", "could both be ready"),
@@ -218,6 +220,7 @@ def test_defaults_fill_only_what_is_empty(export):
         ("detour_factor,0.5", r"settings.csv: row 1, column B \(detour_factor\): .* from 1 to 10"),
         ("detour_factor,1,3", "is parted by a comma"),
         ("service_min,-1", r"settings.csv: row 1, column B \(service_min\)"),
+        ("value,setting\n1.3,", "row 2, column B: unknown setting"),
         ("detuor_factor,1.3", "did you mean detour_factor"),
     ],
 )

@@ -12,7 +12,9 @@ PLANAR = "id,type,{},demand\nD,depot,13.3012,52.4661,\nA,customer,13.3847,52.531
     [("0,0", "is at 0, 0"), ("13.4,52.5", "seem to be swapped"), ("44.47,-71.18", "km from the")],
 )
 def test_a_misplaced_row_is_named(export, position, expected):
-    with pytest.raises(InputError, match=rf"^\S*: row 4, column B \(lat\): customer 'C' .*{expected}"):
+    with pytest.raises(
+        InputError, match=rf"^\S*: row 4, column B \(lat\): customer 'C' .*{expected}"
+    ):
         export(ORDERS.format(position))
 
 
