@@ -78,8 +78,11 @@ def _clock(cell: Filled, style: Style) -> Time:
     if isinstance(cell, str) and (time := parse_time(cell)) is not None:
         return time
     if not isinstance(cell, str) or is_number(cell):
+        value = number(cell, style.notation)
+        if style.unit == UNITS["h"] and value in range(25):  # as the heading says
+            return value * 60
         # A spreadsheet's time is a share of the day, and shows as one where its format is lost.
-        minutes = number(cell, style.notation) * 1440
+        minutes = value * 1440
         if 0 <= minutes < 1440 and abs(minutes - round(minutes)) < 0.1:
             return round(minutes)
     raise ValueError(f"{shown(cell)} is not a clock time; write it as 08:30")

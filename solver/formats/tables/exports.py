@@ -11,8 +11,9 @@ from e2e_solve.solver.model.validation import shown
 
 _SCHEDULE = words("route, stop, activity, site")
 _OF_THE_PLAN = words(
-    "route, stop, activity, vehicle, trip, arrive, start, leave, wait (min), load, driven (km), "
-    "battery (kWh), charged (kWh), plan, navigate"
+    "route, stop, activity, arrive, start, leave, load, driven (km), battery (kWh), charged (kWh), "
+    "plan, kind, trip, truck, waiting (min), route hours, route waiting, load used (%), "
+    "cost of hours, distances"
 )
 _NO_ORDER = words("depart, return, charge, unload, reload, stop")
 
@@ -25,8 +26,10 @@ def without_plan(table: Table, renames: Renames) -> tuple[Table, Renames]:
         return table, renames
     activity = headings.index("activity")
     rows = [row for row in table.rows if simplified(row.cell(activity)) not in _NO_ORDER]
-    on_board = [heading for heading in headings if heading.startswith("load")]
-    ours = dict.fromkeys([*_OF_THE_PLAN, *on_board], IGNORE) | {"site": "id", "quantity": "demand"}
+    ours = dict.fromkeys(_OF_THE_PLAN, IGNORE) | {"site": "id"}
+    for heading in headings:  # Quantity, Quantity (volume) and so on
+        if heading.startswith("quantity"):
+            ours[heading] = heading.replace("quantity", "demand ", 1).strip()
     return replace(table, rows=rows), {**ours, **renames}
 
 

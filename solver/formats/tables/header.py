@@ -259,6 +259,8 @@ class Header:
             return "a time window"
         if not has_window and (
             vocabulary.SIGN_OF_WINDOW.search(word)
+            or (vocabulary.SIGN_OF_TIME.search(word) and mostly(parse_window))
+            or mostly(lambda text: simplified(text) in vocabulary.PARTS_OF_DAY)
             or (mostly(_is_time_of_day) and not vocabulary.SIGN_OF_RECORD.search(word))
         ):
             return "a time window"

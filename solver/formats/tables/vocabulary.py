@@ -34,9 +34,9 @@ SITE_HEADINGS = {
     "n° commande, no commande, num commande, numéro commande, réf commande, id commande, pedido, "
     "n° pedido, nº pedido, num pedido, número pedido, id pedido",
     "type": "kind, site type, typ, tipo",
-    "lat": "latitude, breitengrad, geo lat, geographische breite, geogr breite, latitud",
+    "lat": "latitude, breitengrad, geo breite, geo lat, geographische breite, geogr breite, latitud",
     "lon": "longitude, lng, long, längengrad, laengengrad, geo lon, geo lng, geographische länge, "
-    "geogr länge, longitud",
+    "geogr länge, geo länge, longitud",
     "x": "x coord, x coordinate, coord x, point x, x koordinate, easting, rechtswert",
     "y": "y coord, y coordinate, coord y, point y, y koordinate, northing, hochwert",
     "coordinates": "coords, coordinate, lat lon, lat lng, lat long, latitude longitude, gps, wkt, "
@@ -46,13 +46,14 @@ SITE_HEADINGS = {
     "time window from, time from, from time, earliest time, earliest arrival, not before, opens, "
     "opening time, open from, slot start, deliver from, deliver after, zeitfenster von, "
     "zeitfenster beginn, zeitfenster start, lieferzeit von, lieferung von, lieferung ab, zeit von, "
-    "uhrzeit von, frühestens, frühester beginn, début créneau, créneau début, heure début, "
+    "anlieferung von, anlieferung ab, uhrzeit von, frühestens, frühester beginn, début créneau, créneau début, heure début, "
     "au plus tôt, ouverture, hora inicio, hora desde, inicio ventana, ventana inicio, "
     "inicio franja, apertura",
     "due": "due time, window end, latest, window to, time window end, tw end, time window to, "
     "time to, to time, latest time, latest arrival, not after, closes, closing time, open until, "
     "slot end, deliver by, deliver before, deliver until, deadline, zeitfenster bis, "
     "zeitfenster ende, lieferzeit bis, lieferung bis, zeit bis, uhrzeit bis, spätestens, "
+    "anlieferung bis, "
     "fin créneau, créneau fin, heure fin, heure limite, au plus tard, fermeture, hora fin, "
     "hora hasta, hora límite, fin ventana, ventana fin, fin franja, cierre",
     "window": "time window, time slot, slot, delivery time, opening hours, zeitfenster, "
@@ -77,10 +78,12 @@ SITE_HEADINGS = {
 LOOSE_SITE_HEADINGS = {
     "id": "order, auftrag, bestellung, no, nr, n°, num, number, nummer, numéro, ref, reference, "
     "referenz, referencia, code, código, site, site id, stop id, shipment id, shipment no, "
+    "belegnr, beleg, sendungsnr, lieferscheinnr, tracking number, tracking no, invoice no, "
     "sendungsnummer, belegnummer, lieferschein, lieferscheinnummer, albarán",
     "name": "customer, customer name, client, client name, recipient, recipient name, consignee, "
     "company, full name, kunde, kundenname, empfänger, firma, bezeichnung, nom, nom client, "
     "destinataire, raison sociale, nombre, cliente, nombre cliente, destinatario, razón social",
+    "demand": "net weight, nettogewicht, poids net, peso neto",
     "ready": "from, start, start time, open, von, ab, beginn, de, début, desde, inicio",
     "due": "to, until, end, end time, close, bis, ende, à, jusqu'à, fin, hasta",
     "service_min": "service, duration, dauer, durée, duración, servicio",
@@ -102,7 +105,8 @@ LOADS = {
     "volume": "volume, vol, cube, volumen, gesamtvolumen, cubage",
     "pallets": "pallets, paletten, stellplätze, palettes, palés, palets",
     "pieces": "parcels, packages, pieces, boxes, cartons, crates, pakete, packstücke, kolli, "
-    "colli, kisten, colis, nombre colis, nb colis, bultos, paquetes, cajas",
+    "colli, kisten, colis, nombre colis, nb colis, bultos, paquetes, cajas, anzahl pakete, "
+    "anzahl packstücke, number parcels, no parcels",
     "any": "load, quantity, qty, menge, liefermenge, bedarf, ladung, quantité, qté, demande, "
     "cantidad, carga, demanda",
 }
@@ -148,11 +152,15 @@ DELIVERY_DATES = words(
     "date livraison, fecha de entrega, fecha entrega"
 )
 # These are searched for in a simplified heading, or matched with a simplified cell.
-SIGN_OF_WINDOW = re.compile("window|fenster|creneau|ventana|franja|timeslot|earliest|latest")
+SIGN_OF_WINDOW = re.compile(
+    "window|fenster|creneau|ventana|franja|timeslot|earliest|latest|deadline"
+)
+SIGN_OF_TIME = re.compile("time|hour|when|period|zeit|uhr|wann|termin|heure|hora")
 SIGN_OF_LOAD = re.compile("weight|gewicht|poids|peso(?!s)|volume|pallet|palett|demand")
 SIGN_OF_RECORD = re.compile(
-    "creat|order|paid|placed|updat|modif|export|print|stamp|erstell|bestell|bezahl|geandert|"
-    "erfass|auftrag|commande|cree|paiement|pedido|creacion|pago"
+    "^(?!.*(?:deliver|liefer|livr|entreg|due|ready|from|until|window)).*"
+    "(?:creat|order|paid|placed|updat|modif|export|print|stamp|erstell|bestell|bezahl|geandert|"
+    "erfass|auftrag|commande|cree|paiement|pedido|creacion|pago|fulfil|cancel|process|beleg)"
 )
 CANCELLED = re.compile("cancell?ed|refunded|storniert|storno|annulee?|(cancel|anul)ad[oa]")
 TOTAL = re.compile(
@@ -160,6 +168,10 @@ TOTAL = re.compile(
     r"insgesamt|somme|suma)(general|weight|gewicht)?(\d.*)?"
 )
 ANY_TIME = words("any, any time, all day, ganztägig, ganztags, toute la journée, todo el día")
+PARTS_OF_DAY = words(
+    "morning, afternoon, evening, am, pm, vormittag, vormittags, nachmittag, nachmittags, abends, "
+    "matin, après-midi, soir, mañana, tarde"
+)
 COLLECTIONS = words("pickup, collection, return, abholung, retoure, collecte, retour, recogida")
 
 SITE_TYPES = {
