@@ -1,12 +1,10 @@
 """What each column of a table is read as. Whatever is in doubt is an error."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from e2e_solve.solver.formats.builder import InstanceBuilder, suggestion
 from e2e_solve.solver.formats.table import HEADER_ROWS, Row, Table, as_text
-from e2e_solve.solver.formats.tables import vocabulary
 from e2e_solve.solver.formats.tables.columns import (
     FLEET,
     Glossary,
@@ -15,15 +13,14 @@ from e2e_solve.solver.formats.tables.columns import (
     is_remark,
     stated_unit,
 )
+from e2e_solve.solver.formats.tables.doubts import FIGURE, may_hold, misspelt, seeming_content
 from e2e_solve.solver.formats.tables.measures import (
     LOAD_MEASURES,
     UNITS,
     Unit,
-    split_unit,
     unit_named,
 )
 from e2e_solve.solver.formats.tables.schema import Column
-from e2e_solve.solver.formats.tables.times import Moment, parse_time, parse_window
 from e2e_solve.solver.formats.tables.vocabulary import simplified
 from e2e_solve.solver.model.validation import shown
 
@@ -33,7 +30,6 @@ MAX_COLUMNS = 1000
 Renames = Mapping[str, str]  # by simplified heading: one of our headings, CARRY or IGNORE
 
 _SAMPLED_ROWS = 200
-_FIGURE = re.compile(r"\W*\d")
 _HOW_TO_MAP = "Say in a sheet named columns which of our columns a heading is"
 _WAY_OUT = "start its heading with #, or list it in the sheet named columns"
 
@@ -146,6 +142,12 @@ class Header:
             self._carry_unless_doubtful(position)
         self.carried = dict(sorted(self.carried.items()))
 
+    def _sample(self, position: int) -> list[str]:
+        return self.texts(position, _SAMPLED_ROWS)
+
+    def _unit_below(self, position: int) -> Unit | None:
+        return unit_named(as_text(self._units.cell(position)))
+
     def _is_empty(self, match: Match) -> bool:
         return all(row.cell(match.position) == "" for row in self.body)
 
@@ -153,22 +155,13 @@ class Header:
         heading = self.headings[position]
         if not (sense := self.glossary.sense(rename or heading)):
             return None
-        unit = sense.unit or unit_named(as_text(self._units.cell(position)))
+        unit = sense.unit or self._unit_below(position)
         if rename:
             return sense._replace(rank=Rank.MAPPED, unit=unit or stated_unit(heading))
-        if sense.rank > Rank.USUAL and not self._may_hold(position, sense):
+        column = self.glossary.columns[sense.name]
+        if sense.rank > Rank.USUAL and not may_hold(column, self._sample(position)):
             return None
         return sense._replace(unit=unit)
-
-    def _may_hold(self, position: int, sense: Sense) -> bool:
-        """A column Service may say express, and a column To may hold a town."""
-        texts = self.texts(position, _SAMPLED_ROWS)
-        match self.glossary.columns[sense.name].kind:
-            case "text":
-                return True
-            case "position":
-                return any(len(re.findall(r"\d[.,]\d{3}", text)) == 2 for text in texts)
-        return not texts or any(_FIGURE.match(text) or parse_window(text) for text in texts)
 
     def _as_demand(self, load: Match, capacities: Sequence[Match]) -> Match | None:
         sense, label = load.sense, simplified(load.sense.label)
@@ -215,70 +208,25 @@ class Header:
 
     def _carry_unless_doubtful(self, position: int) -> None:
         heading = self.headings[position]
+        unit = stated_unit(heading) or self._unit_below(position)
         if self.glossary is FLEET:
             hint = suggestion(heading.lower(), list(self.glossary.columns))
             remark = "A heading that starts with # marks a column to pass over"
             self.complain(position, f"unknown column {shown(heading)}; {hint} {remark}")
-        elif name := self._misspelt(heading):
+        elif name := misspelt(heading, self.has):
             cause = f"unknown column {shown(heading)}; did you mean {name}?"
             self.complain(position, f"{cause} To carry it along, {_WAY_OUT}")
-        elif what := self._seems_to_hold(position):
+        elif what := seeming_content(heading, unit, self._sample(position), self.has):
             cause = f"{shown(heading)} seems to hold {what}, but is not understood"
             self.complain(position, f"{cause}. {_HOW_TO_MAP}, or that it is to {CARRY}")
         else:
             self.carried[position] = heading
 
-    def _misspelt(self, heading: str) -> str | None:
-        """A second label does no harm, so those count only while the first is missing."""
-        if simplified(heading) in vocabulary.HARMLESS or self.glossary.sense(heading):
-            return None
-        for name in self.glossary.resembled(heading):
-            column = self.glossary.columns[name]
-            if column.kind not in ("text", "degrees", "position") or not self.has(
-                column.field.split()[0]
-            ):
-                return name
-        return None
-
-    def _seems_to_hold(self, position: int) -> str | None:
-        heading, texts = self.headings[position], self.texts(position, _SAMPLED_ROWS)
-        word, unit = simplified(heading), stated_unit(heading)
-        unit = unit or unit_named(as_text(self._units.cell(position)))
-
-        def mostly(test: Callable[[str], object]) -> bool:
-            return 2 * sum(bool(test(text)) for text in texts) > len(texts)
-
-        def measured_in(*measures: str) -> bool:
-            in_cells = mostly(lambda text: _plain_measure(text) in measures)
-            return in_cells or bool(unit and unit.measure in measures)
-
-        if not texts:
-            return None
-        has_window = self.has("ready") and self.has("due")
-        if mostly(_is_plainly_a_window):
-            return "a time window"
-        if not has_window and (
-            vocabulary.SIGN_OF_WINDOW.search(word)
-            or (vocabulary.SIGN_OF_TIME.search(word) and mostly(parse_window))
-            or mostly(lambda text: simplified(text) in vocabulary.PARTS_OF_DAY)
-            or (mostly(_is_time_of_day) and not vocabulary.SIGN_OF_RECORD.search(word))
-        ):
-            return "a time window"
-        if measured_in(*LOAD_MEASURES) or (
-            vocabulary.SIGN_OF_LOAD.search(word) and mostly(_FIGURE.match)
-        ):
-            return "a load"
-        if measured_in("time") and not self.has("service"):
-            return "a service time"
-        bare = self.glossary.sense(heading.replace("[", "(").partition("(")[0])
-        is_lacking = bare and not self.has(self.glossary.columns[bare.name].field.split()[0])
-        return bare.name if bare and is_lacking and self._may_hold(position, bare) else None
-
 
 def _holds_units(row: Row) -> bool:
     filled = [as_text(cell) for cell in row.cells if cell != ""]
     others = [text for text in filled if not unit_named(text)]
-    return len(others) < len(filled) and not any(map(_FIGURE.match, others))
+    return len(others) < len(filled) and not any(map(FIGURE.match, others))
 
 
 def _as_capacities(loads: list[Match]) -> list[Match]:
@@ -302,20 +250,3 @@ def _fits(unit: Unit | None, column: Column) -> bool:
     if column.kind == "duration" and unit.measure == "clock":
         return True
     return unit.measure == (UNITS[column.unit.lower()].measure if column.unit else "pieces")
-
-
-def _is_plainly_a_window(text: str) -> bool:
-    """10-12 may be a house number, and 2026-12 a month."""
-    window = parse_window(text)
-    return bool(window and window != (None, None) and re.search(r"\d(:\d| ?[hHuUaApP])", text))
-
-
-def _plain_measure(text: str) -> str | None:
-    """3 L may be a flat, so a single letter does not count."""
-    figure, unit = split_unit(text)
-    return unit.measure if unit and len(text.removeprefix(figure).strip()) > 1 else None
-
-
-def _is_time_of_day(text: str) -> bool:
-    time = parse_time(text)
-    return bool(time.minutes if isinstance(time, Moment) else time)

@@ -34,7 +34,8 @@ SITE_HEADINGS = {
     "n° commande, no commande, num commande, numéro commande, réf commande, id commande, pedido, "
     "n° pedido, nº pedido, num pedido, número pedido, id pedido",
     "type": "kind, site type, typ, tipo",
-    "lat": "latitude, breitengrad, geo breite, geo lat, geographische breite, geogr breite, latitud",
+    "lat": "latitude, breitengrad, geo breite, geo lat, geographische breite, "
+    "geogr breite, latitud",
     "lon": "longitude, lng, long, längengrad, laengengrad, geo lon, geo lng, geographische länge, "
     "geogr länge, geo länge, longitud",
     "x": "x coord, x coordinate, coord x, point x, x koordinate, easting, rechtswert",
@@ -46,7 +47,8 @@ SITE_HEADINGS = {
     "time window from, time from, from time, earliest time, earliest arrival, not before, opens, "
     "opening time, open from, slot start, deliver from, deliver after, zeitfenster von, "
     "zeitfenster beginn, zeitfenster start, lieferzeit von, lieferung von, lieferung ab, zeit von, "
-    "anlieferung von, anlieferung ab, uhrzeit von, frühestens, frühester beginn, début créneau, créneau début, heure début, "
+    "anlieferung von, anlieferung ab, "
+    "uhrzeit von, frühestens, frühester beginn, début créneau, créneau début, heure début, "
     "au plus tôt, ouverture, hora inicio, hora desde, inicio ventana, ventana inicio, "
     "inicio franja, apertura",
     "due": "due time, window end, latest, window to, time window end, tw end, time window to, "
@@ -81,7 +83,8 @@ LOOSE_SITE_HEADINGS = {
     "belegnr, beleg, sendungsnr, lieferscheinnr, tracking number, tracking no, invoice no, "
     "sendungsnummer, belegnummer, lieferschein, lieferscheinnummer, albarán",
     "name": "customer, customer name, client, client name, recipient, recipient name, consignee, "
-    "company, full name, kunde, kundenname, empfänger, firma, bezeichnung, nom, nom client, "
+    "company, full name, name 1, "
+    "kunde, kundenname, empfänger, firma, bezeichnung, nom, nom client, "
     "destinataire, raison sociale, nombre, cliente, nombre cliente, destinatario, razón social",
     "demand": "net weight, nettogewicht, poids net, peso neto",
     "ready": "from, start, start time, open, von, ab, beginn, de, début, desde, inicio",
@@ -142,7 +145,8 @@ FILLERS = words(
 # Headings to carry along, though they are close to one of ours.
 HARMLESS = words(
     "height, freight, length, lot, log, loan, alt, date, delivery date, delivery note, due date, "
-    "delivery type, order note, order notes, order date, adresse, address 1, address 2, device, "
+    "delivery type, order note, order notes, order date, adresse, name 2, "
+    "name 3, address 1, address 2, device, "
     "service type, lead, company id, commande le, read, slot id, longueur, amount"
 )
 NOTES = words("note, notes, comment, comments, remark, remarks, help, readme")
