@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
+from math import inf
 from typing import Any
 
 from e2e_solve.solver.checker import check, diagnosis
@@ -63,9 +64,14 @@ class RoutingProblem:
         for name in names:
             self._require_within_limits(name)
         from e2e_solve.solver.compiled import load_entries
+        from e2e_solve.solver.kernels.problem.arrays import variant_for
 
         searches = [METHODS[name].search_class() for name in names]
-        load_entries([entry for search in searches for entry in search.entries], announce)
+        load_entries(
+            [entry for search in searches for entry in search.entries],
+            announce,
+            variant_for(self.instance),
+        )
 
     def tables(self) -> Any:
         from e2e_solve.solver.kernels.problem.arrays import build_arrays
@@ -85,7 +91,8 @@ class RoutingProblem:
 
     def verify(self, plan: Plan) -> Verdict:
         report = check(self.instance, plan)
-        return Verdict(report.cost, report.violations, report.missing)
+        tier = len(plan.delivery_routes) if self.instance.objective == "vehicles" else 0
+        return Verdict(report.cost, report.violations, report.missing, tier)
 
     def difference(self, first: Plan, second: Plan) -> float:
         arcs, others = _arcs(first), _arcs(second)
@@ -103,12 +110,18 @@ class RoutingProblem:
     def shortfall(self, plan: Plan) -> Sequence[str]:
         return diagnosis.shortfall(self.instance, plan)
 
-    def _require_within_limits(self, method: str) -> None:
-        customers, trucks = self.instance.customers, next(iter(self.instance.truck_kinds), None)
-        if features := features_of(self.instance):
+    def _require_modelled(self, method: str) -> None:
+        features = features_of(self.instance)
+        features += ["the objective vehicles"] * (self.instance.objective == "vehicles")
+        if features and not METHODS[method].plans_working_days:
             raise InputError(
-                f"{self.name}: the method {method} cannot plan with {', '.join(features)}"
+                f"{self.name}: the method {method} does not model {', '.join(features)}; "
+                "use lns or ig"
             )
+
+    def _require_within_limits(self, method: str) -> None:
+        customers, trucks = self.instance.customers, self.instance.truck_kinds
+        self._require_modelled(method)
         if method == "exact":
             require_solvable(self.instance)
         if len(customers) > (most := METHODS[method].most_customers):
@@ -117,8 +130,8 @@ class RoutingProblem:
                 f"not {len(customers):,}; use lns or ig"
             )
         demand = sum(customer.demand for customer in customers)
-        limited = trucks and trucks.count is not None and trucks.count <= MOST_TRUCKLOADS
-        if trucks and not limited and demand > MOST_TRUCKLOADS * trucks.capacity:
+        limited = sum(kind.count or inf for kind in trucks) <= MOST_TRUCKLOADS
+        if not limited and demand > MOST_TRUCKLOADS * max(kind.capacity for kind in trucks):
             raise InputError(
                 f"{self.name}: the orders fill more than {MOST_TRUCKLOADS:,} trucks, the most that "
                 "a plan may have; check that demand and truck capacity share one unit"

@@ -12,6 +12,7 @@ from e2e_solve.solver.kernels.problem.arrays import ProblemArrays
 from e2e_solve.solver.kernels.problem.data import SLACK, is_two_echelon, shorten_through
 from e2e_solve.solver.kernels.solution.compact import spell_out
 from e2e_solve.solver.kernels.trucks.skeleton_search import family_of, greedy_skeleton
+from e2e_solve.solver.methods.final_cost import with_final_cost
 from e2e_solve.solver.methods.proposer import SkeletonProposer
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import Plan
@@ -51,7 +52,7 @@ class RoutingSearch(Search):
 
     def best(self) -> Elite | None:
         if self._elite is None and self.record is not None:
-            self._elite = self.handle.elite(self.record)
+            self._elite = with_final_cost(self.handle.instance, self.handle.elite(self.record))
         return self._elite
 
     def adopt(self, plan: Plan) -> None:

@@ -16,6 +16,7 @@ class Method:
     search: str  # "module.Class", within this package
     most_customers: int = MAX_CUSTOMERS
     has_small_preset: bool = False  # its paper tunes small instances apart
+    plans_working_days: bool = False  # or else only the papers' model
 
     def search_class(self) -> Any:
         module, name = self.search.rsplit(".", 1)
@@ -23,8 +24,8 @@ class Method:
 
 
 METHODS = {
-    "lns": Method(parameters.LnsParameters, "lns.Lns"),
-    "ig": Method(parameters.IgParameters, "ig.Ig"),
+    "lns": Method(parameters.LnsParameters, "lns.Lns", plans_working_days=True),
+    "ig": Method(parameters.IgParameters, "ig.Ig", plans_working_days=True),
     "ig-junqueira": Method(papers.JunqueiraParameters, "papers.junqueira.JunqueiraIg", 500, True),
     "lns-breunig": Method(papers.BreunigParameters, "papers.breunig.BreunigLns", 1000),
     "savings": Method(papers.SavingsParameters, "papers.savings.Savings", 1000, True),

@@ -33,6 +33,7 @@ class Ig(SkeletonRace):
         given = self.parameters
         self._settings = GreedySettings(
             **self.settings_for(GreedySettings),
+            fleet=self.fleet_settings,
             shortlist=new_candidate_list(
                 self.handle.solution, share=given.alpha, tournament=given.tournament
             ),

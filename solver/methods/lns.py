@@ -14,7 +14,7 @@ class Lns(SkeletonRace):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self._ruin = RuinSettings(**self.settings_for(RuinSettings))
+        self._ruin = RuinSettings(**self.settings_for(RuinSettings), fleet=self.fleet_settings)
 
     def improve(self, steps: int, temperature: float) -> float:
         self._ruin.kick = self.parameters.kick * self.edge_cost

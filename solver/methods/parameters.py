@@ -40,10 +40,23 @@ class RaceParameters:
     penalty_step: float = 0.002
     pool_within: float = 0.015  # of the best cost, for a plan's routes to be recombined
     near_customers: int = 14  # insertion looks at the routes of this many neighbours
+    absence_step: float = 0.02  # what each step adds to the weight of a customer without a place
+    fleet_share: float = 0.6  # of the budget, at most, spent on saving vehicles if those come first
+    # For a working day: the share of steps that
+    kind_rate: float = 0.15  # put a route on another kind, or open one, on trust;
+    cheapen_rate: float = 0.5  # give ruined routes a cheaper kind before the repair;
+    reload_rate: float = 0.3  # try to join two trips of a ruined route;
+    trust_rate: float = 0.3  # overrate the penalties of optional orders,
+    trust: float = 1.0  # on average by this share.
+    recalled_optional: int = 10  # the most optional orders that a step tries to take in
 
     def __post_init__(self) -> None:
         require_between(self, 0, 1, "trial_margins", "optimism", "pool_within")
         require_between(self, 0, 0.9, "explore_share", "penalty_step")
+        require_between(self, 0, 0.9, "fleet_share")
+        require_between(self, 0, 1, "kind_rate", "cheapen_rate", "reload_rate", "trust_rate")
+        require_between(self, 0, 100, "absence_step", "trust")
+        require_between(self, 1, 100, "recalled_optional")
         require_between(self, 0.01, 1, "feasible_share")
         require_between(self, 1, 100_000, "trial_steps", "widths", "near_customers")
         require_between(self, 1e-6, 1e6, "round_steps", "start_temperature", "end_temperature")

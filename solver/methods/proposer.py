@@ -20,7 +20,6 @@ from e2e_solve.solver.kernels.trucks.skeleton_search import (
 REGION = 120  # about how many customers a change of skeleton affects
 TRIAL_COUNTERS = 1 << 16
 WALK = 100  # variations
-MOST_VARIATIONS = 100  # from which one proposal is chosen
 # The estimate is crude, so each proposal scales its two weights by random factors.
 RADIAL_FACTORS = 0.5, 1.1
 DISPLACEMENT_FACTORS = 0.1, 0.75  # goods that go to a second base lie near the border
@@ -32,10 +31,8 @@ class SkeletonProposer:
     def __init__(self, handle: SolutionHandle, seed: int) -> None:
         self._data = data = handle.data
         self._random = Random(seed)
-        self._solution = new_solution(
-            data, handle.solution.labeller.detours, handle.solution.rng, handle.penalties
-        )
-        demand = float(data.sites["demand"].sum())
+        self._solution = new_solution(data, handle.solution.rng, handle.penalties, handle.solution)
+        demand = float(data.sites["demand"][~data.orders["optional"]].sum())
         self._estimator = SkeletonEstimate(
             tours=blank(most_visits(data)),
             variation=blank(most_visits(data)),
@@ -43,11 +40,12 @@ class SkeletonProposer:
             stranded_cost=handle.penalties.absence,
             total_demand=demand,
         )
+        self.cost_per_distance = data.least_cost_per_distance  # hours included, once they are known
         trips = data.access["round_trip"][data.first_customer :, :2]
         self._extra_trip = float(np.ptp(trips, axis=1).mean()) / handle.mean_demand
         # On a large map, the next satellite is often full as well.
         self._extra_trip *= float(np.clip(customer_count(data) / REGION, 1, 10)) ** 0.5
-        self.vehicles = ceil(demand / data.vehicles.capacity)  # that a plan is expected to use
+        self.trips = ceil(demand / data.most_per_vehicle)  # that a plan is expected to make
 
     def greedy_tours(self) -> Ints:
         if not is_two_echelon(self._data):
@@ -61,12 +59,12 @@ class SkeletonProposer:
         wander(self._solution, self._estimator, tours, WALK, temperature)
         return self._result()
 
-    def variation(self, tours: Ints, cost_at_stake: float) -> Ints:
+    def variation(self, tours: Ints, cost_at_stake: float, most_tries: int) -> Ints:
         estimator, uniform = self._estimator, self._random.uniform
         estimator.repeat_cost = REPEAT_COST * cost_at_stake
         estimator.same_satellites_cost = SAME_SATELLITES_COST * cost_at_stake
         self._weigh(uniform(*RADIAL_FACTORS), uniform(*DISPLACEMENT_FACTORS))
-        propose(self._solution, estimator, tours, self._random.randint(1, MOST_VARIATIONS))
+        propose(self._solution, estimator, tours, self._random.randint(1, most_tries))
         return self._result()
 
     def forget_half(self) -> None:
@@ -74,9 +72,9 @@ class SkeletonProposer:
         self._estimator.trials //= 2
 
     def _weigh(self, radial: float, displacement: float) -> None:
-        """Each route goes out and back once, so its customers share one round trip."""
-        share = max(1, self.vehicles) / customer_count(self._data)
-        rate = share * self._data.vehicles.cost_per_distance
+        """Each trip goes out and back once, so its customers share one round trip."""
+        share = max(1, self.trips) / customer_count(self._data)
+        rate = share * self.cost_per_distance
         self._estimator.radial_cost = radial * rate
         self._estimator.shortfall_cost = displacement * rate * self._extra_trip
 

@@ -53,7 +53,7 @@ def next_station(data: ProblemData, station: int, last: int) -> int:
 @kernel
 def arrival_by(data: ProblemData, detour: Detour, end: int, time: float, driven: float) -> float:
     """When a vehicle that sets out at `time` reaches `end`; infinite if a station has closed."""
-    pace = data.vehicles.pace
+    pace = data.pace
     station = detour.first
     time += detour.entry_time
     driven += detour.entry_distance
@@ -174,7 +174,7 @@ def _consider(
 @kernel
 def _describe(data: ProblemData, new: Detour, start: int, first: int, last: int, end: int) -> bool:
     """Fill in `new`; false if it cannot be driven, or charges right at the route's base."""
-    sites, pace = data.sites, data.vehicles.pace
+    sites, pace = data.sites, data.pace
     if sites[first].place == sites[start].place or sites[last].place == sites[end].place:
         return False
     new.first, new.last = first, last

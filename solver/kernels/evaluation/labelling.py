@@ -1,4 +1,4 @@
-"""The shortest way to drive a fixed order of customers, with stations placed by labelling."""
+"""The shortest way to drive a fixed order of customers, in the plain variant: charging to full."""
 
 from math import inf
 from typing import Annotated, Any
@@ -12,9 +12,10 @@ from e2e_solve.solver.kernels.evaluation.charging import (
     arrival_by,
     detours_of,
     make_room,
+    new_detours,
     next_station,
 )
-from e2e_solve.solver.kernels.problem.data import NONE, ProblemData, customer_count
+from e2e_solve.solver.kernels.problem.data import NONE, ProblemData
 
 MEMO_REACH = 1.02
 MEMOS_PER_SITE = 200
@@ -46,13 +47,16 @@ class Memo(Record):
     """What labelling has shown of a path. Searches come back to the same few again and again."""
 
     key: int
-    distance: float
+    least: float  # its distance; in the rich variant, its cost
     exact: bool  # or else only a lower bound
+
+
+Waypoints = Annotated[NDArray[Any], Waypoint.array_type()]
 
 
 class Labeller(Struct):
     memos: Annotated[NDArray[Any], Memo.array_type()]  # a power of two of them
-    path: Annotated[NDArray[Any], Waypoint.array_type()]  # callers fill in the sites
+    path: Waypoints  # callers fill in the sites
     labels: Annotated[NDArray[Any], Label.array_type()]
     detours: Detours
     front: int  # the labels of the waypoint being reached are those from `front` to `count`
@@ -79,18 +83,18 @@ def drive(data: ProblemData, labeller: Labeller, arcs: int, start: float, cutoff
         distance += labeller.lateness_penalty * lateness + labeller.deficit_penalty * deficit
         if distance < cutoff:
             penalised = cutoff = distance
-    key = _path_key(labeller, arcs, start)
+    key = path_key(labeller, arcs, start)
     memo = labeller.memos[key & (len(labeller.memos) - 1)]
-    if memo.key != key or not (memo.exact or memo.distance >= cutoff):
+    if memo.key != key or not (memo.exact or memo.least >= cutoff):
         # A little beyond the cutoff, which varies from call to call.
         limit = cutoff * MEMO_REACH
         distance = drive_by_the_rules(data, labeller, arcs, start, limit)
-        memo.key, memo.distance, memo.exact = key, min(distance, limit), distance < inf
-    return memo.distance if memo.distance < cutoff else penalised
+        memo.key, memo.least, memo.exact = key, min(distance, limit), distance < inf
+    return memo.least if memo.least < cutoff else penalised
 
 
 @kernel
-def _path_key(labeller: Labeller, arcs: int, start: float) -> int:
+def path_key(labeller: Labeller, arcs: int, start: float) -> int:
     key = np.float64(start).view(np.uint64)
     for position in range(arcs):
         key = (key + np.uint64(labeller.path[position].site + 1)) * np.uint64(0x9E3779B97F4A7C15)
@@ -108,7 +112,7 @@ def drive_regardless(
         start, end = labeller.path[position].site, labeller.path[position + 1].site
         site = data.sites[end]
         distance += data.distance[start, end]
-        time += data.vehicles.pace * data.duration[start, end]
+        time += data.pace * data.duration[start, end]
         lateness += max(0.0, time - site.due)
         time = max(time, site.ready) + site.service
     return distance, lateness, max(0.0, distance - data.reach)
@@ -170,6 +174,15 @@ def _list_stations(data: ProblemData, labeller: Labeller, taken: int, sites: Int
 
 
 @kernel
+def is_direct(data: ProblemData, row: int, end: int) -> bool:
+    """Whether no station makes this arc shorter or quicker."""
+    return not data.shortcuts or (
+        data.least_distance[row, end] >= data.distance[row, end]
+        and data.least_duration[row, end] >= data.duration[row, end]
+    )
+
+
+@kernel
 def _look_back(data: ProblemData, labeller: Labeller, arcs: int, start: float) -> bool:
     """Bound the rest of the path at each waypoint. False if it is late even without charging."""
     path = labeller.path
@@ -180,15 +193,9 @@ def _look_back(data: ProblemData, labeller: Labeller, arcs: int, start: float) -
         distance = data.least_distance[here.site, after.site]
         duration = data.least_duration[here.site, after.site]
         here.remaining = after.remaining + distance
-        here.direct = after.direct and not (
-            data.shortcuts
-            and (
-                distance < data.distance[here.site, after.site]
-                or duration < data.duration[here.site, after.site]
-            )
-        )
+        here.direct = after.direct and is_direct(data, here.site, after.site)
         site = data.sites[here.site]
-        leave_by = after.latest - data.vehicles.pace * duration
+        leave_by = after.latest - data.pace * duration
         if leave_by < (site.ready + site.service if position else start):
             return False
         here.latest = min(site.due, leave_by - site.service)
@@ -213,7 +220,7 @@ def _extend(data: ProblemData, labeller: Labeller, position: int, parent: int) -
     label = labeller.labels[parent]
     here, after = labeller.path[position], labeller.path[position + 1]
     distance = data.distance[here.site, after.site]
-    time = label.time + data.vehicles.pace * data.duration[here.site, after.site]
+    time = label.time + data.pace * data.duration[here.site, after.site]
     _arrive(data, labeller, position + 1, parent, NONE, distance, time, label.driven + distance)
 
     taken = here.detours
@@ -277,10 +284,10 @@ def _make_way(labeller: Labeller, distance: float, time: float, driven: float) -
     return True
 
 
-def new_labeller(data: ProblemData, detours: Detours) -> Labeller:
+def new_labeller(data: ProblemData, width: int, detours: Detours | None) -> Labeller:
     return Labeller(
         memos=blank(1 << (MEMOS_PER_SITE * len(data.sites)).bit_length(), dtype=Memo.dtype),
-        path=Waypoint.zeros(customer_count(data) + 2),
+        path=Waypoint.zeros(width + 2),
         labels=blank(MOST_LABELS, dtype=Label.dtype),
-        detours=detours,
+        detours=detours or new_detours(data),
     )

@@ -4,8 +4,15 @@ from math import inf
 
 from e2e_solve.solver.compiled import Struct, entry, kernel
 from e2e_solve.solver.compiled.rng import below, exponential, uniform
+from e2e_solve.solver.kernels.operators.assignment import rehome_route
+from e2e_solve.solver.kernels.operators.fleet_moves import (
+    FleetSettings,
+    cheapen_kinds,
+    prize_factor,
+    recall_optional,
+    vary_fleet,
+)
 from e2e_solve.solver.kernels.operators.insertion import random_order, reinsert, sort_pending
-from e2e_solve.solver.kernels.operators.loading import rehome_route
 from e2e_solve.solver.kernels.operators.local_search import (
     CLASSIC,
     CROSS,
@@ -23,10 +30,13 @@ from e2e_solve.solver.kernels.operators.removal import (
     seed_customer,
 )
 from e2e_solve.solver.kernels.operators.route_pool import RoutePool, gather
-from e2e_solve.solver.kernels.problem.data import NONE, SLACK
+from e2e_solve.solver.kernels.problem.data import NONE, RICH, SLACK, is_optional
 from e2e_solve.solver.kernels.solution.compact import note_if_best
-from e2e_solve.solver.kernels.solution.routes import close_gaps, keep, recount, undo
-from e2e_solve.solver.kernels.solution.solution import Penalties, Solution, value_of
+from e2e_solve.solver.kernels.solution.customers import close_gaps, make_pending, weigh_absent
+from e2e_solve.solver.kernels.solution.journal import keep, undo
+from e2e_solve.solver.kernels.solution.penalties import Penalties
+from e2e_solve.solver.kernels.solution.routes import recount
+from e2e_solve.solver.kernels.solution.solution import Solution, value_of
 
 RECALLED = 16  # absent customers that get another try in one step
 CROSS_PARTNERS = 12
@@ -46,6 +56,7 @@ class RuinSettings(Struct):
     descent_rate: float
     kick: float  # what a tail exchange or a change of base may add before the ruin
     granularity: int
+    fleet: FleetSettings
 
 
 @entry
@@ -62,8 +73,11 @@ def anneal(
         removed = solution.pending[: solution.pending_count]
         sort_pending(solution, random_order(solution))
         # A plan within the rules is worth finishing for the record, even if it is not accepted.
-        record = solution.best.score if solution.best.excess == 0 == solution.best.missing else 0.0
-        repaired = reinsert(solution, max(threshold, record), ruin.blink)
+        record = solution.best.cost if solution.best.excess == 0 == solution.best.missing else 0.0
+        factor = prize_factor(solution, ruin.fleet) if RICH else 1.0
+        repaired = reinsert(solution, max(threshold, record), ruin.blink, factor)
+        if RICH and repaired:
+            cheapen_kinds(solution)
         if repaired and abs(value_of(solution) - current) > SLACK:
             if uniform(solution.rng) < ruin.descent_rate:
                 for customer in removed:
@@ -84,18 +98,25 @@ def anneal(
 
 @entry
 def complete(solution: Solution) -> None:
-    """Try every absent customer once."""
+    """Try every customer without a route once."""
     recall_absent(solution, solution.absent_count)
+    for customer in range(solution.data.first_customer, len(solution.data.sites)):
+        if is_optional(solution.data, customer) and solution.route_of[customer] == NONE:
+            make_pending(solution, customer)
     sort_pending(solution, random_order(solution))
-    reinsert(solution, inf, 0.0)
+    reinsert(solution, inf, 0.0, 1.0)
     keep(solution)
     note_if_best(solution)
 
 
 @kernel
 def adapt_penalties(solution: Solution) -> None:
-    """Steer each price so that the solution keeps its rule in the wanted share of the steps."""
+    """Steer each penalty so that the solution keeps its rule in the wanted share of the steps."""
     penalties = solution.penalties
+    for customer in solution.absent[: solution.absent_count]:  # as SISR minimises a fleet
+        weight = solution.absence_weights[customer] + penalties.absence_step
+        solution.absence_weights[customer] = weight if penalties.absence_step else 1.0
+    weigh_absent(solution)
     rise = 1 + penalties.step * penalties.feasible_share
     fall = 1 - penalties.step * (1 - penalties.feasible_share)
     penalties.overload = _bounded(
@@ -106,13 +127,15 @@ def adapt_penalties(solution: Solution) -> None:
 
 
 @kernel
-def _bounded(penalties: Penalties, price: float) -> float:
-    return min(penalties.highest, max(penalties.lowest, price))
+def _bounded(penalties: Penalties, penalty: float) -> float:
+    return min(penalties.highest, max(penalties.lowest, penalty))
 
 
 @kernel
 def _destroy(solution: Solution, ruin: RuinSettings) -> None:
     rng, seed = solution.rng, seed_customer(solution)
+    if RICH:
+        recall_optional(solution, ruin.fleet, seed)
     if solution.route_of[seed] != NONE:
         _kick(solution, ruin, seed)
     draw = uniform(rng)
@@ -127,6 +150,8 @@ def _destroy(solution: Solution, ruin: RuinSettings) -> None:
         remove_single_customer_routes(solution)
         close_gaps(solution)
     recall_absent(solution, RECALLED)
+    if RICH:
+        vary_fleet(solution, ruin.fleet)
 
 
 @kernel

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 from e2e_solve.solver.compiled import Record, Struct, blank, entry, kernel
 from e2e_solve.solver.compiled.rng import below, uniform
 from e2e_solve.solver.kernels.operators.annealing import RECALLED, adapt_penalties
-from e2e_solve.solver.kernels.operators.insertion import (
-    begin_scan,
-    finish_scan,
-    insert,
-    scan_new_routes,
-    scan_routes,
+from e2e_solve.solver.kernels.operators.fleet_moves import (
+    FleetSettings,
+    cheapen_kinds,
+    prize_factor,
+    recall_optional,
+    vary_fleet,
 )
+from e2e_solve.solver.kernels.operators.insertion import cost_without, insert
 from e2e_solve.solver.kernels.operators.local_search import Descent, descend
 from e2e_solve.solver.kernels.operators.removal import (
     LARGEST_RUIN,
@@ -27,15 +28,17 @@ from e2e_solve.solver.kernels.operators.removal import (
     seed_customer,
 )
 from e2e_solve.solver.kernels.operators.route_pool import RoutePool, gather
-from e2e_solve.solver.kernels.problem.data import NONE
-from e2e_solve.solver.kernels.solution.compact import note_if_best
-from e2e_solve.solver.kernels.solution.routes import (
-    close_gaps,
-    keep,
-    recount,
-    set_aside_pending,
-    undo,
+from e2e_solve.solver.kernels.operators.scanning import (
+    begin_scan,
+    finish_scan,
+    scan_new_routes,
+    scan_route,
 )
+from e2e_solve.solver.kernels.problem.data import NONE, RICH, is_optional, prize_of
+from e2e_solve.solver.kernels.solution.compact import note_if_best
+from e2e_solve.solver.kernels.solution.customers import close_gaps, set_aside_pending
+from e2e_solve.solver.kernels.solution.journal import keep, undo
+from e2e_solve.solver.kernels.solution.routes import recount
 from e2e_solve.solver.kernels.solution.solution import Solution, value_of
 
 TOURNAMENT = 3
@@ -55,6 +58,7 @@ class CandidateList(Struct):
     share: float  # of the candidates, cheapest first, from which one is drawn
     dearest: float  # a place in a route is no candidate from this cost on
     tournament: bool
+    prize_factor: float
     blink: float  # the share of places that are overlooked in the route drawn
 
 
@@ -66,6 +70,7 @@ class GreedySettings(Struct):
     satellite_rate: float
     shortlist: CandidateList
     descent: Descent
+    fleet: FleetSettings
 
 
 @entry
@@ -77,12 +82,15 @@ def iterate_greedy(
     lowest = inf
     for _ in range(steps):
         current = value_of(solution)
-        threshold = max(
-            current, (current if solution.best.excess else solution.best.score) + margin
-        )
+        best = solution.best
+        threshold = max(current, (current if best.excess or best.missing else best.cost) + margin)
         started = solution.clock
         _destroy(solution, settings)
+        if RICH:
+            settings.shortlist.prize_factor = prize_factor(solution, settings.fleet)
         repair_greedily(solution, settings.shortlist)
+        if RICH:
+            cheapen_kinds(solution)
         descend(solution, settings.descent, started)
         note_if_best(solution)
         if value_of(solution) < threshold:
@@ -99,6 +107,8 @@ def iterate_greedy(
 @kernel
 def _destroy(solution: Solution, settings: GreedySettings) -> None:
     rng, seed = solution.rng, seed_customer(solution)
+    if RICH:
+        recall_optional(solution, settings.fleet, seed)
     draw, base = uniform(rng), random_used_base(solution)
     if draw < settings.satellite_rate and _customers_at(solution, base) <= LARGEST_RUIN:
         remove_base(solution, base)
@@ -108,6 +118,8 @@ def _destroy(solution: Solution, settings: GreedySettings) -> None:
         remove_related(solution, seed, 1 + below(rng, settings.most_removed))
     close_gaps(solution)
     recall_absent(solution, RECALLED)
+    if RICH:
+        vary_fleet(solution, settings.fleet)
 
 
 @kernel
@@ -144,12 +156,12 @@ def _scan(
     solution: Solution, shortlist: CandidateList, customer: int, index: int, blink: float
 ) -> bool:
     dearest = inf if index == NONE else shortlist.dearest
-    begin_scan(solution, customer, min(dearest, solution.penalties.absence))
+    factor = shortlist.prize_factor if is_optional(solution.data, customer) else 1.0
+    begin_scan(solution, customer, min(dearest, factor * cost_without(solution, customer)))
     if index == NONE:
         scan_new_routes(solution, customer)
     elif solution.routes[index].in_use:
-        solution.listed[0] = index
-        scan_routes(solution, customer, 1, blink)
+        scan_route(solution, customer, index, blink)
     return finish_scan(solution, customer)
 
 
@@ -159,6 +171,7 @@ def _list_route(solution: Solution, shortlist: CandidateList, index: int) -> Non
         if solution.route_of[customer] == NONE and _scan(solution, shortlist, customer, index, 0.0):
             candidate = shortlist.candidates[shortlist.count]
             candidate.cost, candidate.customer = solution.insertions[0].cost, customer
+            candidate.cost -= prize_of(solution.data, customer)
             candidate.route = index
             shortlist.count += 1
 
@@ -208,5 +221,8 @@ def _select(shortlist: CandidateList, rank: int) -> None:
 def new_candidate_list(solution: Solution, **settings: Any) -> CandidateList:
     most = len(solution.pending) * (len(solution.routes) + 1)
     return CandidateList(
-        candidates=blank(most + 1, dtype=Candidate.dtype), dearest=np.inf, **settings
+        candidates=blank(most + 1, dtype=Candidate.dtype),
+        dearest=np.inf,
+        prize_factor=1.0,
+        **settings,
     )

@@ -5,7 +5,7 @@ import numpy as np
 from e2e_solve.solver.compiled import Ints, Struct, kernel
 from e2e_solve.solver.compiled.rng import shuffle
 from e2e_solve.solver.kernels.operators.moves import exchange, reverse
-from e2e_solve.solver.kernels.problem.data import NONE
+from e2e_solve.solver.kernels.problem.data import NONE, is_reload
 from e2e_solve.solver.kernels.solution.solution import Solution, cost_of
 
 # A neighbourhood is a sum of moves and of the pairs of routes that they may join.
@@ -46,16 +46,16 @@ def _sweep(solution: Solution, neighbourhood: int, granularity: int, since: int)
     for index in range(solution.route_slots):
         position = 1
         while solution.routes[index].changed_at > since and position <= solution.routes[index].size:
-            improve_around(
-                solution, solution.stops[index, position].site, neighbourhood, granularity
-            )
+            site = solution.stops[index, position].site
+            if not is_reload(solution.data, site):
+                improve_around(solution, site, neighbourhood, granularity)
             position += 1
 
 
 @kernel
 def improve_around(solution: Solution, customer: int, neighbourhood: int, granularity: int) -> None:
     """Pair a customer that has a route with each of its neighbours once."""
-    tolerance = -LEAST_GAIN * (1 + cost_of(solution))
+    tolerance = -LEAST_GAIN * (1 + abs(cost_of(solution)))
     for rank in range(min(granularity, solution.data.neighbours.shape[1])):
         other = solution.data.neighbours[customer, rank]
         in_scope = neighbourhood & _scope(solution, customer, other)

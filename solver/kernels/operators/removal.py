@@ -3,7 +3,12 @@
 from e2e_solve.solver.compiled import kernel
 from e2e_solve.solver.compiled.rng import below, uniform
 from e2e_solve.solver.kernels.problem.data import NONE, customer_count
-from e2e_solve.solver.kernels.solution.routes import make_pending, take_out, take_out_route
+from e2e_solve.solver.kernels.solution.customers import (
+    make_pending,
+    take_out,
+    take_out_route,
+    weigh_absent,
+)
 from e2e_solve.solver.kernels.solution.solution import Solution
 
 LARGEST_RUIN = 60  # customers of one route or base; repair takes time up to cubic in their number
@@ -43,13 +48,13 @@ def recall_absent(solution: Solution, most: int) -> None:
         make_pending(solution, solution.absent[slot])
         solution.absent_count -= 1
         solution.absent[slot] = solution.absent[solution.absent_count]
+    weigh_absent(solution)
 
 
 @kernel
 def remove_strings(solution: Solution, seed: int, mean_removed: float, longest: float) -> None:
     """Strings from adjacent routes, as in Christiaens and Vanden Berghe's SISR."""
-    served = customer_count(solution.data) - solution.absent_count
-    longest = min(longest, max(1.0, served / max(1, solution.vehicles)))
+    longest = min(longest, max(1.0, solution.stop_count / max(1, solution.vehicles)))
     most_strings = max(1.0, 4 * mean_removed / (1 + longest) - 1)
     strings = 1 + int(uniform(solution.rng) * most_strings)
     for rank in range(neighbour_ranks(solution)):

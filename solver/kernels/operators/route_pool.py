@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 from e2e_solve.solver.compiled import Floats, Ints, Record, Struct, blank, entry, kernel
 from e2e_solve.solver.compiled.rng import scramble
 from e2e_solve.solver.kernels.operators.loading import fill_trial
-from e2e_solve.solver.kernels.solution.routes import drive_trial, overload_of, route_cost
+from e2e_solve.solver.kernels.problem.data import home_of, is_reload, kind_of, start_of
+from e2e_solve.solver.kernels.solution.compact import reload_mark
+from e2e_solve.solver.kernels.solution.routes import drive_trial, route_cost, weigh_trial
 from e2e_solve.solver.kernels.solution.solution import Solution, longest_route
 
 WORTH_REPEATING = 0.001  # a known route is reported again from a solution this much better
@@ -17,7 +19,7 @@ ROUTES_PER_BATCH = 1 << 14
 
 
 class PooledRoute(Record):
-    key: int  # of the base and the set of customers
+    key: int  # of the base, the kind and the set of customers
     variant: int  # the same, and the release under which their order was found
     cost: float
     merit: float  # the value of the best solution that held the route
@@ -44,7 +46,7 @@ def site_key(site: int) -> int:
 def gather(solution: Solution, pool: RoutePool, value: float) -> None:
     for index in range(solution.route_slots):
         route = solution.routes[index]
-        if route.in_use and not route.pooled and overload_of(solution, route.load) == 0:
+        if route.in_use and not route.pooled and route.overload == 0:
             route.pooled = solution.kept_routes[index].pooled = True
             _gather_route(solution, pool, index, value)
 
@@ -57,7 +59,11 @@ def _gather_route(solution: Solution, pool: RoutePool, index: int, value: float)
         return
     key = 0
     for position in range(size):
-        site = pool.sites[pool.size + position] = solution.stops[index, position].site
+        site = solution.stops[index, position].site
+        site = reload_mark(solution.data) if is_reload(solution.data, site) else site
+        site = pool.sites[pool.size + position] = (
+            site if position else start_of(route.base, route.kind)
+        )
         key ^= site_key(site)
     release = solution.skeleton.bases[route.base].release if solution.data.timed else 0.0
     variant = key ^ scramble(-1 - int(release * 16))
@@ -65,7 +71,9 @@ def _gather_route(solution: Solution, pool: RoutePool, index: int, value: float)
     if known.variant != variant:
         known.key, known.variant, known.size = key, variant, size
         known.cost = known.merit = inf
-    if route.cost < known.cost * (1 - 1e-9) or value < known.merit * (1 - WORTH_REPEATING):
+    if route.cost < known.cost - 1e-9 * abs(route.cost) or value < known.merit * (
+        1 - WORTH_REPEATING
+    ):
         known.cost, known.merit = min(known.cost, route.cost), min(known.merit, value)
         pool.routes[pool.count] = known
         pool.routes[pool.count].cost = route.cost
@@ -77,13 +85,13 @@ def _gather_route(solution: Solution, pool: RoutePool, index: int, value: float)
 def cost_routes(solution: Solution, sites: Ints, starts: Ints, ends: Ints, costs: Floats) -> None:
     """The cost of each route under the solution's skeleton; infinite where it cannot be driven."""
     for column in range(len(costs)):
-        base, customers = sites[starts[column]], sites[starts[column] + 1 : ends[column]]
-        costs[column] = inf
-        if solution.skeleton.bases[base].open and len(customers) <= longest_route(solution):
-            load = fill_trial(solution, 0, customers)
-            distance = drive_trial(solution, 0, len(customers), base, inf)
-            if distance < inf:
-                costs[column] = route_cost(solution, base, distance, load)
+        start, stops = sites[starts[column]], sites[starts[column] + 1 : ends[column]]
+        base, kind, costs[column] = home_of(start), kind_of(start), inf
+        if solution.skeleton.bases[base].open and len(stops) <= longest_route(solution):
+            fill_trial(solution, 0, stops)
+            travel = drive_trial(solution, 0, len(stops), base, kind, inf)
+            cargo = weigh_trial(solution, 0, len(stops), kind)
+            costs[column] = route_cost(solution, base, kind, travel, cargo)
 
 
 def new_route_pool() -> RoutePool:

@@ -4,10 +4,15 @@ from math import inf
 
 from e2e_solve.solver.compiled import entry, kernel
 from e2e_solve.solver.compiled.rng import below
-from e2e_solve.solver.kernels.evaluation.labelling import drive_by_the_rules, drive_regardless
-from e2e_solve.solver.kernels.operators.moves import Stretch, exchange
+from e2e_solve.solver.kernels.evaluation.bounds import Stretch
+from e2e_solve.solver.kernels.evaluation.labelling import (
+    drive,
+    drive_by_the_rules,
+    drive_regardless,
+)
+from e2e_solve.solver.kernels.evaluation.path import lay_route
+from e2e_solve.solver.kernels.operators.moves import exchange
 from e2e_solve.solver.kernels.problem.data import NONE, SLACK
-from e2e_solve.solver.kernels.solution.routes import drive_route
 from e2e_solve.solver.kernels.solution.solution import Solution
 
 
@@ -38,15 +43,16 @@ def _random_stretch(solution: Solution, avoided: int, longest: int) -> Stretch:
 @entry
 def violations(solution: Solution) -> tuple[float, float]:
     """The lateness and the battery deficit that a tolerant labeller has put up with."""
-    data, labeller = solution.data, solution.labeller
+    data, labeller = solution.data, solution.evaluator.labeller
     total_lateness = total_deficit = 0.0
     for index in range(solution.route_slots):
         route = solution.routes[index]
         if route.in_use:
-            cutoff = drive_route(solution, index, inf) + SLACK
+            arcs = lay_route(solution.evaluator, index)
             release = solution.skeleton.bases[route.base].release
-            if drive_by_the_rules(data, labeller, route.size + 1, release, cutoff) == inf:
-                _, lateness, deficit = drive_regardless(data, labeller, route.size + 1, release)
+            cutoff = drive(data, labeller, arcs, release, inf) + SLACK
+            if drive_by_the_rules(data, labeller, arcs, release, cutoff) == inf:
+                _, lateness, deficit = drive_regardless(data, labeller, arcs, release)
                 total_lateness += lateness
                 total_deficit += deficit
     return total_lateness, total_deficit

@@ -1,5 +1,6 @@
 """The read-only arrays of an instance, built once and shared by all searches of a machine."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -7,109 +8,200 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from e2e_solve.solver.compiled import PLAIN, Variant
+from e2e_solve.solver.kernels.problem import batteries
 from e2e_solve.solver.kernels.problem.data import (
+    RICH,
     SLACK,
     Access,
-    Chain,
-    CurvePiece,
+    Kind,
+    Order,
     ProblemData,
     Site,
-    Vehicles,
-    shorten_through,
 )
-from e2e_solve.solver.model import Battery, Fleet, Instance, Matrix
+from e2e_solve.solver.kernels.problem.tables import (
+    HORIZON,
+    TravelTables,
+    nearest_customers,
+    travel_tables,
+)
+from e2e_solve.solver.model import Customer, Fleet, Instance
+from e2e_solve.solver.model.features import features_of
 
-NEIGHBOURS = 100
 UNLIMITED = 10**9
+_AS_GIVEN = (
+    "capacity",
+    "cost_per_distance",
+    "cost_per_time",
+    "fixed_cost",
+    "shift_from",
+    "margin",
+    "reload_time",
+)
+_TABLES = (
+    "distance",
+    "duration",
+    "least_distance",
+    "least_duration",
+    "least_distance_to",
+    "least_duration_to",
+)
 
 
 @dataclass(frozen=True)
 class ProblemArrays:
-    """The fields of a `ProblemData`, in a form that pickles. Equal matrices are one object."""
+    """The fields of a `ProblemData`, in a form that pickles."""
 
     fields: dict[str, Any]
-    vehicles: dict[str, Any]
-    trucks: dict[str, Any]
+    variant: Variant
 
     def problem_data(self) -> ProblemData:
-        fleets = {"vehicles": Vehicles(**self.vehicles), "trucks": Vehicles(**self.trucks)}
-        return ProblemData(**self.fields, **fleets)
+        own = {"kinds": self.fields["kinds"].copy()}  # a safety stock changes the capacity
+        data = ProblemData(**self.fields | own)
+        data.variant = self.variant
+        return data
+
+
+def variant_for(instance: Instance) -> Variant:
+    return frozenset({RICH}) if features_of(instance) else PLAIN
+
+
+def truck_kinds_of(instance: Instance) -> list[Fleet]:
+    """As kernels number them: those whose waiting is paid come again, to leave late."""
+    kinds = instance.truck_kinds
+    opening = min(depot.ready for depot in instance.depots)
+    may_wait = any(satellite.ready > opening for satellite in instance.satellites)
+    return [*kinds, *(kind for kind in kinds if kind.cost_per_time and may_wait)]
 
 
 def build_arrays(instance: Instance) -> ProblemArrays:
-    battery = instance.vehicle_kinds[0].battery
     first_station = len(instance.depots) + len(instance.satellites)
     first_customer = first_station + len(instance.stations)
     bases = slice(first_station - len(instance.bases), first_station)
     stations = slice(first_station, first_customer)
-
-    distance = _plain(instance.distance_matrix())
-    duration = distance if instance.durations is None else _plain(instance.durations)
-    sites = _sites(instance, bases, stations, distance, duration)
-    timed = bool(np.isfinite(sites["due"][bases.start :]).any())
-    vehicles = _fleet(instance, instance.vehicle_kinds[0])
+    variant, tables = variant_for(instance), travel_tables(instance, stations)
+    sites, orders = _sites(instance, bases, stations, tables), _orders(instance)
+    timed = bool(np.isfinite(sites["due"][bases.start :]).any()) or any(
+        kind.cost_per_time or min(kind.shift_to, kind.max_duration) < inf
+        for kind in instance.vehicle_kinds
+    )
+    chargers, stages = batteries.chargers_of(instance, timed=timed)
+    trucks = truck_kinds_of(instance)
+    kinds = _kinds(instance, instance.vehicle_kinds, tables)
+    kinds["least_slowness"] = chargers["least_slowness"].min(axis=1) if instance.stations else 0.0
     if not timed:  # labels then differ in distance and energy alone
-        vehicles["pace"] = sites["charge_time"] = 0.0
-
-    measured = instance.distances is None
-    straight = measured and instance.metric in ("exact", "geographic")
-    usable = stations if battery else slice(0, 0)
-    least_distance = distance if straight else _least(distance, usable)
-    least_duration = least_distance if duration is distance else _least(duration, usable)
-    least_distance_to = least_distance if measured else _transposed(least_distance)
-    reach = inf
-    if battery and battery.consumption:
-        reach = (battery.capacity - battery.reserve + SLACK) / battery.consumption
-    curve = _curve(battery)
-    pace = vehicles["pace"]
-    chained = stations if battery and battery.consecutive_stations else slice(0, 0)
+        kinds["pace"] = sites["charge_time"] = 0.0
+    allowed = _allowed(instance, instance.vehicle_kinds)
+    size = len(sites)
     fields = {
         "sites": sites,
+        "orders": orders,
         "depot_count": len(instance.depots),
         "first_base": bases.start,
         "first_station": first_station,
         "first_customer": first_customer,
-        "distance": distance,
-        "duration": duration,
-        "least_distance": least_distance,
-        "least_duration": least_duration,
-        "least_distance_to": least_distance_to,
-        "least_duration_to": (
-            least_distance_to if duration is distance else _transposed(least_duration)
+        "kinds": kinds,
+        "truck_kinds": _kinds(instance, trucks, tables),
+        "allowed": allowed,
+        "truck_allowed": _allowed(instance, trucks),
+        **_other_dimensions(instance, trucks),
+        "least_fixed_cost": kinds["fixed_cost"].min(),
+        "least_cost_per_distance": kinds["cost_per_distance"].min(),
+        "most_per_vehicle": (kinds["capacity"] * np.minimum(kinds["max_trips"], size)).max(),
+        "total_prizes": orders["prize"].sum(),
+        **{name: getattr(tables, name) for name in _TABLES},
+        **_longest_legs(tables, first_station),
+        "neighbours": nearest_customers(
+            tables.least_distance[:size], tables.least_distance_to[:size], first_customer
         ),
-        "neighbours": _neighbours(least_distance, least_distance_to, first_customer),
-        "access": _access(sites, bases, least_distance, least_duration, pace),
-        "reach": reach,
-        "curve": curve,
-        "chains": _chains(sites, chained, distance, duration, pace, reach, curve),
+        "access": _access(sites, orders, bases, kinds, allowed, tables),
+        **_full_charging(instance, sites, kinds[0], tables, slice(0, 0) if variant else stations),
+        "chargers": chargers,
+        "stages": stages,
         "timed": timed,
-        "symmetric": least_distance_to is least_distance,
-        "shortcuts": least_distance is not distance or least_duration is not duration,
+        "symmetric": tables.least_distance_to is tables.least_distance,
+        "shortcuts": tables.least_distance is not tables.distance
+        or tables.least_duration is not tables.duration,
+        "has_setups": orders["setup"].any(),
+        "has_pickups": orders["pickup"].any(),
+        "has_optional": orders["optional"].any(),
     }
-    return ProblemArrays(fields, vehicles, _fleet(instance, instance.kinds[0]))
+    return ProblemArrays(fields, variant)
 
 
-def _plain(matrix: Matrix) -> Matrix:
-    return np.ascontiguousarray(matrix, np.float64)
+def _kinds(instance: Instance, fleets: Sequence[Fleet], tables: TravelTables) -> NDArray[Any]:
+    kinds = Kind.zeros(len(fleets))
+    for position, (kind, fleet) in enumerate(zip(kinds, fleets, strict=True)):
+        for name in _AS_GIVEN:
+            kind[name] = getattr(fleet, name)
+        matrices, battery = instance.matrices(fleet), fleet.battery
+        kind["count"] = min(fleet.count or UNLIMITED, UNLIMITED)
+        kind["max_trips"] = min(fleet.max_trips, UNLIMITED)
+        kind["shift_to"], kind["max_duration"] = fleet.shift_to + SLACK, fleet.max_duration + SLACK
+        kind["pace"] = 1 / fleet.speed if matrices.durations is None else 1.0
+        kind["first_row"] = tables.rows(matrices).start
+        kind["counted_as"] = fleets.index(fleet)
+        kind["leaves_late"] = kind["counted_as"] < position
+        kind["reach"] = kind["first_reach"] = inf
+        if battery:
+            kind["reach"] = batteries.reach_at(battery, battery.capacity)
+            kind["first_reach"] = batteries.reach_at(battery, battery.start_level)
+            kind["charges_partly"] = battery.charging == "partial"
+            kind["chains_stations"] = battery.consecutive_stations
+    return kinds
 
 
-def _fleet(instance: Instance, fleet: Fleet) -> dict[str, Any]:
+def _allowed(instance: Instance, kinds: Sequence[Fleet]) -> NDArray[np.bool_]:
+    allowed = np.ones((len(kinds), len(instance.sites)), bool)
+    homes = (*instance.depots, *instance.satellites)
+    for row, kind in zip(allowed, kinds, strict=True):
+        skills = set(kind.skills)
+        row[: len(homes)] = [kind.may_start_at(home.id) for home in homes]
+        row[-len(instance.customers) :] = [skills.issuperset(c.needs) for c in instance.customers]
+    return allowed
+
+
+def _other_dimensions(instance: Instance, trucks: Sequence[Fleet]) -> dict[str, Any]:
+    """Scaled so that one penalty serves all. A scale below 1 would widen the tolerance."""
+    names = instance.other_dimensions
+
+    def table(amounts: Sequence[Any], default: float) -> NDArray[np.float64]:
+        rows = [[dict(each).get(name, default) for name in names] for each in amounts]
+        return np.array(rows, float).reshape(len(amounts), len(names))
+
+    demands = table([getattr(site, "other_demands", ()) for site in instance.sites], 0.0)
+    total = sum(customer.demand for customer in instance.customers)
+    scale = np.maximum(total / demands.sum(axis=0), 1.0)
     return {
-        "capacity": fleet.capacity,
-        "count": UNLIMITED if fleet.count is None else min(fleet.count, UNLIMITED),
-        "cost_per_distance": fleet.cost_per_distance,
-        "fixed_cost": fleet.fixed_cost,
-        "pace": 1 / fleet.speed if instance.durations is None else 1.0,
+        "other_demands": demands * scale,
+        **{
+            field: table([kind.other_capacities for kind in kinds], inf) * scale + SLACK / 10
+            for field, kinds in (
+                ("other_capacities", instance.vehicle_kinds),
+                ("other_truck_capacities", trucks),
+            )
+        },
     }
 
 
-def _sites(
-    instance: Instance, bases: slice, stations: slice, distance: Matrix, duration: Matrix
-) -> NDArray[Any]:
+def _orders(instance: Instance) -> NDArray[Any]:
+    orders = Order.zeros(len(instance.sites))
+    orders[-len(instance.customers) :] = list(map(_order, instance.customers))
+    return orders
+
+
+def _order(customer: Customer) -> tuple[Any, ...]:
+    prize, optional = customer.penalty or 0.0, customer.penalty is not None
+    return customer.pickup, customer.available_from, customer.setup, prize, optional
+
+
+def _sites(instance: Instance, bases: slice, stations: slice, tables: TravelTables) -> NDArray[Any]:
     sites = Site.zeros(len(instance.sites))
     for name in "ready", "due", "service", "demand", "handling_cost", "fixed_cost":
         sites[name] = [getattr(site, name, 0.0) for site in instance.sites]
     sites["due"] += SLACK
+    if tables.no_road < inf:
+        sites["due"][: stations.start].clip(max=HORIZON, out=sites["due"][: stations.start])
     sites["capacity"] = [getattr(site, "capacity", inf) + SLACK for site in instance.sites]
     limits = [getattr(site, "max_vehicles", None) for site in instance.sites]
     sites["max_vehicles"] = [
@@ -117,13 +209,13 @@ def _sites(
     ]
     if battery := instance.vehicle_kinds[0].battery:
         sites["charge_time"][stations] = [
-            battery.consumption * (battery.charge_time if rate is None else rate)
-            for rate in (station.charge_time for station in instance.stations)
+            batteries.time_per_reach(battery, s) for s in instance.stations
         ]
     sites["always_open"] = (sites["ready"] <= sites["ready"][bases].min()) & (
         sites["due"] >= sites["due"][bases].max()
     )
     sites["place"] = np.arange(len(sites))
+    distance, duration = tables.distance, tables.duration
     corner = np.array([bases.start, stations.start])
     for base, station in corner + np.argwhere(distance[bases, stations] == 0):
         if all(
@@ -134,80 +226,49 @@ def _sites(
     return sites
 
 
-def _least(table: Matrix, stations: slice) -> Matrix:
-    """The table itself, unless some arc is less by way of stations."""
-    if stations.start == stations.stop:
-        return table
-    least = table.copy()
-    shorten_through(least, stations.start, stations.stop)
-    return table if np.array_equal(least, table) else least
-
-
-def _transposed(table: Matrix) -> Matrix:
-    return table if np.array_equal(table, table.T) else np.ascontiguousarray(table.T)
-
-
-def _neighbours(outward: Matrix, inward: Matrix, first_customer: int) -> NDArray[np.int32]:
-    count = max(0, min(NEIGHBOURS, len(outward) - first_customer - 1))
-    neighbours = np.zeros((len(outward), count), np.int32)
-    for site in range(first_customer, len(outward) if count else 0):
-        apart = outward[site, first_customer:] + inward[site, first_customer:]
-        apart[site - first_customer] = inf
-        # Ties go by number, since the order of a partition varies with the processor.
-        near = np.flatnonzero(apart <= np.partition(apart, count - 1)[count - 1])
-        neighbours[site] = first_customer + near[apart[near].argsort(kind="stable")[:count]]
-    return neighbours
-
-
 def _access(
-    sites: NDArray[Any], bases: slice, distance: Matrix, duration: Matrix, pace: float
+    sites: NDArray[Any],
+    orders: NDArray[Any],
+    bases: slice,
+    kinds: NDArray[Any],
+    allowed: NDArray[np.bool_],
+    tables: TravelTables,
 ) -> NDArray[Any]:
     ready, due, service = (sites[name][:, None] for name in ("ready", "due", "service"))
-    latest = np.minimum(due, sites["due"][bases] - pace * duration[:, bases] - service)
     access = Access.zeros(len(sites), bases.stop - bases.start)
     access["base"] = np.arange(bases.start, bases.stop)
-    access["round_trip"] = distance[:, bases] + distance[bases].T
-    access["last_departure"] = np.where(latest >= ready, latest - pace * duration[bases].T, -inf)
+    access["round_trip"], access["last_departure"] = inf, -inf
+    for kind, serves in zip(kinds, allowed, strict=True):
+        rows = slice(kind["first_row"], kind["first_row"] + len(sites))
+        distance, duration = tables.least_distance[rows], tables.least_duration[rows]
+        closes = np.minimum(sites["due"][bases], kind["shift_to"])
+        latest = np.minimum(due, closes - kind["pace"] * duration[:, bases] - service)
+        departure = latest - kind["pace"] * duration[bases].T
+        earliest = np.maximum(orders["available_from"], kind["shift_from"])[:, None]
+        possible = (latest >= ready) & (departure >= earliest) & serves[:, None] & serves[bases]
+        possible &= sites["demand"][:, None] <= kind["capacity"] + SLACK
+        access["last_departure"] = np.maximum(
+            access["last_departure"], np.where(possible, departure, -inf)
+        )
+        access["round_trip"] = np.minimum(
+            access["round_trip"], distance[:, bases] + distance[bases].T
+        )
     return np.take_along_axis(access, access["round_trip"].argsort(kind="stable"), axis=1)
 
 
-def _curve(battery: Battery | None) -> NDArray[Any]:
-    if not battery or not battery.consumption:
-        return CurvePiece.zeros(0)
-    levels, powers = np.array(battery.curve, dtype=float).T
-    curve = CurvePiece.zeros(len(levels))
-    curve["span"] = np.diff(levels, prepend=0)[::-1] * battery.capacity / battery.consumption
-    curve["span"][-1] = inf
-    curve["slowness"] = 1 / powers[::-1]
-    return curve
+def _longest_legs(tables: TravelTables, homes: int) -> dict[str, float]:
+    distance, duration = tables.distance[:, :homes], tables.duration[:, :homes]
+    has_road = distance < tables.no_road
+    return {"longest_leg": distance[has_road].max(), "slowest_leg": duration[has_road].max()}
 
 
-def _chains(
-    sites: NDArray[Any],
-    stations: slice,
-    distance: Matrix,
-    duration: Matrix,
-    pace: float,
-    reach: float,
-    curve: NDArray[Any],
-) -> NDArray[Any]:
-    """Floyd and Warshall's shortest paths, over the hops that one battery covers."""
-    hops, arrivals = distance[stations, stations], sites[stations]
-    effort, left = np.zeros_like(hops), hops
-    for span, slowness in curve:
-        effort, left = effort + slowness * np.minimum(left, span), np.maximum(left - span, 0)
-    length = np.where(hops <= reach, hops, inf)
-    time = pace * duration[stations, stations] + arrivals["service"]
-    time += arrivals["charge_time"] * effort
-    following = np.tile(np.arange(stations.start, stations.stop), (len(hops), 1))
-    always_open = np.tile(arrivals["always_open"], (len(hops), 1))
-    for via in range(len(hops)):
-        start, end = np.nonzero(length[:, via, None] + length[via] < length * (1 - 1e-12))
-        length[start, end] = length[start, via] + length[via, end]
-        time[start, end] = time[start, via] + time[via, end]
-        always_open[start, end] = always_open[start, via] & always_open[via, end]
-        following[start, end] = following[start, via]
-    chains = Chain.zeros(*hops.shape)
-    chains["distance"], chains["time"] = length, time
-    chains["following"], chains["always_open"] = following, always_open
-    return chains
+def _full_charging(
+    instance: Instance, sites: NDArray[Any], kind: Any, tables: TravelTables, stations: slice
+) -> dict[str, Any]:
+    reach, pace = kind["reach"], kind["pace"]
+    curve = batteries.curve_pieces(instance.vehicle_kinds[0].battery)
+    chained = stations if kind["chains_stations"] else slice(0, 0)
+    chains = batteries.shortest_chains(
+        sites, chained, tables.distance, tables.duration, pace, reach, curve
+    )
+    return {"reach": reach, "pace": pace, "curve": curve, "chains": chains}

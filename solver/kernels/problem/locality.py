@@ -12,7 +12,7 @@ FITS_IN_CACHE = 200  # customers
 
 def arranged(instance: Instance) -> Instance:
     """The same instance with its customers in another order. Given matrices are left alone."""
-    given = instance.distances is not None or instance.durations is not None
+    given = instance.distances is not None or instance.durations is not None or instance.profiles
     if given or len(instance.customers) <= FITS_IN_CACHE:
         return instance
     points = np.array([(customer.x, customer.y) for customer in instance.customers])

@@ -4,15 +4,23 @@ from math import inf
 
 from e2e_solve.solver.compiled import kernel
 from e2e_solve.solver.compiled.rng import RandomNumberGenerator, below
-from e2e_solve.solver.kernels.problem.data import NONE, SLACK, ProblemData
+from e2e_solve.solver.kernels.problem.data import (
+    NONE,
+    SLACK,
+    ProblemData,
+    home_of,
+    kind_of,
+    other_dimensions,
+    start_of,
+)
+from e2e_solve.solver.kernels.solution.goods import bulk_of
 from e2e_solve.solver.kernels.solution.skeleton import (
     Skeleton,
     delete_visit,
     insert_visit,
-    meets_deadlines,
-    settle,
     tour_end,
 )
+from e2e_solve.solver.kernels.solution.tours import meets_deadlines, settle, truck_distance
 
 
 @kernel
@@ -22,12 +30,15 @@ def build_tours(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerato
     Full truckloads go direct. The remainders are inserted in random order, each where it adds
     least per unit brought. What finds no truck shows as shortfall.
     """
-    skeleton.size = skeleton.trucks = 0
-    waiting = 0
+    skeleton.size = waiting = 0
+    for kind in range(len(data.truck_kinds)):
+        skeleton.trucks_of[kind] = 0
     for site in range(data.first_base, data.first_station):
-        base = skeleton.bases[site]
-        base.wanted = base.load
-        while base.wanted >= data.trucks.capacity and _send_truck(data, skeleton, site):
+        base, truckload = skeleton.bases[site], 0.0
+        base.wanted = bulk_of(data, skeleton, site)
+        for kind in range(len(data.truck_kinds)):
+            truckload = max(truckload, _truckload(data, skeleton, kind, site))
+        while base.wanted >= truckload and _send_truck(data, skeleton, site):
             base.waiting = base.wanted > SLACK
         waiting += int(base.waiting)
     for left in range(waiting, 0, -1):
@@ -37,6 +48,19 @@ def build_tours(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerato
             served = _serve(data, skeleton, site, True) or _serve(data, skeleton, site, False)
             base.waiting = served and base.wanted > SLACK
     settle(data, skeleton)
+
+
+@kernel
+def _truckload(data: ProblemData, skeleton: Skeleton, kind: int, site: int) -> float:
+    """The bulk of a base's goods that fills a truck in some dimension."""
+    capacity, bulk = data.truck_kinds[kind].capacity, bulk_of(data, skeleton, site)
+    if not other_dimensions(data) or bulk <= 0:
+        return capacity
+    trucks = skeleton.bases[site].load / capacity
+    for dimension in range(other_dimensions(data)):
+        load = skeleton.other_loads[site, dimension]
+        trucks = max(trucks, load / data.other_truck_capacities[kind, dimension])
+    return bulk / max(trucks, SLACK)
 
 
 @kernel
@@ -51,22 +75,24 @@ def _nth_waiting(data: ProblemData, skeleton: Skeleton, number: int) -> int:
 @kernel
 def _serve(data: ProblemData, skeleton: Skeleton, site: int, strict: bool) -> bool:
     """Add one visit to `site`, on a new truck or one with room."""
+    if skeleton.size + 2 > len(skeleton.visits):
+        return False
     wanted = max(skeleton.bases[site].wanted, SLACK)
-    depot, cost = _best_depot(data, skeleton, site)
-    cheapest, best_tour, best_position = cost / min(wanted, data.trucks.capacity), NONE, NONE
+    _, cheapest = _best_truck(data, skeleton, site)
+    best_tour = best_position = NONE
     start = 0
     while start < skeleton.size:
-        end = tour_end(data, skeleton, start)
-        room = skeleton.visits[start].quantity
+        end, truck = tour_end(data, skeleton, start), skeleton.visits[start]
+        room = truck.quantity * _truckload(data, skeleton, kind_of(truck.site), site)
         for position in range(start + 1, end + 1 if room > SLACK else 0):
             cost = _added_cost(data, skeleton, start, end, position, site) / min(wanted, room)
             if cost < cheapest and _fits(data, skeleton, start, position, site, strict):
                 cheapest, best_tour, best_position = cost, start, position
         start = end
     if best_tour == NONE:
-        return depot != NONE and _send_truck(data, skeleton, site)
+        return _send_truck(data, skeleton, site)
     insert_visit(skeleton, best_position, site)
-    _unload(skeleton, best_tour, site)
+    _unload(data, skeleton, best_tour, site)
     return True
 
 
@@ -74,11 +100,11 @@ def _serve(data: ProblemData, skeleton: Skeleton, site: int, strict: bool) -> bo
 def _added_cost(
     data: ProblemData, skeleton: Skeleton, start: int, end: int, position: int, site: int
 ) -> float:
-    before = skeleton.visits[position - 1].site
-    after = skeleton.visits[position if position < end else start].site
-    distance = data.distance
-    added = distance[before, site] + distance[site, after] - distance[before, after]
-    return data.trucks.cost_per_distance * added
+    kind = data.truck_kinds[kind_of(skeleton.visits[start].site)]
+    before = home_of(skeleton.visits[position - 1].site)
+    after = home_of(skeleton.visits[position if position < end else start].site)
+    added = truck_distance(data, kind, before, site) + truck_distance(data, kind, site, after)
+    return kind.cost_per_distance * (added - truck_distance(data, kind, before, after))
 
 
 @kernel
@@ -92,39 +118,52 @@ def _fits(
 
 
 @kernel
-def _best_depot(data: ProblemData, skeleton: Skeleton, site: int) -> tuple[int, float]:
-    """Where a new truck to `site` should start, and its cost. One that is in time comes first."""
-    best, cheapest, trucks = NONE, inf, data.trucks
+def _best_truck(data: ProblemData, skeleton: Skeleton, site: int) -> tuple[int, float]:
+    """How a new tour to `site` should start, and its cost per unit. One in time comes first."""
+    best, cheapest, wanted = 0, inf, max(skeleton.bases[site].wanted, SLACK)
     for strict in (True, False):
-        for depot in range(data.depot_count if skeleton.trucks < trucks.count else 0):
-            distance = data.distance[depot, site] + data.distance[site, depot]
-            cost = trucks.fixed_cost + trucks.cost_per_distance * distance
-            start = skeleton.size
-            insert_visit(skeleton, start, depot)
-            if cost < cheapest and _fits(data, skeleton, start, start + 1, site, strict):
-                best, cheapest = depot, cost
-            delete_visit(skeleton, start)
-        if best != NONE:
+        for index in range(len(data.truck_kinds)):
+            kind, brought = (
+                data.truck_kinds[index],
+                min(wanted, _truckload(data, skeleton, index, site)),
+            )
+            is_spare = skeleton.trucks_of[kind.counted_as] < kind.count and brought >= SLACK
+            for depot in range(data.depot_count if is_spare else 0):
+                way = truck_distance(data, kind, depot, site) + truck_distance(
+                    data, kind, site, depot
+                )
+                cost, start = (
+                    (kind.fixed_cost + kind.cost_per_distance * way) / brought,
+                    skeleton.size,
+                )
+                insert_visit(skeleton, start, start_of(depot, index))
+                if cost < cheapest and _fits(data, skeleton, start, start + 1, site, strict):
+                    best, cheapest = start_of(depot, index), cost
+                delete_visit(skeleton, start)
+        if cheapest < inf:
             break
     return best, cheapest
 
 
 @kernel
 def _send_truck(data: ProblemData, skeleton: Skeleton, site: int) -> bool:
-    depot, _ = _best_depot(data, skeleton, site)
-    if depot != NONE:
-        start = skeleton.size
-        insert_visit(skeleton, start, depot)
+    start = skeleton.size
+    if start + 2 > len(skeleton.visits):
+        return False
+    first, cost = _best_truck(data, skeleton, site)
+    if cost < inf:
+        insert_visit(skeleton, start, first)
         insert_visit(skeleton, start + 1, site)
-        skeleton.visits[start].quantity = data.trucks.capacity
-        skeleton.trucks += 1
-        _unload(skeleton, start, site)
-    return depot != NONE
+        skeleton.visits[start].quantity = 1.0  # here, the share of the truck that is free
+        skeleton.trucks_of[data.truck_kinds[kind_of(first)].counted_as] += 1
+        _unload(data, skeleton, start, site)
+    return cost < inf
 
 
 @kernel
-def _unload(skeleton: Skeleton, start: int, site: int) -> None:
+def _unload(data: ProblemData, skeleton: Skeleton, start: int, site: int) -> None:
     truck, base = skeleton.visits[start], skeleton.bases[site]
-    quantity = min(truck.quantity, base.wanted)
-    truck.quantity -= quantity
+    truckload = _truckload(data, skeleton, kind_of(truck.site), site)
+    quantity = min(truck.quantity * truckload, base.wanted)
+    truck.quantity -= quantity / truckload
     base.wanted -= quantity

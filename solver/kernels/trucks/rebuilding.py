@@ -5,9 +5,10 @@ from math import inf
 from e2e_solve.solver.compiled import Ints, entry, kernel
 from e2e_solve.solver.kernels.problem.data import SLACK
 from e2e_solve.solver.kernels.solution.compact import save
-from e2e_solve.solver.kernels.solution.routes import drive_route, schedule
-from e2e_solve.solver.kernels.solution.skeleton import copy_tours, set_tours, settle, suspend_trucks
+from e2e_solve.solver.kernels.solution.routes import can_hold, drive_route, reschedule
+from e2e_solve.solver.kernels.solution.skeleton import copy_tours, set_tours
 from e2e_solve.solver.kernels.solution.solution import Solution
+from e2e_solve.solver.kernels.solution.tours import settle, suspend_trucks
 from e2e_solve.solver.kernels.trucks.construction import build_tours
 
 
@@ -21,7 +22,7 @@ def free_supply(solution: Solution, keep_releases: bool) -> None:
     for site in range(data.first_base, data.first_station):
         bases[site].release = max(bases[site].release, bases[site].deadline)
     for index in range(solution.route_slots):
-        schedule(solution, index)
+        reschedule(solution, index)
 
 
 @entry
@@ -61,7 +62,7 @@ def _set_deadlines(solution: Solution) -> None:
                 solution.stops[index, position].site,
                 solution.stops[index, position + 1].site,
             )
-            latest -= data.vehicles.pace * data.least_duration[here, after]
+            latest -= data.pace * data.least_duration[here, after]
             if position:
                 latest = min(data.sites[here].due, latest - data.sites[here].service)
         bases[route.base].deadline = min(bases[route.base].deadline, latest)
@@ -77,7 +78,7 @@ def _total(solution: Solution, cutoff: float) -> float:
     for index in range(solution.route_slots):
         route = solution.routes[index]
         if route.in_use and total < cutoff:
-            distance = drive_route(solution, index, inf) if skeleton.bases[route.base].open else inf
-            rate = solution.data.vehicles.cost_per_distance
-            total += rate * distance if distance < inf else absence * route.size
+            is_supplied = can_hold(solution, route.base, 0.0) or skeleton.bases[route.base].open
+            travel = drive_route(solution, index, inf) if is_supplied else inf
+            total += travel if travel < inf else absence * route.size
     return total

@@ -4,7 +4,7 @@ from math import inf
 
 from e2e_solve.solver.compiled import kernel
 from e2e_solve.solver.compiled.rng import RandomNumberGenerator, below, exponential, uniform
-from e2e_solve.solver.kernels.problem.data import ProblemData
+from e2e_solve.solver.kernels.problem.data import RICH, ProblemData, home_of, kind_of, start_of
 from e2e_solve.solver.kernels.solution.skeleton import (
     Skeleton,
     delete_visit,
@@ -12,9 +12,10 @@ from e2e_solve.solver.kernels.solution.skeleton import (
     is_depot,
     tour_end,
 )
+from e2e_solve.solver.kernels.solution.tours import truck_distance
 
 ADD, DROP, REPLACE, MOVE, SWAP, REVERSE, CLOSE, ADD_TRUCK, DROP_TRUCK, SPLIT, CROSS = range(11)
-MOVE_KINDS = 11
+MOVE_KINDS = 11  # with several kinds of trucks, any higher number changes a kind
 MOST_ADDED = 2  # visits, by one move
 
 
@@ -25,7 +26,7 @@ def change_skeleton(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGene
     elif skeleton.size == 0:
         _add_truck(data, skeleton, rng, _random_satellite(data, rng))
     else:
-        _apply(data, skeleton, rng, below(rng, MOVE_KINDS))
+        _apply(data, skeleton, rng, below(rng, MOVE_KINDS + 2 * (len(data.truck_kinds) > 1)))
     _tidy(data, skeleton)
 
 
@@ -63,9 +64,24 @@ def _apply(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator, mo
     elif move == DROP_TRUCK:
         _drop_truck(data, skeleton, rng, position)
     elif move == SPLIT:  # at a tour's first stop, this changes its depot
-        insert_visit(skeleton, position, below(rng, data.depot_count))
-    else:
+        insert_visit(skeleton, position, _random_start(data, rng))
+    elif move == CROSS:
         _cross(data, skeleton, position, _random_stop(data, skeleton, rng))
+    else:
+        _change_kind(data, skeleton, rng, position)
+
+
+@kernel
+def _change_kind(
+    data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator, position: int
+) -> None:
+    """Give a tour a new truck, or that of another tour."""
+    start = skeleton.visits[_tour_start(data, skeleton, position)]
+    other = skeleton.visits[_tour_start(data, skeleton, _random_stop(data, skeleton, rng))]
+    if start.site == other.site or uniform(rng) < 0.5:
+        start.site = _random_start(data, rng)
+    else:
+        start.site, other.site = other.site, start.site
 
 
 @kernel
@@ -74,6 +90,15 @@ def _random_stop(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerat
         position = below(rng, skeleton.size)
         if not is_depot(data, skeleton.visits[position].site):
             return position
+
+
+@kernel
+def _random_start(data: ProblemData, rng: RandomNumberGenerator) -> int:
+    kind = below(rng, len(data.truck_kinds)) if RICH else 0
+    while True:
+        depot = below(rng, data.depot_count)
+        if data.truck_allowed[kind, depot]:
+            return start_of(depot, kind)
 
 
 @kernel
@@ -105,8 +130,9 @@ def _insert_cheaply(
         depot = before if is_depot(data, before) else depot
         after = skeleton.visits[position].site if position < skeleton.size else depot
         after = depot if is_depot(data, after) else after
-        distance = data.distance
-        added = distance[before, site] + distance[site, after] - distance[before, after]
+        before, after, kind = home_of(before), home_of(after), data.truck_kinds[kind_of(depot)]
+        added = truck_distance(data, kind, before, site) + truck_distance(data, kind, site, after)
+        added -= truck_distance(data, kind, before, after)
         if added < shortest and before != site != after and uniform(rng) < 0.5:
             shortest, best = added, position
     insert_visit(skeleton, best, site)
@@ -116,7 +142,7 @@ def _insert_cheaply(
 def _add_truck(
     data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator, site: int
 ) -> None:
-    insert_visit(skeleton, skeleton.size, below(rng, data.depot_count))
+    insert_visit(skeleton, skeleton.size, _random_start(data, rng))
     insert_visit(skeleton, skeleton.size, site)
 
 

@@ -8,16 +8,20 @@ from math import inf, sqrt
 
 from e2e_solve.solver.compiled import Ints, Struct, entry, kernel
 from e2e_solve.solver.compiled.rng import exponential, scramble, uniform
-from e2e_solve.solver.kernels.problem.data import ProblemData
+from e2e_solve.solver.kernels.problem.data import (
+    ProblemData,
+    is_optional,
+    other_dimensions,
+    prize_of,
+)
+from e2e_solve.solver.kernels.solution.goods import shift_other_loads, weigh_loads
 from e2e_solve.solver.kernels.solution.skeleton import (
     copy_tours,
     is_depot,
     set_tours,
-    settle,
-    suspend_trucks,
-    weigh_loads,
 )
 from e2e_solve.solver.kernels.solution.solution import Solution
+from e2e_solve.solver.kernels.solution.tours import settle, suspend_trucks
 from e2e_solve.solver.kernels.trucks.construction import build_tours
 from e2e_solve.solver.kernels.trucks.skeleton_moves import change_skeleton
 
@@ -34,7 +38,7 @@ class SkeletonEstimate(Struct):
     radial_cost: float  # per distance of a customer's round trip from its base
     shortfall_cost: float  # per unit of load that would have to come from a farther base
     stranded_cost: float  # per customer that no base reaches in time
-    total_demand: float
+    total_demand: float  # that must be served
 
 
 @entry
@@ -128,12 +132,12 @@ def _estimate(solution: Solution, estimator: SkeletonEstimate, cutoff: float) ->
     for site in range(data.first_base, data.first_station):
         if skeleton.bases[site].open:
             limits = data.sites[site]
-            capacity = min(limits.capacity, limits.max_vehicles * data.vehicles.capacity)
+            capacity = min(limits.capacity, limits.max_vehicles * data.most_per_vehicle)
             displaced += max(0.0, skeleton.bases[site].load - capacity)
             room += capacity
-    lacking = estimator.total_demand - min(room, skeleton.trucks * data.trucks.capacity)
+    lacking = estimator.total_demand - min(room, skeleton.capacity)
     if lacking > 1e-9 * estimator.total_demand:
-        estimate += estimator.stranded_cost * (1 + lacking / data.vehicles.capacity)
+        estimate += estimator.stranded_cost * (1 + lacking / data.most_per_vehicle)
     return estimate + estimator.shortfall_cost * displaced
 
 
@@ -143,19 +147,25 @@ def _assign_customers(solution: Solution, estimator: SkeletonEstimate) -> float:
     data, bases = solution.data, solution.skeleton.bases
     for site in range(data.first_base, data.first_station):
         bases[site].load, bases[site].deadline, bases[site].waiting = 0.0, inf, False
+        for dimension in range(other_dimensions(data)):
+            solution.skeleton.other_loads[site, dimension] = 0.0
     cost = 0.0
     for customer in range(data.first_customer, len(data.sites)):
         demand = data.sites[customer].demand
         for rank in range(data.access.shape[1]):
             access = data.access[customer, rank]
             base = bases[access.base]
-            if base.open and base.release <= access.last_departure:
+            if (base.open or demand == 0) and base.release <= access.last_departure:
                 base.load += demand
+                other_demands = data.other_demands[customer]
+                shift_other_loads(data, solution.skeleton, access.base, other_demands, 1.0)
                 base.waiting = True
                 base.deadline = min(base.deadline, access.last_departure)
                 cost += estimator.radial_cost * access.round_trip
                 cost += data.sites[access.base].handling_cost * demand
                 break
         else:
-            cost += estimator.stranded_cost
+            cost += (
+                prize_of(data, customer) if is_optional(data, customer) else estimator.stranded_cost
+            )
     return cost

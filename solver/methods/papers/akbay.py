@@ -83,7 +83,11 @@ class ReducedVns(Savings):
         self, current: CompactSolution, shake_up: Callable[[], None]
     ) -> tuple[CompactSolution, float]:
         """Shake and descend under the penalties. Returns the result, and how much worse it is."""
-        solution, penalties, labeller = self.solution, self.handle.penalties, self.solution.labeller
+        solution, penalties, labeller = (
+            self.solution,
+            self.handle.penalties,
+            self.solution.evaluator.labeller,
+        )
         weights = (penalty.weight for penalty in self._penalties)
         penalties.overload, labeller.lateness_penalty, labeller.deficit_penalty = weights
         penalties.shortfall = penalties.overload
@@ -92,7 +96,7 @@ class ReducedVns(Savings):
             before = self._extended_cost(self.handle.best())
             shake_up()
             self.ready_for_repair()
-            operators.reinsert(solution, inf, 0.0)
+            operators.reinsert(solution, inf, 0.0, 1.0)
             operators.descend(solution, self._vnd, since)
             candidate = self.with_trucks(current.tours)
             worsening = self._extended_cost(candidate) - before
@@ -157,4 +161,4 @@ class Vns(ReducedVns):
             solution.pending[: solution.pending_count] = solution.pending[: solution.pending_count][
                 ::-1
             ]
-            operators.reinsert(solution, inf, NOISY_BLINK if operator == 1 else 0.0)
+            operators.reinsert(solution, inf, NOISY_BLINK if operator == 1 else 0.0, 1.0)

@@ -24,7 +24,7 @@ class AlmutairiIg(Savings):
 
     def run(self) -> Iterator[None]:
         solution = self.solution
-        self.handle.data.vehicles.capacity *= 1 - self.parameters.safety_stock
+        self.handle.data.kinds["capacity"] *= 1 - self.parameters.safety_stock
         start = self.savings_plan(CLASSIC_SAVINGS)
         self.handle.load(start.tours, start.routes)
         while True:
@@ -35,7 +35,7 @@ class AlmutairiIg(Savings):
             to_beat = operators.value_of(solution) - SLACK
             operators.remove_random_customers(solution, self.parameters.removed)
             self.ready_for_repair()
-            if operators.reinsert(solution, to_beat, 0.0):
+            if operators.reinsert(solution, to_beat, 0.0, 1.0):
                 operators.keep(solution)
                 operators.note_if_best(solution)
                 self.note_solution()

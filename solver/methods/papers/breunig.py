@@ -60,7 +60,7 @@ class BreunigLns(RebuildingSearch):
         if operator == 0 and rng.random() < parameters.close_rate:
             self._close_satellite()
         elif operator == 1:
-            most = ceil(parameters.route_share * self._demand / data.vehicles.capacity)
+            most = ceil(parameters.route_share * self._demand / data.most_per_vehicle)
             operators.remove_random_routes(self.solution, rng.randint(1, max(1, most)))
         elif self.customers:
             seed = data.first_customer + rng.randrange(self.customers)
@@ -91,7 +91,7 @@ class BreunigLns(RebuildingSearch):
             operators.undo(solution)
             self.ready_for_repair()
             operators.sort_pending(solution, order)
-            operators.reinsert(solution, inf, 0.0)
+            operators.reinsert(solution, inf, 0.0, 1.0)
             if not solution.absent_count:
                 break
         operators.descend(solution, self._descent, since)

@@ -95,7 +95,7 @@ class Savings(RebuildingSearch):
         return sum(self._demands[site] for site in route)
 
     def _can_drive(self, base: int, route: list[int]) -> bool:
-        if self._load(route) > self.handle.data.vehicles.capacity:
+        if self._load(route) > self.handle.data.kinds["capacity"][0]:
             return False
         sites, cost = np.array([base, *route], np.int32), np.zeros(1)
         starts, ends = np.array([[0], [len(sites)]], np.int32)

@@ -2,7 +2,9 @@
 
 from collections import Counter
 
-from e2e_solve.solver.kernels.handle import CompactSolution, SolutionHandle, split
+from e2e_solve.solver.kernels.handle import CompactSolution, SolutionHandle
+from e2e_solve.solver.kernels.problem.data import home_of, kind_of
+from e2e_solve.solver.kernels.translation import split
 from e2e_solve.solver.search import WorkerIdentity
 
 KEPT = 64
@@ -34,14 +36,17 @@ class Contenders:
                 niche % self._identity.team_size == self._identity.index % self._identity.team_size
             )
             gain = optimism * (1.0 if own else 0.5) / (1 + self._races[niche])
-            return self._best[niche].score * (1 - gain)
+            return self._best[niche].score - gain * self._best[niche].cost
 
         niches = sorted(self._best, key=hoped_for)[:count]
         self._races.update(niches)
         return [self._best[niche] for niche in niches]
 
     def _niche(self, compact: CompactSolution) -> int:
-        """Which of the satellites in use share a truck, in whatever order."""
-        used = set(compact.routes[compact.routes < self._data.first_customer].tolist())
+        """Which of the satellites in use share a truck, and of which kind, in whatever order."""
+        used = set(
+            map(home_of, compact.routes[compact.routes < self._data.first_customer].tolist())
+        )
         tours = split(compact.tours, self._data.depot_count)
-        return hash(tuple(sorted(tuple(sorted(used.intersection(tour))) for tour in tours)))
+        shares = ((kind_of(tour[0]), *sorted(used.intersection(tour[1:]))) for tour in tours)
+        return hash(tuple(sorted(shares)))

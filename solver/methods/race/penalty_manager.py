@@ -4,7 +4,7 @@ The kernels adapt both penalties step by step; this sets where they start and ho
 figures are in mean arc costs per mean demand.
 """
 
-from e2e_solve.solver.kernels.solution.solution import Penalties
+from e2e_solve.solver.kernels.solution.penalties import Penalties
 from e2e_solve.solver.methods.parameters import RaceParameters
 
 START, TRIAL_START = 3.0, 6.0
@@ -37,6 +37,8 @@ class PenaltyManager:
         regions = self._regions
         floor = min(HIGHEST_FLOOR, LOWEST * max(1.0, regions) ** 2)
         self._penalties.lowest = self.unit * LOWEST * (floor / LOWEST) ** (0.6 + 0.4 * coolness)
+        # Weights lead away from the cheapest partial plan, so a cooling ends without them.
+        self._penalties.absence_step = self._parameters.absence_step * (coolness <= SETTLING)
         hurried = self._in_trial or coolness > SETTLING
         pace = (min(1.0, regions) if hurried else regions) ** -1.5
         pace *= TRIAL_HASTE if self._in_trial else 1

@@ -6,21 +6,25 @@ small for that goes mostly into one long cooling.
 
 from abc import abstractmethod
 from collections.abc import Generator, Iterator
-from math import inf
+from math import ceil, inf
 from random import Random
 from typing import Any
 
 from e2e_solve.solver.kernels.handle import CompactSolution
+from e2e_solve.solver.kernels.operators.fleet_moves import FleetSettings
 from e2e_solve.solver.kernels.operators.route_pool import new_route_pool
+from e2e_solve.solver.kernels.solution.solution import cost_of
 from e2e_solve.solver.kernels.trucks.skeleton_search import propose, wander
 from e2e_solve.solver.methods.base import RoutingSearch
 from e2e_solve.solver.methods.parameters import RaceParameters
 from e2e_solve.solver.methods.proposer import REGION
 from e2e_solve.solver.methods.race.contenders import Contenders
+from e2e_solve.solver.methods.race.fleet import fewest_vehicles_possible, without_a_route
 from e2e_solve.solver.methods.race.penalty_manager import PenaltyManager
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
 
 WIDE_SCANS = 10
+FULL_SIZE = 50  # customers, below which trials get fewer steps
 WARM, COOL = (
     0.3,
     0.85,
@@ -32,6 +36,8 @@ LEAN_PHASES = 0.25, 0.58, 0.75  # where trials, a long cooling and more trials e
 PROPOSING_WALKS = 10
 PROPOSING_TEMPERATURES = 10.0, 0.1  # in mean arc costs
 PROPOSING_SHARE = 0.1  # of the budget, at most
+MOST_VARIATIONS = 100  # from which one proposal is chosen
+FEWER_VEHICLES_RATE = 0.2  # of the trials, where vehicles come first
 MEAN_PARENT_RANK = 5
 JUMP_RATE = 0.15  # of the trials, that first walk to a far skeleton which looks good
 JUMP_TEMPERATURES = 0.03, 0.01, 0.003  # of the cost at stake
@@ -50,11 +56,13 @@ class SkeletonRace(RoutingSearch):
         super().__init__(*arguments)
         self.route_pool = new_route_pool()
         self.edge_cost = 1.0
+        self.fleet_settings = FleetSettings(**self.settings_for(FleetSettings))
         self.handle.solution.near_customers = self.parameters.near_customers
         self.handle.solution.wide_scans = WIDE_SCANS
         self._contenders = Contenders(self.handle, self.identity)
         self._random = Random(self.identity.seed)
         self._customers = len(self.handle.instance.customers)
+        self._size = min(1.0, self._customers / FULL_SIZE)
         self._region_share = min(1.0, REGION / self._customers)
         self._penalty_manager = PenaltyManager(
             self.handle.penalties, self.parameters, self._customers / REGION
@@ -71,6 +79,8 @@ class SkeletonRace(RoutingSearch):
         yield from self._start()
         began, steps_before = self.progress, self.steps
         yield from self._first_descent()
+        if self.handle.penalties.vehicle:
+            yield from self._minimise_fleet(self.parameters.fleet_share)
         while True:
             now = self.progress
             steps_left = (self.steps - steps_before) * (1 - now) / max(now - began, 1e-9)
@@ -103,6 +113,24 @@ class SkeletonRace(RoutingSearch):
         yield from self._cool_for(self.chunk * self._customers // 20, WARM)
         self._contenders.enter(self.handle.best())
         self._take_measures()
+
+    def _minimise_fleet(self, end: float) -> Iterator[None]:
+        """Dissolve a route, and search until its customers have other places; and so on."""
+        handle, fewest = self.handle, fewest_vehicles_possible(self.handle.data)
+        while self.progress < end:
+            leader = self._ranked()[0]
+            if leader.feasible and leader.vehicles <= fewest:
+                return
+            self._resume(leader)
+            if leader.feasible:
+                handle.solution.most_vehicles = leader.vehicles - 1
+                handle.load(leader.tours, without_a_route(handle.data, leader.routes))
+            best = handle.solution.best
+            while self.progress < end and (best.missing or best.excess):
+                yield from self._steps(self.chunk, WARM)
+                if self._ranked()[0].vehicles < leader.vehicles:
+                    break
+            self._contenders.enter(handle.best())
 
     def _round(self, start: float, length: float) -> Iterator[None]:
         if not self.two_echelon:
@@ -143,14 +171,26 @@ class SkeletonRace(RoutingSearch):
         if self._random.random() < JUMP_RATE * self._region_share**2:
             for temperature in JUMP_TEMPERATURES:
                 tours = self.proposer.improved(tours, temperature * at_stake)
-        tours = self.proposer.variation(tours, at_stake)
+        tours = self.proposer.variation(tours, at_stake, ceil(MOST_VARIATIONS * self._size))
         self._penalty_manager.begin(trial=True)
+        self._limit_fleet(parent)
+        if (
+            handle.penalties.vehicle
+            and parent.vehicles
+            and self._random.random() < FEWER_VEHICLES_RATE
+        ):
+            handle.solution.most_vehicles = parent.vehicles - 1
         handle.load(tours, parent.routes, rehome=True)
         if self._region_share < 1:
             handle.focus_on_change(parent.tours, tours)
-        glance, look, study = self.parameters.trial_steps
+        to_beat = (
+            leader.score
+            if leader.excess
+            else leader.cost + handle.penalties.absence * leader.missing
+        )
+        glance, look, study = (ceil(steps * self._size) for steps in self.parameters.trial_steps)
         patience = at_stake * (0.5 + self._random.expovariate(2))  # some good skeletons start badly
-        wide, narrow = (leader.score + patience * each for each in self.parameters.trial_margins)
+        wide, narrow = (to_beat + patience * each for each in self.parameters.trial_margins)
         value = yield from self._steps(glance, COOL)
         if min(value, self._prospect()) < wide:
             value = yield from self._steps(look, COOL)
@@ -163,9 +203,7 @@ class SkeletonRace(RoutingSearch):
         solution, unit = self.handle.solution, self._penalty_manager.unit
         excess = solution.overload + solution.skeleton.shortfall
         absences = self.handle.penalties.absence * max(0, solution.absent_count - 1)
-        return (
-            solution.skeleton.cost + solution.delivery_cost + SHIFT_COST * unit * excess + absences
-        )
+        return cost_of(solution) + SHIFT_COST * unit * excess + absences
 
     def _cool_until(
         self, end: float, compact: CompactSolution, first: float = 0.0, *, follow: bool = False
@@ -179,13 +217,16 @@ class SkeletonRace(RoutingSearch):
             if follow and self.arrivals:
                 leader = self._ranked()[0]
                 if leader.score < self.handle.solution.best.score:
+                    self._limit_fleet(leader)
                     self.handle.load(leader.tours, leader.routes)
         self._contenders.enter(self.handle.best())
         self._penalty_manager.learn()
 
     def _cool_for(self, steps: int, first: float) -> Iterator[None]:
         for done in range(0, steps, self.chunk):
-            yield from self._steps(self.chunk, first + (1 - first) * done / steps)
+            yield from self._steps(
+                min(self.chunk, steps - done), first + (1 - first) * done / steps
+            )
 
     def _steps(self, steps: int, coolness: float) -> Work:
         hot, cold = self.parameters.start_temperature, self.parameters.end_temperature
@@ -203,12 +244,23 @@ class SkeletonRace(RoutingSearch):
 
     def _resume(self, compact: CompactSolution) -> None:
         self._penalty_manager.begin(trial=False)
+        self._limit_fleet(compact)
         self.handle.load(compact.tours, compact.routes)
+
+    def _limit_fleet(self, compact: CompactSolution) -> None:
+        """Where vehicles come first, no saving is worth one more than a complete plan has."""
+        solution = self.handle.solution
+        is_bound = self.handle.penalties.vehicle and compact.feasible
+        solution.most_vehicles = compact.vehicles if is_bound else len(solution.routes)
 
     def _take_measures(self) -> None:
         self.edge_cost = self.handle.edge_cost()
         self._penalty_manager.unit = self.edge_cost / self.handle.mean_demand
-        self.proposer.vehicles = self.handle.solution.vehicles
+        routes = self.handle.solution.routes[self.handle.solution.routes["in_use"]]
+        self.proposer.trips = int(routes["trips"].sum())
+        if self.handle.data.variant and routes["length"].any():
+            arcs = (routes["size"] + 1).sum()
+            self.proposer.cost_per_distance = self.edge_cost * arcs / routes["length"].sum()
 
     def _take_arrivals(self) -> None:
         while self.arrivals:

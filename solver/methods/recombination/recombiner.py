@@ -10,6 +10,7 @@ from e2e_solve.solver.kernels.handle import NOTHING, SolutionHandle
 from e2e_solve.solver.kernels.operators.route_pool import PooledRoute, cost_routes, site_key
 from e2e_solve.solver.kernels.problem.arrays import ProblemArrays
 from e2e_solve.solver.kernels.problem.data import SLACK
+from e2e_solve.solver.methods.final_cost import with_final_cost
 from e2e_solve.solver.methods.recombination.partition import Partition
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, joined
 from e2e_solve.solver.model import Instance
@@ -29,7 +30,6 @@ class RouteRecombiner:
         self._handle = SolutionHandle(instance, tables)
         self._batches = [RouteBatch(PooledRoute.zeros(0), NOTHING)]
         self._count = 0
-        self._site_keys = np.array([site_key(site) for site in range(len(instance.sites))])
 
     def add(self, parts: RouteBatch) -> None:
         self._batches.append(parts)
@@ -39,11 +39,13 @@ class RouteRecombiner:
 
     def combine(self, elites: Sequence[Elite], seconds: float | None) -> Elite | None:
         deadline = inf if seconds is None else time.monotonic() + seconds
-        if not elites or elites[0].missing:
+        if not elites or elites[0].missing or not elites[0].plan.delivery_routes:
             return None
         plans = joined([self._as_batch(self._handle.lists_of(elite.plan)[1]) for elite in elites])
         stored, best = self._store(), elites[0]
-        leaders = {elite.family: elite for elite in reversed(elites) if not elite.missing}
+        leaders = {
+            elite.family: elite for elite in reversed(elites) if elite.rank[:2] == best.rank[:2]
+        }
         for elite in sorted(leaders.values(), key=lambda elite: elite.cost)[:SKELETONS]:
             if elite.cost <= best.cost * (1 + SKELETON_WITHIN) and time.monotonic() < deadline:
                 best = self._improve(elite, plans, stored, best.cost, deadline) or best
@@ -71,19 +73,21 @@ class RouteRecombiner:
         tours, routes = handle.lists_of(elite.plan)
         if not handle.load(tours, routes):
             return None
+        to_beat += handle.solution.best.cost - elite.cost  # as the kernels count
         own = self._costed(plans)
         columns = _distinct(joined([own, self._costed(stored)]))
         own_count = len(_distinct(own).records)
-        partition = Partition(handle.data, handle.solution.skeleton)
+        partition = Partition(
+            handle.data, handle.solution.skeleton, elite.tier or len(handle.solution.routes)
+        )
+        constant = handle.solution.skeleton.cost + handle.data.total_prizes
         for offer in OFFERS[: 2 if deadline == inf else None]:
             began = time.monotonic()
             count = own_count + round(offer * max(100, len(handle.instance.customers)))
             offered = columns.select(np.arange(min(count, len(columns.records))))
             if not len(offered.records):
                 break
-            chosen = partition.solve(
-                offered, to_beat - handle.solution.skeleton.cost, deadline - began
-            )
+            chosen = partition.solve(offered, to_beat - constant, deadline - began)
             compact = (
                 None if chosen is None else handle.appraise(tours, offered.select(chosen).sites)
             )
@@ -92,13 +96,15 @@ class RouteRecombiner:
             now = time.monotonic()
             if count >= len(columns.records) or now + GROWTH * (now - began) > deadline:
                 break
-        return None if best is None else handle.elite(best)
+        return None if best is None else with_final_cost(handle.instance, handle.elite(best))
 
     def _as_batch(self, routes: np.ndarray) -> RouteBatch:
         starts = np.flatnonzero(routes < self._handle.data.first_customer)
         records = PooledRoute.zeros(len(starts))
         records["size"] = np.diff(starts, append=len(routes))
-        records["key"] = np.bitwise_xor.reduceat(self._site_keys[routes], starts)
+        records["key"] = np.bitwise_xor.reduceat(
+            np.array([*map(site_key, routes.tolist())], int), starts
+        )
         return RouteBatch(records, routes)
 
     def _costed(self, batch: RouteBatch) -> RouteBatch:

@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from e2e_solve import Customer, Depot, Fleet, Instance, Satellite, check, generate
-from e2e_solve.solver.kernels.handle import SolutionHandle, split
+from e2e_solve.solver.kernels.handle import SolutionHandle
 from e2e_solve.solver.kernels.problem.arrays import build_arrays
+from e2e_solve.solver.kernels.translation import split
 from e2e_solve.solver.methods.proposer import SkeletonProposer
 
 TRUCKLOAD, SATELLITES = 10, range(1, 6)
@@ -67,7 +68,7 @@ def test_every_proposal_is_a_valid_skeleton_and_most_are_new():
     proposer = SkeletonProposer(handle, seed=0)
     tours, families = proposer.greedy_tours(), set()
     for _ in range(300):
-        tours = proposer.variation(tours, cost_at_stake=1000)
+        tours = proposer.variation(tours, cost_at_stake=1000, most_tries=100)
         families.add(handle.family(tours))
         parts = split(tours, 1)
         assert len(parts) <= instance.trucks.count

@@ -1,0 +1,285 @@
+"""The least that a changed route can cost, from the segments of its unchanged parts."""
+
+from math import inf
+
+from e2e_solve.solver.compiled import kernel
+from e2e_solve.solver.kernels.evaluation.route import (
+    Evaluator,
+    earliest_departure,
+    head_at,
+    least_travel,
+    loads_around,
+    tail_at,
+    timing_at,
+)
+from e2e_solve.solver.kernels.evaluation.segments import (
+    DURATION,
+    EMPTY,
+    END,
+    LATEST,
+    PEAK,
+    Timing,
+    coming_home,
+    join,
+    join_loads,
+    least_time,
+    load_of,
+    reloading,
+    setting_out,
+    setup_time,
+    timing_of,
+)
+from e2e_solve.solver.kernels.problem.data import (
+    NONE,
+    RICH,
+    SLACK,
+    Kind,
+    ProblemData,
+    is_allowed,
+    is_reload,
+    other_dimensions,
+    row_of,
+)
+
+# A route, the position of the stretch's first stop, and how many it has: maybe none.
+Stretch = tuple[int, int, int]
+NO_RELOAD, RELOAD_BEFORE, RELOAD_AFTER = range(3)  # beside a customer that is inserted
+
+
+@kernel
+def can_carry(data: ProblemData, kind: int, customer: int) -> bool:
+    """Whether a vehicle of this kind could serve the customer on a trip of its own."""
+    if not RICH:
+        return data.sites[customer].demand <= data.kinds[kind].capacity + SLACK
+    fits = load_of(data, customer)[PEAK] <= data.kinds[kind].capacity + SLACK
+    for dimension in range(other_dimensions(data)):
+        fits &= data.other_demands[customer, dimension] <= data.other_capacities[kind, dimension]
+    return fits and data.allowed[kind, customer]
+
+
+@kernel
+def least_overload(kind: Kind, load: float, trips: int) -> float:
+    return max(0.0, load - (kind.capacity * trips if RICH else kind.capacity))
+
+
+@kernel
+def added_overload(evaluator: Evaluator, index: int, position: int, customer: int) -> float:
+    data, route = evaluator.data, evaluator.routes[index]
+    capacity = data.kinds[route.kind].capacity
+    if not RICH:
+        return max(0.0, route.load + data.sites[customer].demand - capacity) - route.overload
+    head, tail = loads_around(evaluator, index, position)
+    peak = join_loads(join_loads(head, load_of(data, customer)), tail)[PEAK]
+    added = max(0.0, peak - capacity) - max(0.0, join_loads(head, tail)[PEAK] - capacity)
+    first_column = evaluator.summaries[index, position].trip * other_dimensions(data)
+    for dimension in range(other_dimensions(data)):
+        demand = data.other_demands[customer, dimension]
+        room = data.other_capacities[route.kind, dimension]
+        room -= evaluator.trip_loads[index, first_column + dimension]
+        added += min(demand, max(0.0, demand - room))
+    return added
+
+
+@kernel
+def next_place(
+    evaluator: Evaluator, index: int, customer: int, first: int, limit: float
+) -> tuple[int, float, float]:
+    """The first stop from `first` on after which the route's travel may stay below `limit`.
+
+    Returns it, or NONE, with the length and `least_travel`. Most of a search is spent here.
+    """
+    data, route = evaluator.data, evaluator.routes[index]
+    kind = data.kinds[route.kind]
+    row, visit = row_of(kind, customer), timing_of(data, customer)
+    limit_on_distance = limit - kind.cost_per_time * route.duration if RICH else limit
+    for position in range(first, route.size + 1):
+        before, after = evaluator.stops[index, position], evaluator.stops[index, position + 1]
+        length = route.length - before.leg + data.least_distance_to[row, before.site]
+        length += data.least_distance[row, after.site]
+        travel = kind.cost_per_distance * length
+        promising = travel < limit_on_distance
+        if data.timed and (promising or not RICH):  # a plain test is cheaper than a branch
+            head, earliest = _head_with(evaluator, index, position, customer)
+            inward = kind.pace * data.least_duration_to[row, before.site]
+            head = join(head, inward + setup_time(data, kind, before.site, customer), visit)
+            onward = least_time(data, kind, customer, after.site)
+            whole = join(head, onward, tail_at(evaluator, index, position + 1))
+            travel = least_travel(data, kind, route.base, length, whole, earliest)
+            promising = travel < limit
+        if promising:
+            return position, length, travel
+    return NONE, inf, inf
+
+
+@kernel
+def _head_with(
+    evaluator: Evaluator, index: int, position: int, customer: int
+) -> tuple[Timing, float]:
+    """The head and the earliest departure, once the stop's trip waits for this order too."""
+    head = head_at(evaluator, index, position)
+    if not RICH:
+        return head, 0.0
+    earliest, here = earliest_departure(evaluator, index), evaluator.summaries[index, position]
+    available = evaluator.data.orders[customer].available_from
+    end = max(head[END], available + here.trip_duration) if available <= here.trip_latest else inf
+    return (head[DURATION], end, head[LATEST]), earliest if here.trip else max(earliest, available)
+
+
+@kernel
+def with_new_trip(
+    evaluator: Evaluator, index: int, position: int, customer: int, reload: int, limit: float
+) -> tuple[float, float]:
+    """The least travel, and least change in overload, with a customer and a reload after a stop.
+
+    The travel is infinite if it reaches `limit`, or if the reload would make an empty trip.
+    """
+    data, route = evaluator.data, evaluator.routes[index]
+    kind, base = data.kinds[route.kind], route.base
+    before, after = evaluator.stops[index, position], evaluator.stops[index, position + 1]
+    first, second = (base, customer) if reload == RELOAD_BEFORE else (customer, base)
+    if before.site == first or second == after.site or (position > 0 and before.site == base):
+        return inf, 0.0
+    length = route.length - before.leg + data.least_distance[row_of(kind, before.site), first]
+    length += data.least_distance[row_of(kind, first), second]
+    length += data.least_distance[row_of(kind, second), after.site]
+    travel = kind.cost_per_distance * length
+    if travel + kind.cost_per_time * route.duration >= limit:
+        return inf, 0.0
+    if data.timed:
+        available, visit = data.orders[customer].available_from, timing_of(data, customer)
+        head, earliest = head_at(evaluator, index, position), earliest_departure(evaluator, index)
+        stops = reloading(kind, available), visit
+        if reload == RELOAD_AFTER:
+            stops = visit, reloading(kind, earliest)
+            head, earliest = _head_with(evaluator, index, position, customer)
+        if position == 0:  # a trip of its own, which need not wait for the other orders
+            earliest = max(route.opens, available)
+            head = setting_out(earliest)
+        head = join(head, least_time(data, kind, before.site, first), stops[0])
+        head = join(head, least_time(data, kind, first, second), stops[1])
+        onward = least_time(data, kind, second, after.site)
+        whole = join(head, onward, tail_at(evaluator, index, position + 1))
+        travel = least_travel(data, kind, base, length, whole, earliest)
+    return travel, _overload_of_split(evaluator, index, position, customer, reload)
+
+
+@kernel
+def _overload_of_split(
+    evaluator: Evaluator, index: int, position: int, customer: int, reload: int
+) -> float:
+    data, route = evaluator.data, evaluator.routes[index]
+    capacity, order = data.kinds[route.kind].capacity, load_of(data, customer)
+    head, tail = loads_around(evaluator, index, position)
+    relief = max(0.0, join_loads(head, tail)[PEAK] - capacity)
+    head = join_loads(head, order if reload == RELOAD_AFTER else EMPTY)
+    tail = join_loads(order if reload == RELOAD_BEFORE else EMPTY, tail)
+    overload = max(0.0, head[PEAK] - capacity) + max(0.0, tail[PEAK] - capacity)
+    return overload - (route.overload if other_dimensions(data) else relief)
+
+
+@kernel
+def alone(
+    data: ProblemData, kind: Kind, base: int, customer: int, release: float
+) -> tuple[float, float]:
+    """The length and `least_travel` of a route with one customer."""
+    length = data.least_distance_to[row_of(kind, customer), base]
+    length += data.least_distance[row_of(kind, customer), base]
+    earliest = release
+    if RICH:
+        earliest = max(release, kind.shift_from, data.orders[customer].available_from)
+    out, back = least_time(data, kind, base, customer), least_time(data, kind, customer, base)
+    head = join(setting_out(earliest), out, timing_of(data, customer))
+    whole = join(head, back, coming_home(data, kind, base))
+    return length, least_travel(data, kind, base, length, whole, earliest)
+
+
+@kernel
+def relinked(evaluator: Evaluator, old: Stretch, new: Stretch) -> float:
+    """How the arcs at both ends of `old` change in length when `new` takes its place."""
+    index, start, count = old
+    distance, route = evaluator.data.least_distance, evaluator.routes[index]
+    kind = evaluator.data.kinds[route.kind]
+    before, after = evaluator.stops[index, start - 1], evaluator.stops[index, start + count]
+    cut = before.leg + (evaluator.stops[index, start + count - 1].leg if count else 0.0)
+    row = row_of(kind, before.site)
+    if new[2] == 0:
+        return (0.0 if count == route.size else distance[row, after.site]) - cut
+    first, last = evaluator.stops[new[0], new[1]], evaluator.stops[new[0], new[1] + new[2] - 1]
+    return distance[row, first.site] + distance[row_of(kind, last.site), after.site] - cut
+
+
+@kernel
+def reversal(evaluator: Evaluator, stretch: Stretch) -> float:
+    """How a route's length changes when a stretch is driven backwards."""
+    index, start, count = stretch
+    end, distance = start + count - 1, evaluator.data.least_distance
+    kind = evaluator.data.kinds[evaluator.routes[index].kind]
+    before, last = evaluator.stops[index, start - 1], evaluator.stops[index, end]
+    first, after = evaluator.stops[index, start], evaluator.stops[index, end + 1]
+    change = distance[row_of(kind, before.site), last.site] - before.leg - last.leg
+    change += distance[row_of(kind, first.site), after.site]
+    if not evaluator.data.symmetric:
+        for position in range(start, end):
+            stop, following = evaluator.stops[index, position], evaluator.stops[index, position + 1]
+            change += distance[row_of(kind, following.site), stop.site] - stop.leg
+    return change
+
+
+@kernel
+def likely_change(evaluator: Evaluator, index: int, added_length: float) -> float:
+    """The least that a route's travel changes by, if its stations and waiting all fall away.
+
+    Hours are taken to follow the distance, so where they are paid this is no strict bound.
+    """
+    route = evaluator.routes[index]
+    kind = evaluator.data.kinds[route.kind]
+    travel = kind.cost_per_distance * (route.length + added_length)
+    if RICH and kind.cost_per_time:
+        saved = min(0.0, added_length) / max(route.length, SLACK)
+        travel += kind.cost_per_time * route.duration * (1 + saved)
+    return travel - route.travel
+
+
+@kernel
+def are_priced_alike(evaluator: Evaluator, index: int, other_index: int) -> bool:
+    """Whether a stretch costs the same in both routes, so that only its end arcs matter."""
+    if not RICH:
+        return True
+    kind = evaluator.data.kinds[evaluator.routes[index].kind]
+    other = evaluator.data.kinds[evaluator.routes[other_index].kind]
+    same_hours = kind.cost_per_time * kind.pace == other.cost_per_time * other.pace
+    same_roads = kind.first_row == other.first_row
+    return same_hours and same_roads and kind.cost_per_distance == other.cost_per_distance
+
+
+@kernel
+def spliced(evaluator: Evaluator, old: Stretch, new: Stretch) -> tuple[float, float]:
+    """The least travel of a route with `new` in the place of `old`, and the load of `new`."""
+    index, start, count = old
+    data, route = evaluator.data, evaluator.routes[index]
+    kind = data.kinds[route.kind]
+    if count == route.size and new[2] == 0:
+        return 0.0, 0.0
+    head, previous = head_at(evaluator, index, start - 1), evaluator.stops[index, start - 1].site
+    length, load = route.length, 0.0
+    for position in range(new[1], new[1] + new[2]):
+        site = evaluator.stops[new[0], position].site
+        site = route.base if is_reload(data, site) else site
+        if data.timed:
+            visit = timing_at(evaluator, new[0], position)
+            head = join(head, least_time(data, kind, previous, site), visit)
+        if head[END] == inf or not is_allowed(data, route.kind, site):
+            return inf, 0.0
+        length += data.least_distance[row_of(kind, previous), site]
+        load += data.sites[site].demand
+        previous = site
+    for position in range(start - 1, start + count):
+        length -= evaluator.stops[index, position].leg
+    after = evaluator.stops[index, start + count].site
+    length += data.least_distance[row_of(kind, previous), after]
+    if not data.timed:
+        return kind.cost_per_distance * length, load
+    tail = tail_at(evaluator, index, start + count)
+    whole = join(head, least_time(data, kind, previous, after), tail)
+    earliest = earliest_departure(evaluator, index)
+    return least_travel(data, kind, route.base, length, whole, earliest), load

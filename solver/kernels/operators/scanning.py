@@ -1,0 +1,251 @@
+"""Looking for a customer's cheapest place. Places get a bound in constant time, and are driven in
+full only while that bound can still win."""
+
+from math import inf
+
+from e2e_solve.solver.compiled import kernel
+from e2e_solve.solver.compiled.rng import uniform
+from e2e_solve.solver.kernels.evaluation.bounds import (
+    NO_RELOAD,
+    RELOAD_AFTER,
+    RELOAD_BEFORE,
+    added_overload,
+    alone,
+    can_carry,
+    least_overload,
+    next_place,
+    with_new_trip,
+)
+from e2e_solve.solver.kernels.evaluation.path import drive_path, lay, weigh_path
+from e2e_solve.solver.kernels.evaluation.route import needs_no_station
+from e2e_solve.solver.kernels.problem.data import NONE, RICH
+from e2e_solve.solver.kernels.solution.goods import added_shortfall
+from e2e_solve.solver.kernels.solution.routes import (
+    can_hold,
+    can_host,
+    has_spare_vehicle,
+    is_spare,
+    opening_cost,
+    release_at,
+)
+from e2e_solve.solver.kernels.solution.solution import Insertion, Solution, longest_route
+
+Place = tuple[int, int, int, int, int]  # an insertion's route, position, base, kind and reload
+
+
+@kernel
+def begin_scan(solution: Solution, customer: int, limit: float) -> None:
+    if not RICH and not can_carry(solution.data, 0, customer):
+        limit = -inf  # no penalty could make this overload go away
+    solution.clock += 1
+    solution.insertions[0].cost, solution.insertions[0].base = limit, NONE
+    solution.insertion_count = 1
+
+
+@kernel
+def scan_route(solution: Solution, customer: int, index: int, blink: float) -> None:
+    """Look at every place in a route, but for a share `blink` of them."""
+    data, route = solution.data, solution.routes[index]
+    if route.size >= longest_route(solution):
+        return
+    if not RICH:
+        _scan_places(solution, customer, index, blink)
+        return
+    fits = can_carry(data, route.kind, customer)
+    if fits:
+        _scan_places(solution, customer, index, blink)
+        if route.trips < data.kinds[route.kind].max_trips:
+            _scan_new_trips(solution, customer, index, blink)
+    if len(data.kinds) > 1 and (not fits or added_overload(solution.evaluator, index, 0, customer)):
+        _scan_other_kind(solution, customer, index)
+
+
+@kernel
+def _scan_places(solution: Solution, customer: int, index: int, blink: float) -> None:
+    data, route, penalty = solution.data, solution.routes[index], solution.penalties.overload
+    kind, best = data.kinds[route.kind], solution.insertions[0]
+    overload = least_overload(kind, route.load + data.sites[customer].demand, route.trips)
+    least = penalty * max(0.0, overload - route.overload)
+    position = NONE
+    while least < best.cost:
+        limit = best.cost - least + route.travel  # its stations may fall away
+        position, length, travel = next_place(
+            solution.evaluator, index, customer, position + 1, limit
+        )
+        if position == NONE:
+            return
+        if uniform(solution.rng) >= blink:
+            overload = added_overload(solution.evaluator, index, position, customer)
+            place = index, position, route.base, route.kind, NO_RELOAD
+            is_exact = needs_no_station(data, kind, length)
+            _note(solution, customer, place, 0.0, overload, travel, is_exact)
+
+
+@kernel
+def _scan_new_trips(solution: Solution, customer: int, index: int, blink: float) -> None:
+    route = solution.routes[index]
+    relief = solution.penalties.overload * route.overload
+    for position in range(route.size + 1 if route.size + 2 <= longest_route(solution) else 0):
+        for reload in (RELOAD_BEFORE, RELOAD_AFTER):
+            limit = solution.insertions[0].cost + route.travel + relief
+            travel, overload = with_new_trip(
+                solution.evaluator, index, position, customer, reload, limit
+            )
+            if travel < limit and uniform(solution.rng) >= blink:
+                place = index, position, route.base, route.kind, reload
+                _note(solution, customer, place, 0.0, overload, travel, False)
+
+
+@kernel
+def _scan_other_kind(solution: Solution, customer: int, index: int) -> None:
+    """Offer the route's best place under the cheapest kind that has room for the customer."""
+    data, route = solution.data, solution.routes[index]
+    load, current = route.load + data.sites[customer].demand, data.kinds[route.kind]
+    relief = solution.penalties.overload * route.overload
+    chosen, cheapest = (
+        NONE,
+        solution.insertions[0].cost + relief + route.travel + current.fixed_cost,
+    )
+    for other in range(len(data.kinds)):
+        kind = data.kinds[other]
+        cost = kind.fixed_cost + kind.cost_per_distance * route.length
+        cost += (
+            kind.cost_per_time
+            * route.duration
+            * min(1.0, kind.pace / current.pace if current.pace else 1.0)
+        )
+        has_room = route.trips <= kind.max_trips and not least_overload(kind, load, route.trips)
+        is_candidate = cost < cheapest and has_room and other != route.kind
+        if (
+            is_candidate
+            and is_spare(solution, other, route.base)
+            and can_carry(data, other, customer)
+        ):
+            chosen, cheapest = other, cost
+    if chosen == NONE:
+        return
+    best, best_length, position, limit = NONE, inf, NONE, inf
+    while True:
+        position, length, limit = next_place(
+            solution.evaluator, index, customer, position + 1, limit
+        )
+        if position == NONE:
+            break
+        best, best_length = position, length
+    if best != NONE:
+        kind = data.kinds[chosen]
+        travel = cheapest - kind.fixed_cost + kind.cost_per_distance * (best_length - route.length)
+        place = index, best, route.base, chosen, NO_RELOAD
+        _note(
+            solution,
+            customer,
+            place,
+            kind.fixed_cost - current.fixed_cost,
+            -route.overload,
+            travel,
+            False,
+        )
+
+
+@kernel
+def scan_new_routes(solution: Solution, customer: int) -> None:
+    data = solution.data
+    for rank in range(data.access.shape[1] if has_spare_vehicle(solution) else 0):
+        access = data.access[customer, rank]
+        least = data.least_fixed_cost + data.least_cost_per_distance * access.round_trip
+        if least >= solution.insertions[0].cost:
+            return
+        in_time = release_at(solution, access.base) <= access.last_departure
+        if in_time and can_host(solution, access.base, data.sites[customer].demand):
+            for kind in range(len(data.kinds) if RICH else 1):
+                scan_new_route(solution, customer, access.base, kind)
+
+
+@kernel
+def scan_new_route(solution: Solution, customer: int, base: int, kind_index: int) -> None:
+    data, kind = solution.data, solution.data.kinds[kind_index]
+    if is_spare(solution, kind_index, base) and can_carry(data, kind_index, customer):
+        length, travel = alone(data, kind, base, customer, release_at(solution, base))
+        place, fixed = (
+            (NONE, 0, base, kind_index, NO_RELOAD),
+            kind.fixed_cost + opening_cost(solution, base),
+        )
+        _note(solution, customer, place, fixed, 0.0, travel, needs_no_station(data, kind, length))
+
+
+@kernel
+def finish_scan(solution: Solution, customer: int) -> bool:
+    """Drive the waiting insertions, lowest bound first. True if a place was found."""
+    insertions = solution.insertions
+    while solution.insertion_count > 1:
+        lowest = 1
+        for slot in range(2, solution.insertion_count):
+            if insertions[slot].cost < insertions[lowest].cost:
+                lowest = slot
+        if insertions[lowest].cost >= insertions[0].cost:
+            break
+        if _make_exact(solution, customer, insertions[lowest]):
+            insertions[0] = insertions[lowest]
+        solution.insertion_count -= 1
+        insertions[lowest] = insertions[solution.insertion_count]
+    solution.insertion_count = 1
+    return insertions[0].base != NONE
+
+
+@kernel
+def _base_surcharge(solution: Solution, base: int, customer: int) -> float:
+    """What the goods add at a base, worked out once in a scan."""
+    data, state = solution.data, solution.skeleton.bases[base]
+    if state.scanned_at != solution.clock:
+        state.scanned_at, state.surcharge = solution.clock, inf
+        if can_hold(solution, base, data.sites[customer].demand):
+            shortfall = added_shortfall(data, solution.skeleton, base, customer)
+            handling = data.sites[base].handling_cost * data.sites[customer].demand
+            state.surcharge = handling + solution.penalties.shortfall * shortfall
+    return state.surcharge
+
+
+@kernel
+def _note(
+    solution: Solution,
+    customer: int,
+    place: Place,
+    fixed_cost: float,
+    overload: float,
+    travel: float,
+    is_exact: bool,
+) -> None:
+    """An exact insertion that is cheap enough is the new best. A bound waits for `finish_scan`."""
+    index, _, base, _, _ = place
+    surcharge = fixed_cost + _base_surcharge(solution, base, customer)
+    cost = surcharge + solution.penalties.overload * overload + travel
+    cost -= solution.routes[index].travel if index != NONE else 0.0
+    if cost < solution.insertions[0].cost:
+        new = solution.insertions[0 if is_exact else solution.insertion_count]
+        solution.insertion_count += int(not is_exact)
+        new.cost, new.surcharge, new.overload, new.travel = cost, surcharge, overload, travel
+        new.route, new.position, new.base, new.kind, new.reload = place
+
+
+@kernel
+def _make_exact(solution: Solution, customer: int, new: Insertion) -> bool:
+    """Replace an insertion's bound by its true cost. True if that beats the best."""
+    evaluator, added = solution.evaluator, 1 + int(new.reload != NO_RELOAD)
+    size, travel, overload = 0, 0.0, 0.0
+    if new.route != NONE:
+        route = solution.routes[new.route]
+        size, travel, overload = route.size, route.travel, route.overload
+        for position in range(1, size + 1):
+            slot = position + added * int(position > new.position)
+            lay(evaluator, slot, solution.stops[new.route, position].site)
+    arcs = size + added + 1
+    for position in (0, new.position + 1, new.position + added, arcs):
+        lay(evaluator, position, new.base)
+    lay(evaluator, new.position + 1 + int(new.reload == RELOAD_BEFORE), customer)
+    if RICH:
+        new.overload = weigh_path(evaluator, arcs, new.kind)[1] - overload
+    others = new.surcharge + solution.penalties.overload * new.overload - travel
+    cutoff = solution.insertions[0].cost - others
+    new.travel = drive_path(evaluator, arcs, new.kind, release_at(solution, new.base), cutoff)
+    new.cost = others + new.travel
+    return new.travel < inf

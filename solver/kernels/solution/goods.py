@@ -1,0 +1,194 @@
+"""Quantities as a flow from trucks to satellites. What that cannot bring is the shortfall.
+
+A truck brings the same share of a satellite's goods in every dimension.
+"""
+
+from e2e_solve.solver.compiled import Floats, kernel
+from e2e_solve.solver.kernels.problem.data import NONE, ProblemData, kind_of, other_dimensions
+from e2e_solve.solver.kernels.solution.skeleton import Base, Skeleton, is_depot
+
+ROUNDING = 1e-9  # of a sum of loads
+
+
+@kernel
+def weigh_loads(data: ProblemData, skeleton: Skeleton) -> None:
+    """Work out every group's load and shortfall from the loads of the bases."""
+    bases = skeleton.bases
+    for site in range(data.first_base, data.first_station):
+        bases[site].group_load = 0.0
+    for site in range(data.first_base, data.first_station):
+        bases[bases[site].group].group_load += bases[site].load
+    skeleton.shortfall = 0.0
+    for site in range(data.first_base, data.first_station):
+        if bases[site].group == site:
+            bases[site].group_shortfall = _shortfall(data, skeleton, bases[site])
+            skeleton.shortfall += bases[site].group_shortfall
+
+
+@kernel
+def shift_load(data: ProblemData, skeleton: Skeleton, site: int, change: float) -> None:
+    """Change a base's load, once its `other_loads` are as they will be."""
+    base = skeleton.bases[site]
+    group = skeleton.bases[base.group]
+    base.load += change
+    group.group_load += change
+    stays_supplied = change <= 0 == group.group_shortfall and not skeleton.has_ring
+    if stays_supplied and not group.group_is_star and not other_dimensions(data):
+        return
+    shortfall = _shortfall(data, skeleton, group)
+    skeleton.shortfall += shortfall - group.group_shortfall
+    group.group_shortfall = shortfall
+
+
+@kernel
+def shift_other_loads(
+    data: ProblemData, skeleton: Skeleton, site: int, loads: Floats, sign: float
+) -> None:
+    for dimension in range(other_dimensions(data)):
+        skeleton.other_loads[site, dimension] += sign * loads[dimension]
+
+
+@kernel
+def added_shortfall(data: ProblemData, skeleton: Skeleton, site: int, customer: int) -> float:
+    base, demand = skeleton.bases[site], data.sites[customer].demand
+    group = skeleton.bases[base.group]
+    if group.group_is_star:
+        return max(0.0, group.group_load + demand - group.group_capacity) - group.group_shortfall
+    before = base.load
+    base.load += demand
+    shift_other_loads(data, skeleton, site, data.other_demands[customer], 1.0)
+    shortfall = send_goods(data, skeleton, group)
+    shift_other_loads(data, skeleton, site, data.other_demands[customer], -1.0)
+    base.load = before
+    return shortfall - group.group_shortfall
+
+
+@kernel
+def bulk_of(data: ProblemData, skeleton: Skeleton, site: int) -> float:
+    """A base's goods in their largest dimension."""
+    bulk = skeleton.bases[site].load
+    for dimension in range(other_dimensions(data)):
+        bulk = max(bulk, skeleton.other_loads[site, dimension])
+    return bulk
+
+
+@kernel
+def send_goods(data: ProblemData, skeleton: Skeleton, group: Base) -> float:
+    """Give each visit of a group its quantity, leaves first. Returns what cannot be brought.
+
+    That is a maximum flow on any forest. Tours that share satellites in a ring may get less than
+    they could, but never too much.
+    """
+    visits = skeleton.visits
+    position = group.first_in_flow
+    if position == NONE:
+        return 0.0 if group.open else bulk_of(data, skeleton, group.group)
+    while position != NONE:
+        visit = visits[position]
+        kind = kind_of(visits[visit.tour].site)
+        visits[visit.tour].quantity = data.truck_kinds[kind].capacity
+        for dimension in range(other_dimensions(data)):
+            skeleton.other_room[visit.tour, dimension] = data.other_truck_capacities[
+                kind, dimension
+            ]
+        skeleton.bases[visit.site].wanted = bulk_of(data, skeleton, visit.site)
+        position = visit.next_in_flow
+    unsent, position = 0.0, group.first_in_flow
+    while position != NONE:
+        visit = visits[position]
+        truck, base = visits[visit.tour], skeleton.bases[visit.site]
+        sent = visit.quantity = min(truck.quantity, base.wanted)
+        if other_dimensions(data):
+            sent = _send_share(data, skeleton, position)
+        truck.quantity -= visit.quantity
+        base.wanted -= sent
+        position = visit.next_in_flow
+    position = group.first_in_flow
+    while position != NONE:
+        base = skeleton.bases[visits[position].site]
+        unsent += base.wanted / base.visits
+        position = visits[position].next_in_flow
+    return unsent
+
+
+@kernel
+def _send_share(data: ProblemData, skeleton: Skeleton, position: int) -> float:
+    """Give a visit the largest share that fits in every dimension. Returns its bulk."""
+    visit = skeleton.visits[position]
+    base, bulk = skeleton.bases[visit.site], bulk_of(data, skeleton, visit.site)
+    visit.quantity = 0.0
+    if bulk <= ROUNDING:
+        return base.wanted
+    has_quantity = base.load > ROUNDING  # without one, a plan can only state equal shares
+    share = skeleton.visits[visit.tour].quantity / base.load if has_quantity else 1 / base.visits
+    share = min(share, base.wanted / bulk)
+    for dimension in range(other_dimensions(data)):
+        load = skeleton.other_loads[visit.site, dimension]
+        if load > ROUNDING:
+            share = min(share, max(0.0, skeleton.other_room[visit.tour, dimension]) / load)
+    for dimension in range(other_dimensions(data)):
+        skeleton.other_room[visit.tour, dimension] -= (
+            share * skeleton.other_loads[visit.site, dimension]
+        )
+    visit.quantity = max(0.0, share * base.load) if has_quantity else 0.0
+    return share * bulk
+
+
+@kernel
+def _shortfall(data: ProblemData, skeleton: Skeleton, group: Base) -> float:
+    if group.group_is_star:
+        shortfall = group.group_load - group.group_capacity
+    else:
+        shortfall = send_goods(data, skeleton, group)
+    return shortfall if shortfall > ROUNDING else 0.0
+
+
+@kernel
+def group_of(skeleton: Skeleton, site: int) -> int:
+    while skeleton.bases[site].group != site:
+        site = skeleton.bases[site].group
+    return site
+
+
+@kernel
+def form_groups(data: ProblemData, skeleton: Skeleton) -> None:
+    bases, visits = skeleton.bases, skeleton.visits
+    for site in range(data.first_base, data.first_station):
+        bases[site].group, bases[site].unordered = group_of(skeleton, site), bases[site].visits
+    for position in range(skeleton.size):
+        if is_depot(data, visits[position].site):
+            group = bases[bases[visits[position + 1].site].group]
+            group.group_capacity += data.truck_kinds[kind_of(visits[position].site)].capacity
+            group.group_trucks += 1
+    for site in range(data.first_base, data.first_station):
+        group = bases[bases[site].group]
+        if (bases[site].group != site and group.group_trucks > 1) or other_dimensions(data):
+            group.group_is_star = False
+    _order_flow(data, skeleton)
+
+
+@kernel
+def _order_flow(data: ProblemData, skeleton: Skeleton) -> None:
+    """Link each group's visits so that every one is the last left of its truck or satellite."""
+    bases, visits = skeleton.bases, skeleton.visits
+    left, last, stuck = skeleton.size - skeleton.trucks, NONE, False
+    while left:
+        left_before = left
+        for position in range(skeleton.size):
+            visit = visits[position]
+            if is_depot(data, visit.site) or not visit.unordered:
+                continue
+            truck, base = visits[visit.tour], bases[visit.site]
+            if stuck or truck.unordered == 1 or base.unordered == 1:
+                visit.unordered, visit.next_in_flow = 0, last
+                truck.unordered -= 1
+                base.unordered -= 1
+                left, last, stuck = left - 1, position, False
+        stuck = left == left_before
+        skeleton.has_ring |= stuck
+    while last != NONE:  # that list runs backwards through all groups: deal it out
+        visit = visits[last]
+        group = bases[bases[visit.site].group]
+        earlier = visit.next_in_flow
+        visit.next_in_flow, group.first_in_flow = group.first_in_flow, last
+        last = earlier

@@ -1,0 +1,40 @@
+"""What a solution pays for breaking a rule."""
+
+from e2e_solve.solver.compiled import Struct
+from e2e_solve.solver.kernels.problem.data import ProblemData, customer_count
+
+
+class Penalties(Struct):
+    overload: float  # per unit of load
+    shortfall: float  # per unit of load
+    lowest: float  # the bounds within which those two adapt
+    highest: float
+    step: float  # how fast they adapt
+    feasible_share: float  # of the steps, that they aim to keep within each rule
+    absence: float  # per customer that must be served, times its weight
+    absence_step: float  # what that weight gains in each step that leaves the customer out
+    # These two only rank solutions. They outweigh all cost, and the first outweighs the second.
+    missing: float
+    vehicle: float  # 0 unless the objective is the fewest vehicles
+
+
+def new_penalties(data: ProblemData, *, fewest_vehicles: bool) -> Penalties:
+    absence, customers = _absence_penalty(data), customer_count(data)
+    vehicle = absence * customers / 10 if fewest_vehicles else 0.0
+    return Penalties(absence=absence, vehicle=vehicle, missing=absence + vehicle * customers)
+
+
+def _absence_penalty(data: ProblemData) -> float:
+    """Several times what a vehicle and a truck of its own would cost any customer."""
+    sites = data.sites
+    alone = sites["fixed_cost"].max() + sites["handling_cost"].max() * sites["demand"].max()
+    idle = sites["ready"].max() + sites["service"].max()
+    for kinds in data.kinds, data.truck_kinds:
+        driving = (
+            2
+            * data.longest_leg
+            * (kinds["cost_per_distance"] + kinds["cost_per_time"] * kinds["least_slowness"])
+        )
+        hours = 2 * data.slowest_leg * kinds["pace"] + idle
+        alone += (kinds["fixed_cost"] + driving + kinds["cost_per_time"] * hours).max(initial=0)
+    return 1 + 10 * float(alone) + data.total_prizes

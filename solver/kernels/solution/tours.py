@@ -1,0 +1,162 @@
+"""Driving a skeleton's tours, for their cost and for when each base is supplied."""
+
+from math import inf
+
+from e2e_solve.solver.compiled import kernel
+from e2e_solve.solver.kernels.evaluation.segments import (
+    DURATION,
+    END,
+    LATEST,
+    Timing,
+    coming_home,
+    cost_of_hours,
+    join,
+    setting_out,
+    timing_of,
+)
+from e2e_solve.solver.kernels.problem.data import (
+    NONE,
+    RICH,
+    Kind,
+    ProblemData,
+    home_of,
+    is_two_echelon,
+    kind_of,
+    row_of,
+)
+from e2e_solve.solver.kernels.solution.goods import ROUNDING, form_groups, group_of, weigh_loads
+from e2e_solve.solver.kernels.solution.skeleton import Skeleton, tour_end
+
+
+@kernel
+def settle(data: ProblemData, skeleton: Skeleton) -> bool:
+    """Derive cost, releases and shortfall from the visits. False if the trucks break a rule."""
+    _reset(data, skeleton)
+    start, valid = 0, True
+    while start < skeleton.size:
+        end = tour_end(data, skeleton, start)
+        valid &= _drive_tour(data, skeleton, start, end)
+        start = end
+    form_groups(data, skeleton)
+    weigh_loads(data, skeleton)
+    return valid
+
+
+@kernel
+def suspend_trucks(data: ProblemData, skeleton: Skeleton) -> None:
+    """Open every base with goods unlimited, as early as a truck could get there."""
+    skeleton.size = 0
+    _reset(data, skeleton)
+    for site in range(data.first_base, data.first_station):
+        base = skeleton.bases[site]
+        base.group_capacity = inf
+        if is_two_echelon(data):
+            base.release = _earliest_supply(data, site)
+            base.open = base.release < inf
+    weigh_loads(data, skeleton)
+
+
+@kernel
+def meets_deadlines(data: ProblemData, skeleton: Skeleton, start: int, strict: bool) -> bool:
+    """Whether a tour keeps its hours and, if `strict`, the bases' deadlines."""
+    end, first = tour_end(data, skeleton, start), skeleton.visits[start].site
+    kind, previous = data.truck_kinds[kind_of(first)], home_of(first)
+    departure, wages = _departure(data, skeleton, start, end)
+    timing = setting_out(departure)
+    for position in range(start + 1, end if strict else 0):
+        site = skeleton.visits[position].site
+        timing, previous = _unload(data, kind, timing, previous, site), site
+        if timing[END] > skeleton.bases[site].deadline:
+            return False
+    return wages < inf
+
+
+@kernel
+def truck_distance(data: ProblemData, kind: Kind, start: int, end: int) -> float:
+    return data.distance[row_of(kind, start), end]
+
+
+@kernel
+def _earliest_supply(data: ProblemData, site: int) -> float:
+    earliest = inf
+    for index in range(len(data.truck_kinds)):
+        kind = data.truck_kinds[index]
+        for depot in range(data.depot_count):
+            if data.truck_allowed[index, depot]:
+                leaving = setting_out(max(data.sites[depot].ready, kind.shift_from))
+                earliest = min(earliest, _unload(data, kind, leaving, depot, site)[END])
+    return earliest
+
+
+@kernel
+def _unload(data: ProblemData, kind: Kind, so_far: Timing, start: int, end: int) -> Timing:
+    return join(so_far, kind.pace * data.duration[row_of(kind, start), end], timing_of(data, end))
+
+
+@kernel
+def _departure(data: ProblemData, skeleton: Skeleton, start: int, end: int) -> tuple[float, float]:
+    """When a truck leaves, and what its hours cost: infinitely much, if it cannot keep them."""
+    first = skeleton.visits[start].site
+    kind, depot = data.truck_kinds[kind_of(first)], home_of(first)
+    earliest = max(data.sites[depot].ready, kind.shift_from)
+    timing, previous = setting_out(earliest), depot
+    for position in range(start + 1, end):
+        site = skeleton.visits[position].site
+        timing, previous = _unload(data, kind, timing, previous, site), site
+    way_home = kind.pace * data.duration[row_of(kind, previous), depot]
+    timing = join(timing, way_home, coming_home(data, kind, depot))
+    if not RICH:
+        return earliest, 0.0 if timing[END] < inf else inf
+    if (
+        cost_of_hours(kind, timing, earliest) == inf
+        or not data.truck_allowed[kind_of(first), depot]
+    ):
+        return earliest, inf
+    latest = min(timing[LATEST], timing[END] - timing[DURATION])
+    latest -= max(kind.margin, ROUNDING)  # lest the second pass find it a hair too late
+    departure = max(earliest, timing[END] - kind.max_duration, latest if kind.leaves_late else 0.0)
+    return departure, kind.cost_per_time * (timing[END] - departure)
+
+
+@kernel
+def _reset(data: ProblemData, skeleton: Skeleton) -> None:
+    skeleton.cost, skeleton.trucks, skeleton.capacity, skeleton.has_ring = 0.0, 0, 0.0, False
+    for kind in range(len(data.truck_kinds)):
+        skeleton.trucks_of[kind] = 0
+    for site in range(data.first_base, data.first_station):
+        base = skeleton.bases[site]
+        base.open = not is_two_echelon(data)
+        base.release = data.sites[site].ready
+        base.visits, base.group, base.first_in_flow = 0, site, NONE
+        base.group_capacity, base.group_trucks = inf if base.open else 0.0, 0
+        base.group_is_star = True
+
+
+@kernel
+def _drive_tour(data: ProblemData, skeleton: Skeleton, start: int, end: int) -> bool:
+    first = skeleton.visits[start].site
+    kind = data.truck_kinds[kind_of(first)]
+    depot = previous = home_of(first)
+    departure, wages = _departure(data, skeleton, start, end)
+    timing, distance = setting_out(departure), 0.0
+    skeleton.visits[start].unordered = end - start - 1
+    for position in range(start + 1, end):
+        visit = skeleton.visits[position]
+        visit.tour, visit.unordered = start, 1
+        timing = _unload(data, kind, timing, previous, visit.site)
+        distance += truck_distance(data, kind, previous, visit.site)
+        base = skeleton.bases[visit.site]
+        if not base.open:
+            skeleton.cost += data.sites[visit.site].fixed_cost
+        base.open, base.release = True, max(base.release, timing[END])
+        base.visits += 1
+        if previous != depot:
+            skeleton.bases[group_of(skeleton, visit.site)].group = group_of(skeleton, previous)
+        previous = visit.site
+    distance += truck_distance(data, kind, previous, depot)
+    skeleton.cost += kind.cost_per_distance * distance + kind.fixed_cost
+    skeleton.cost += wages if wages < inf else 0.0
+    skeleton.trucks += 1
+    skeleton.trucks_of[kind.counted_as] += 1
+    skeleton.capacity += kind.capacity
+    return wages < inf and skeleton.trucks_of[kind.counted_as] <= kind.count
