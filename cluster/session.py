@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from e2e_solve.cluster.cooperation.job import MAX_WORKERS, Job, require_count, usable_cores
+from e2e_solve.cluster.cooperation.job import MAX_WORKERS, Job, require_count
 from e2e_solve.cluster.monitor import Monitor, Observer
 from e2e_solve.cluster.result import Result, conclude
 from e2e_solve.cluster.runners.in_process import run_in_process
 from e2e_solve.cluster.runtime.connection import Connection, ray_is_running
+from e2e_solve.solver.cores import usable_cores
 from e2e_solve.solver.formats.text import parse_json, read_text
 from e2e_solve.solver.loading import as_problem, load_problem
 

@@ -53,7 +53,7 @@ def bench(
     from e2e_solve.cli.bench.runner import Benchmark
     from e2e_solve.cli.bench.settings import Settings, entrants, parse_seeds
     from e2e_solve.cli.bench.store import own_paths
-    from e2e_solve.cluster.cooperation.job import usable_cores
+    from e2e_solve.solver.cores import usable_cores
 
     if fleet_from_reference and reading.vehicles is not None:
         raise InputError("--fleet-from-reference and --vehicles both limit the fleet; give one")

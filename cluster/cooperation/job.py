@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -82,13 +81,3 @@ def apportion(recipes: Sequence[Recipe], workers: int) -> tuple[Recipe, ...]:
 def require_count(name: str, value: int, least: int, most: int) -> None:
     if not hasattr(value, "__index__") or not least <= value <= most:
         raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
-
-
-def usable_cores() -> int:
-    """The cores this process may run on, within its container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    try:
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return max(1, min(cores or 1, int(quota) // int(period)))
-    except (OSError, ValueError):  # no control group, or a quota of "max"
-        return cores or 1

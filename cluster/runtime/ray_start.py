@@ -13,8 +13,8 @@ from typing import Any
 import ray
 from ray._private import node, ray_constants, worker
 
-from e2e_solve.cluster.cooperation.job import usable_cores
 from e2e_solve.cluster.runtime.packaging import copy_package
+from e2e_solve.solver.cores import usable_cores
 
 MAX_STARTS_PER_CORE = 8
 

@@ -4,7 +4,8 @@ A kernel is an annotated function that allocates nothing. It works on `Struct`s,
 pointer, and on arrays of numbers or `Record`s, all made in Python beforehand.
 """
 
-from e2e_solve.solver.compiled.functions import Entry, entry, kernel, load_entries
+from e2e_solve.solver.compiled.building import load_entries
+from e2e_solve.solver.compiled.functions import Entry, entry, kernel
 from e2e_solve.solver.compiled.memory import blank
 from e2e_solve.solver.compiled.structs import FloatGrid, Floats, IntGrid, Ints, Record, Struct
 from e2e_solve.solver.compiled.switches import PLAIN, Variant, switch

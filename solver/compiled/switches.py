@@ -1,7 +1,7 @@
 """Constants by which one source gives several compiled variants, each without the others' code."""
 
-from collections.abc import Callable
-from types import FunctionType
+from collections.abc import Callable, Iterable
+from types import CodeType, FunctionType
 from typing import Any
 
 Variant = frozenset[str]  # the switches that are on
@@ -25,5 +25,18 @@ def specialised(function: Callable[..., Any], variant: Variant) -> Callable[...,
         for name, value in function.__globals__.items()
     }
     copy = FunctionType(function.__code__, names, closure=function.__closure__)
-    copy.__qualname__ = "_".join([function.__qualname__, *sorted(variant)])
+    copy.__qualname__ = tagged(function.__qualname__, variant)
     return copy
+
+
+def switches_of(function: Callable[..., Any]) -> Variant:
+    """Those that its own code names."""
+    codes = [function.__code__]
+    for code in codes:
+        codes += [inner for inner in code.co_consts if isinstance(inner, CodeType)]
+    values = (function.__globals__.get(name) for code in codes for name in code.co_names)
+    return frozenset(value for value in values if isinstance(value, _Switch))
+
+
+def tagged(name: str, variant: Iterable[str]) -> str:
+    return "__".join([name, *sorted(variant)])

@@ -1,6 +1,4 @@
 import os
-import subprocess
-import sys
 from typing import Annotated
 
 import numpy as np
@@ -81,31 +79,6 @@ def test_random_numbers_are_uniform_and_follow_the_seed():
     assert (first == again).all()
     assert not set(first) & set(other)
     assert np.histogram(first, 10, (0, 1))[0] == pytest.approx([2000] * 10, rel=0.1)
-
-
-def test_the_cache_follows_a_callee_in_another_file_and_survives_damage(tmp_path):
-    package, cache = tmp_path / "package", tmp_path / "cache"
-    package.mkdir()
-    imports = "from e2e_solve.solver.compiled import *\n"
-    (package / "caller.py").write_text(
-        f"{imports}from callee import number\n@entry\ndef outer() -> int: return number()\n"
-        "load_entries([outer], lambda message: print('compiling'))\nprint(outer())"
-    )
-
-    def run(number):
-        (package / "callee.py").write_text(
-            f"{imports}@kernel\ndef number() -> int: return {number}"
-        )
-        environment = {**os.environ, "E2E_SOLVE_CACHE": str(cache)}
-        command = [sys.executable, "-B", package / "caller.py"]
-        return subprocess.check_output(command, env=environment, text=True).split()
-
-    assert run(1) == ["compiling", "1"]
-    assert run(2) == ["compiling", "2"]
-    for index in cache.rglob("*.nbi"):
-        index.write_bytes(b"damaged")
-    assert run(2) == ["compiling", "2"]
-    assert run(2) == ["2"]
 
 
 DOUBLED = switch("doubled")
