@@ -1,15 +1,29 @@
-# `make run` and `make test` set up what they need, in .venv.
+# Each target sets up what it needs: `run`, `test` and `lint` in .venv, the others beside it.
 PYTHON ?= python3
-BIN := .venv/bin
-READY := .venv/.ready
+VENV ?= .venv
+BIN := $(VENV)/bin
+RUNNABLE := $(VENV)/.runnable
+READY := $(VENV)/.ready
+# Python compiles the few modules that are used when it first imports them.
+INSTALL = $(BIN)/python -m pip install --quiet --no-compile $(PINS) --editable
 
-.PHONY: run test lint setup
+.PHONY: run test test-lowest test-pythons lint setup
 
-run: $(READY)
+run: $(RUNNABLE)
 	$(BIN)/e2e-solve instances/examples/example-100.json --output plan.json
 
 test: $(READY)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(TESTS)
+
+# Every lower bound in pyproject.toml, as an exact version.
+test-lowest:
+	mkdir -p .venv-lowest
+	sed -nE 's/^ +"([a-z-]+)(\[[a-z]+\])?>=([0-9.]+).*/\1==\3/p' pyproject.toml >.venv-lowest/pins
+	$(MAKE) test VENV=.venv-lowest PINS="--constraint .venv-lowest/pins"
+
+test-pythons:
+	$(MAKE) test VENV=.venv-3.12 PYTHON=python3.12
+	$(MAKE) test VENV=.venv-3.13 PYTHON=python3.13
 
 # The checkout is the package, so mypy needs to see it under the package's name.
 lint: $(READY)
@@ -24,9 +38,15 @@ lint: $(READY)
 
 setup: $(READY)
 
-$(READY): pyproject.toml
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 	{ echo "e2e-solve needs Python 3.11 or later: make PYTHON=/path/to/python3.11" >&2; exit 1; }
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(PYTHON) -m venv $(VENV)
+
+$(RUNNABLE): pyproject.toml | $(BIN)/pip
+	$(INSTALL) .
 	touch $@
+
+$(READY): pyproject.toml | $(BIN)/pip
+	$(INSTALL) '.[dev]'
+	touch $@ $(RUNNABLE)

@@ -16,7 +16,7 @@ from importlib import import_module
 import typer
 
 from e2e_solve.cli import commands
-from e2e_solve.cli.display.terminal import say
+from e2e_solve.cli.display.terminal import ForgivingStream, say
 from e2e_solve.cli.exit_status import Exit
 from e2e_solve.cli.options.groups import with_groups_spread
 from e2e_solve.cluster.errors import SolveError
@@ -27,10 +27,21 @@ PROGRAM = "e2e-solve"
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    if arguments is None:
-        _set_up_process()
-    words = list(sys.argv[1:] if arguments is None else arguments)
-    with warnings.catch_warnings(), _telling_of_roads():
+    if arguments is not None:
+        return _run(list(arguments))
+    _set_up_process()
+    sys.stdout = results = ForgivingStream(sys.stdout)
+    sys.stderr = ForgivingStream(sys.stderr)
+    status = _run(sys.argv[1:])
+    results.flush()
+    if results.failure is None:
+        return status
+    say(f"error: standard output cannot be written: {results.failure.strerror}")
+    return status or Exit.BAD_INPUT
+
+
+def _run(words: list[str]) -> int:
+    with warnings.catch_warnings(), _showing_the_log():
         _show_input_warnings_plainly()
         try:
             _dispatch(words)
@@ -87,9 +98,9 @@ class _Saying(logging.Handler):
 
 
 @contextmanager
-def _telling_of_roads() -> Iterator[None]:
-    """Preparing a map or asking a server takes a while, and is logged."""
-    logger, handler = logging.getLogger("e2e_solve.roads"), _Saying()
+def _showing_the_log() -> Iterator[None]:
+    """Readers log how they understood a table, and slow work such as preparing a map."""
+    logger, handler = logging.getLogger("e2e_solve"), _Saying()
     level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)

@@ -1,7 +1,9 @@
 """The files that a solve writes."""
 
 import json
+import sys
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,12 @@ from typing import Any
 from e2e_solve.cli.plan_input import routing_instance
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats.benchmarks.sol import require_sol_fits, write_sol
-from e2e_solve.solver.formats.files import require_writable, write_atomically
+from e2e_solve.solver.formats.files import (
+    descriptor_of,
+    is_stream,
+    require_writable,
+    write_atomically,
+)
 from e2e_solve.solver.formats.options import ReadOptions
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.search import Problem
@@ -45,7 +52,7 @@ class Outputs:
 
     def save(self, plan: Any, run: Mapping[str, Any]) -> None:
         """Keep the best plan so far. A pipe or a device gets the last one only."""
-        if self.plan and (self.plan.is_file() or not self.plan.exists()):
+        if self.plan and not is_stream(self.plan):
             self._write_plan(self.plan, plan, run)
 
     def write(self, plan: Any, run: Mapping[str, Any]) -> list[Path]:
@@ -71,6 +78,11 @@ class Outputs:
 
 def write_document(document: Mapping[str, Any], path: Path) -> None:
     write_atomically(path, json.dumps(document, indent=1) + "\n")
+
+
+def making_way_for(plan: Path | None) -> AbstractContextManager[Any]:
+    """If the plan goes to standard output, the rest goes to standard error, so a pipe gets JSON."""
+    return redirect_stdout(sys.stderr) if plan and descriptor_of(plan) == 1 else nullcontext()
 
 
 def is_sol(path: Path) -> bool:

@@ -9,14 +9,14 @@ from e2e_solve.cli.display.following import Follower
 from e2e_solve.cli.display.outcome import finish, show_outcome
 from e2e_solve.cli.display.progress import open_display, plain_line
 from e2e_solve.cli.display.terminal import printable, say
-from e2e_solve.cli.outputs import is_sol, write_document
+from e2e_solve.cli.outputs import is_sol, making_way_for, write_document
 from e2e_solve.cli.request import Request
 from e2e_solve.cluster.errors import SolveError
 from e2e_solve.cluster.jobs.events import Outcome, parse_events, progress_from
-from e2e_solve.cluster.jobs.submission import Cluster
+from e2e_solve.cluster.jobs.submission import Cluster, packed_order
 from e2e_solve.cluster.result import Result
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.formats.files import require_writable
+from e2e_solve.solver.formats.files import is_stream, require_writable
 from e2e_solve.solver.search import Problem
 
 
@@ -28,15 +28,18 @@ def submit(
         raise InputError("--detach writes no files: give --output to `e2e-solve job result` later")
     if not job.partial and (obstacles := job.problem.obstacles()):
         request.deliver(Result(reasons=tuple(obstacles)))
+    order = packed_order(job, workers)
     cluster = Cluster(address)
-    job_id = cluster.submit(job, workers, install=install)
+    job_id = cluster.submit(job.problem, order, install=install)
     if not request.quiet:
         later = shlex.join(["e2e-solve", "job", "result", job_id, "--address", cluster.address])
         say(f"Submitted. To pick it up from anywhere: {later}")
     if detach:
         print(job_id)
     else:
-        request.deliver(_checked(job.problem, _follow_or_stop(request, cluster, job_id)))
+        result = _checked(job.problem, _follow_or_stop(request, cluster, job_id))
+        with making_way_for(request.outputs.plan):
+            request.deliver(result)
 
 
 def show_status(address: str, job_id: str) -> None:
@@ -52,7 +55,7 @@ def fetch(address: str, job_id: str, output: Path | None, *, stop: bool, quiet: 
     """Follow a job to its end, and write the plan as the cluster's checker passed it."""
 
     def save(document: Any, run: Any = None) -> None:
-        if output and (output.is_file() or not output.exists()):
+        if output and not is_stream(output):
             write_document(document, output)
 
     if output:
@@ -65,12 +68,12 @@ def fetch(address: str, job_id: str, output: Path | None, *, stop: bool, quiet: 
         cluster.stop(job_id)
     with open_display(label.name, label.objective, label.sign, save, quiet=quiet) as display:
         outcome = Follower(cluster, job_id, lambda document: document).follow(display)
-    show_outcome(label.name, label.objective, outcome.result, outcome.tables)
-    written = []
-    if output and outcome.document:
-        write_document(outcome.document, output)
-        written.append(output)
-    finish(replace(outcome.result, interrupted=False), written)  # this command was not
+    written = [output] if output and outcome.document else []
+    with making_way_for(output):
+        show_outcome(label.name, label.objective, outcome.result, outcome.tables)
+        if output and outcome.document:
+            write_document(outcome.document, output)
+        finish(replace(outcome.result, interrupted=False), written)  # this command was not
 
 
 def _follow_or_stop(request: Request, cluster: Cluster, job_id: str) -> Outcome:

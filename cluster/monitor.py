@@ -7,16 +7,19 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any
 
 from e2e_solve import __version__
 from e2e_solve.cluster.cooperation.job import Job
+from e2e_solve.cluster.cooperation.policy import NO_RANK, SETTLED_RATIO, SETTLED_SECONDS, beats
 from e2e_solve.cluster.cooperation.run_state import RunState, WorkerFigures
 from e2e_solve.solver.search import Elite
 
 PROGRESS_SECONDS = 0.2
 SAVE_SECONDS = 0.5
 RUN_PER_SAVE = 50  # the run goes on this many times as long as saving a plan took
+TARGET_TOLERANCE = 0.005  # a cost that is shown as the target has reached it
 ECHO_SECONDS = 1.0  # make and uv pass on a Ctrl-C that the terminal has already sent
 
 logger = logging.getLogger("e2e_solve")
@@ -40,6 +43,9 @@ class Observer:
         """Something takes time, such as the first compilation."""
         logger.warning(text)
 
+    def compiling(self, share: float) -> None:
+        """How far the first compilation has come, from 0 to 1."""
+
     def fault(self, text: str) -> None:
         """Something went wrong, and the run goes on."""
         logger.warning(text)
@@ -49,6 +55,17 @@ class Observer:
 
     def improved(self, plan: Any, run: dict[str, Any]) -> None:
         """A better, checked plan, at most twice a second. `run` says how it was made."""
+
+
+class Announcer:
+    """An observer, as `Problem.prepare` takes it."""
+
+    def __init__(self, observer: Observer) -> None:
+        self.advance = observer.compiling
+        self._observer = observer
+
+    def __call__(self, text: str) -> None:
+        self._observer.message(text)
 
 
 class Monitor:
@@ -61,6 +78,8 @@ class Monitor:
         self._interrupted_at: float | None = None
         self._next_progress = self._next_save = 0.0
         self._saved: Elite | None = None
+        self._postponed: float | None = 0.0  # by which the limit is; None while that still grows
+        self._best_rank, self._best_found = NO_RANK, 0.0
 
     def start(self) -> None:
         """The first worker is about to search. Later calls change nothing."""
@@ -73,6 +92,44 @@ class Monitor:
 
     def seconds(self) -> float:
         return 0.0 if self._started is None else time.monotonic() - self._started
+
+    @property
+    def limit(self) -> float | None:
+        if self._job.seconds is None:
+            return None
+        return self._job.seconds + (self.seconds() if self._postponed is None else self._postponed)
+
+    def seconds_left(self) -> float:
+        return (self.limit or inf) - self.seconds()
+
+    def hold_limit(self) -> None:
+        """Time does not count against the limit until `release_limit`."""
+        self._postponed = None
+
+    def release_limit(self) -> None:
+        if self._postponed is None:
+            self._postponed = round(self.seconds(), 3)
+
+    def ends_early(self, run_state: RunState) -> bool:
+        return self.is_cut_short(run_state) or self.is_good_enough(run_state)
+
+    def is_good_enough(self, run_state: RunState) -> bool:
+        best, target = run_state.best, self._job.target
+        if target is None or best is None or best.missing:
+            return run_state.optimal
+        return run_state.optimal or best.cost <= self._job.problem.sign * target + TARGET_TOLERANCE
+
+    def is_cut_short(self, run_state: RunState) -> bool:
+        """By Ctrl-C, or for want of a better plan."""
+        best, patience = run_state.best, self._job.patience
+        if best is None or self.interrupted:
+            return self.interrupted
+        if beats(best.rank, self._best_rank):
+            self._best_rank = best.rank
+            self._best_found = run_state.history[-1][0] if run_state.history else self.seconds()
+        if self._job.ends_when_settled and not best.missing:
+            patience = max(SETTLED_SECONDS, SETTLED_RATIO * self._best_found)
+        return patience is not None and self.seconds() - self._best_found >= patience
 
     @property
     def interrupted(self) -> bool:
@@ -101,7 +158,7 @@ class Monitor:
             "seed": int(job.seed),
             "workers": int(job.workers),
             "iterations": None if job.iterations is None else int(job.iterations),
-            "time_limit": job.seconds,
+            "time_limit": self.limit,
             "sharing": job.sharing,
             "steps": sum(int(worker.steps) for worker in run_state.workers),
             "seconds": round(self.seconds(), 3),
@@ -137,12 +194,12 @@ class Monitor:
 
     def _progress(self, run_state: RunState) -> Progress:
         job, best = self._job, run_state.best
-        share = sum(worker.progress for worker in run_state.workers) / job.workers
-        if job.seconds is not None:
-            share = max(share, self.seconds() / job.seconds)
+        share, limit = run_state.progress, self.limit
+        if limit is not None:
+            share = max(share, self.seconds() / limit)
         return Progress(
             seconds=self.seconds(),
-            time_limit=job.seconds,
+            time_limit=limit,
             share=min(1.0, share),
             cost=job.problem.sign * best.cost if best else None,
             missing=best.missing if best else 0,

@@ -1,13 +1,15 @@
 """Solving: in this process, or on a Ray that many solves may share."""
 
+import functools
 import time
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from e2e_solve.cluster.cooperation.job import MAX_WORKERS, Job, require_count
-from e2e_solve.cluster.monitor import Monitor, Observer
+from e2e_solve.cluster.monitor import Announcer, Monitor, Observer
 from e2e_solve.cluster.result import Result, conclude
+from e2e_solve.cluster.runners.head_start import HeadStart
 from e2e_solve.cluster.runners.in_process import run_in_process
 from e2e_solve.cluster.runtime.connection import Connection, ray_is_running
 from e2e_solve.solver.cores import usable_cores
@@ -16,6 +18,10 @@ from e2e_solve.solver.loading import as_problem, load_problem
 
 if TYPE_CHECKING:
     from e2e_solve.cluster.runners.actor_pool import ActorPool
+
+# Where the number of workers is left to us.
+WORTH_RAY_SECONDS = 10.0  # Ray takes up to half of this to come up
+TRIAL_SECONDS = 2.0  # a run that is limited by steps starts Ray once it has lasted this long
 
 
 def solve(
@@ -32,9 +38,11 @@ def solve(
     start_from: Any = None,
     partial: bool = False,
     observer: Observer | None = None,
+    patience: float | None = None,
+    target: float | None = None,
 ) -> Result:
-    """Solve one instance. `Session` and `Session.solve` explain the arguments."""
-    with Session(workers=workers, address=address) as session:
+    """Solve one instance, with a head start. `Session` and its `solve` explain the arguments."""
+    with Session(workers=workers, address=address, head_start=True) as session:
         return session.solve(
             instance,
             time_limit=time_limit,
@@ -46,6 +54,8 @@ def solve(
             start_from=start_from,
             partial=partial,
             observer=observer,
+            patience=patience,
+            target=target,
         )
 
 
@@ -55,9 +65,16 @@ class Session:
     `workers` defaults to the usable cores, or to a cluster's CPUs. One worker with no `address`
     runs in this process. Otherwise the session uses the Ray that the program already runs, or
     joins the one at `address`, or starts its own on loopback and ends it on closing.
+
+    Its own Ray is waited for, so that the whole team has the whole budget. With `head_start`, this
+    process searches meanwhile, and a solve too short to gain from Ray does without.
     """
 
-    def __init__(self, *, workers: int | None = None, address: str | None = None) -> None:
+    def __init__(
+        self, *, workers: int | None = None, address: str | None = None, head_start: bool = False
+    ) -> None:
+        self._head_start = head_start
+        self._workers_chosen = workers is not None
         if workers is None and address is None and not ray_is_running():
             workers = usable_cores()
         if workers is not None:
@@ -96,12 +113,15 @@ class Session:
         start_from: Any = None,
         partial: bool = False,
         observer: Observer | None = None,
+        patience: float | None = None,
+        target: float | None = None,
     ) -> Result:
         """Search for `time_limit` seconds or `iterations` steps per worker, whichever ends first.
 
         With `iterations` alone, a `seed` always gives the same plan. `config` is a TOML file or a
         bundled preset. `start_from` is a plan or its file, repaired if it no longer fits. With
         `partial`, a plan that leaves orders out is returned if there is no complete one.
+        The run ends early after `patience` seconds without a better plan, or at the `target` cost.
         Ctrl-C ends the search, and the result says `interrupted`.
         """
         problem = load_problem(instance) if _is_path(instance) else as_problem(instance)
@@ -118,6 +138,8 @@ class Session:
             sharing=sharing,
             start=start_from,
             partial=partial,
+            patience=patience,
+            target=target,
         )
         return self.run(job, observer or Observer())
 
@@ -126,32 +148,59 @@ class Session:
         called = time.monotonic()
         if not job.partial and (obstacles := job.problem.obstacles()):
             return Result(reasons=tuple(obstacles))
-        in_process = self._workers == 1 and self._address is None
-        if not in_process and self._connection is None:
-            self._connection = Connection.acquire(self._address, self._workers)
-        if self._address is not None:
-            self._actor_pool()  # a wrong address must not wait for the kernels to compile
-        job.problem.prepare(job.recipes, observer.message)
+        early = self._head_start and self._actors is None and self._would_start_ray()
+        job = self._staffed(job, early=early)
+        alone = job.workers == 1 and self._address is None
+        if not alone and (self._workers_chosen or not early or not job.repeatable):
+            self._connect()  # Ray comes up while the kernels load
+        job.problem.prepare(job.recipes_in_use, Announcer(observer))
         tables = job.problem.tables()
-        actors = None if in_process else self._actor_pool()
-        job = replace(job, workers=self._workers or 1)
+        actors = None if alone or early else self._actor_pool()
         monitor = Monitor(job, observer, called)
         with monitor.catching_interrupts():
-            if actors is None:
+            if alone:
                 run_state = run_in_process(job, tables, monitor)
+            elif actors is None:
+                awaited = job.default_budget and self._workers_chosen
+                arriving = functools.partial(self._actors_if_up, monitor)
+                run_state = HeadStart(job, tables, monitor, arriving, awaited=awaited).run()
             else:
-                from e2e_solve.cluster.runners.on_actors import run_on_ray
+                from e2e_solve.cluster.runners.on_actors import ActorRun
 
-                run_state = run_on_ray(job, tables, actors, monitor)
+                run_state = ActorRun(job, tables, actors, monitor).run()
             return conclude(job, run_state, monitor)
 
+    def _would_start_ray(self) -> bool:
+        if self._connection is not None:
+            return self._connection.embedded
+        return self._address is None and not ray_is_running()
+
+    def _staffed(self, job: Job, *, early: bool) -> Job:
+        if self._address is not None or self._workers is None:
+            self._actor_pool()  # a wrong address must not wait for the kernels to compile
+        is_short = job.seconds is not None and job.seconds < WORTH_RAY_SECONDS
+        workers = 1 if early and is_short and not self._workers_chosen else self._workers or 1
+        settles = job.ends_when_settled and self._head_start and workers == 1
+        return replace(job, workers=workers, ends_when_settled=settles)
+
+    def _connect(self) -> Connection:
+        if self._connection is None:
+            processes = min(self._workers or 1, usable_cores()) + 1  # one is for the coordinator
+            self._connection = Connection.acquire(self._address, processes)
+        return self._connection
+
+    def _actors_if_up(self, monitor: Monitor) -> "ActorPool | None":
+        if self._connection is None and monitor.seconds() < TRIAL_SECONDS:
+            return None
+        return self._actor_pool() if self._connect().is_settled else None
+
     def _actor_pool(self) -> "ActorPool":
-        assert self._connection is not None
-        self._connection.wait()
+        connection = self._connect()
+        connection.wait()
         from e2e_solve.cluster.runners.actor_pool import ActorPool, cluster_cpus
 
         self._workers = self._workers or cluster_cpus()
-        self._actors = self._actors or ActorPool(embedded=self._connection.embedded)
+        self._actors = self._actors or ActorPool(embedded=connection.embedded)
         return self._actors
 
 

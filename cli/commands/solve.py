@@ -31,11 +31,13 @@ def solve(
 
     Exit status: 0 a feasible plan, 1 none, 2 bad input, 130 interrupted.
     """
+    from e2e_solve.cli.outputs import making_way_for
     from e2e_solve.cli.request import Request
     from e2e_solve.cluster.session import Session
 
     request = Request.of(instance, reading, searching, solving)
-    with Session(workers=searching.workers, address=address) as session:
+    with Session(workers=searching.workers, address=address, head_start=True) as session:
         with request.display() as display:
             result = session.run(request.job, display)
-        request.deliver(result)  # before Ray is shut down, which takes a moment
+        with making_way_for(solving.output):
+            request.deliver(result)  # before Ray is shut down, which takes a moment

@@ -39,6 +39,10 @@ class Dashboard:
     def starting(self) -> Text:
         return Text.assemble((self._name, "bold"), ("  starting", "dim"))
 
+    def compiling(self, share: float, width: int) -> Text:
+        title = Text.assemble((self._name, "bold"), ("  compiling\n", "dim"))
+        return title + _bar(share, min(width, MAX_WIDTH))
+
     def draw(self, progress: Progress, width: int, height: int) -> Text:
         width = min(width, MAX_WIDTH)
         lines = [
@@ -54,7 +58,10 @@ class Dashboard:
         return Text("\n", no_wrap=True).join(lines[: max(1, height - 1)])
 
     def _title(self, progress: Progress) -> Text:
-        figures = f"  {counted(len(progress.workers), 'worker')}, {_rate(progress.workers)} steps/s"
+        team = counted(len(progress.workers), "worker")
+        if waiting := sum(worker.state == "waiting" for worker in progress.workers):
+            team += f" ({waiting} to join)"
+        figures = f"  {team}, {_rate(progress.workers)} steps/s"
         return Text.assemble((self._name[:48], "bold"), (figures, "dim"))
 
     def _best(self, progress: Progress) -> Text:
@@ -110,10 +117,14 @@ def _time_bar(progress: Progress, width: int) -> Text:
         left = f"about {duration(progress.seconds * (1 / progress.share - 1))} left"
     else:
         left = ""
+    return _bar(progress.share, width).append(f"  {left}")
+
+
+def _bar(share: float, width: int) -> Text:
     length = max(0, width - 26)
-    done = round(progress.share * length)
+    done = round(share * length)
     bar = ("━" * done, "cyan"), ("─" * (length - done), "dim")
-    return Text.assemble(*bar, f" {progress.share:4.0%}  {left}")
+    return Text.assemble(*bar, f" {share:4.0%}")
 
 
 def _worker_row(worker: WorkerFigures, progress: Progress) -> Text:

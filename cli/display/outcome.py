@@ -68,8 +68,12 @@ def _verdict(objective: str, result: Result) -> str:
 
 
 def _effort(result: Result) -> str:
+    took_part = sum(worker.state != "waiting" for worker in result.workers)
+    team = counted(result.run["workers"], "worker")
+    if took_part < result.run["workers"]:
+        team = f"{took_part} of {team} took part"
     return (
         f"{'Interrupted after' if result.interrupted else 'Searched for'} {result.seconds:.1f} s "
-        f"(start-up {result.startup_seconds:.1f} s): {counted(result.run['workers'], 'worker')}, "
+        f"(start-up {result.startup_seconds:.1f} s): {team}, "
         f"{compact(result.steps)} steps, seed {result.run['seed']}"
     )

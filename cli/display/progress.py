@@ -15,6 +15,7 @@ from e2e_solve.solver.model.units import counted
 REDRAW_SECONDS = 0.45
 LINE_SECONDS = 1.0
 LINE_SHARE = 0.05  # of the budget, between plain lines
+COMPILING_LINES = 4
 SILENT_SECONDS = 60.0  # the longest that a log goes without a line
 
 Save = Callable[[Any, dict[str, Any]], None]
@@ -56,9 +57,15 @@ class PlainDisplay(Display):
         super().__init__(save)
         self._objective = objective
         self._last: Progress | None = None
+        self._compiling_lines = 0
 
     def message(self, text: str) -> None:
         self._say(text)
+
+    def compiling(self, share: float) -> None:
+        if (due := int(share * COMPILING_LINES)) > self._compiling_lines:
+            self._compiling_lines = due
+            self._say(f"compiling: {share:.0%}")
 
     def progress(self, progress: Progress) -> None:
         if self._is_news(progress):
@@ -98,6 +105,9 @@ class LiveDisplay(Display):
 
     def message(self, text: str) -> None:
         self._say(text)
+
+    def compiling(self, share: float) -> None:
+        self._live.update(self._dashboard.compiling(share, self._live.console.width), refresh=True)
 
     def progress(self, progress: Progress) -> None:
         self._dashboard.note(progress)

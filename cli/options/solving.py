@@ -47,6 +47,12 @@ class Solving:
     """What a single run starts from, and what it writes: for solve and submit."""
 
     seed: Annotated[int, option("--seed", "N", "The workers' seeds derive from this one.")] = 0
+    patience: Annotated[
+        float | None, option("--patience", "SECONDS", "Stop after this long without a better plan.")
+    ] = None
+    target: Annotated[
+        float | None, option("--target", "COST", "Stop at a plan that costs no more than this.")
+    ] = None
     method: Annotated[
         str | None,
         option("--method", "NAME", "One method, such as lns or ig. Default: a portfolio."),

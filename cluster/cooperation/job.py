@@ -14,6 +14,7 @@ from e2e_solve.solver.search import Problem, Recipe, WorkerIdentity
 
 MAX_WORKERS = 4096
 MAX_ITERATIONS = 10**15
+TINY_SECONDS = 2.0  # a default budget this short marks a tiny instance
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,21 @@ class Job:
     sharing: bool = True
     start: Any = None  # a plan that every worker starts from
     partial: bool = False  # a plan that leaves orders out is better than none
+    patience: float | None = None  # seconds without a better plan, after which the run ends
+    target: float | None = None  # a cost, as users see it, at which the run ends
+    default_budget: bool = False  # `seconds` is the problem's choice
+    ends_when_settled: bool = False  # the run ends once its best plan has long been unbeaten
 
     def __post_init__(self) -> None:
         require_count("workers", self.workers, 1, MAX_WORKERS)
         require_count("the seed", self.seed, 0, 2**64 - 1)
         if self.iterations is not None:
             require_count("iterations", self.iterations, 1, MAX_ITERATIONS)
-        if self.seconds is not None and not 0 < self.seconds < math.inf:
-            raise InputError(f"the time limit must be above 0 and finite, not {self.seconds:g}")
+        for name, seconds in ("the time limit", self.seconds), ("the patience", self.patience):
+            if seconds is not None and not 0 < seconds < math.inf:
+                raise InputError(f"{name} must be above 0 and finite, not {seconds:g}")
+        if self.target is not None and not math.isfinite(self.target):
+            raise InputError(f"the target must be finite, not {self.target:g}")
 
     @classmethod
     def of(
@@ -42,7 +50,10 @@ class Job:
     ) -> "Job":
         """With no budget in `options`, the problem chooses one for its size."""
         if options.get("seconds") is None and options.get("iterations") is None:
-            options["seconds"] = problem.default_seconds()
+            seconds = problem.default_seconds()
+            chosen = method, config, options.get("patience"), options.get("target")
+            settles = seconds <= TINY_SECONDS and all(each is None for each in chosen)
+            options |= {"seconds": seconds, "default_budget": True, "ends_when_settled": settles}
         return cls(problem, tuple(load_recipes(problem, method=method, config=config)), **options)
 
     @property
@@ -54,6 +65,10 @@ class Job:
     def lineup(self) -> tuple[Recipe, ...]:
         """The recipe of each worker."""
         return apportion(self.recipes, self.workers)
+
+    @property
+    def recipes_in_use(self) -> tuple[Recipe, ...]:
+        return tuple(recipe for recipe in self.recipes if recipe in self.lineup)
 
     def steps_for(self, index: int) -> int | None:
         if self.iterations is None:

@@ -9,6 +9,11 @@ from e2e_solve.solver.search import Elite, Rank
 EXCHANGE_SECONDS = 0.2
 MAX_EXCHANGES_PER_SECOND = 250  # over all workers; a large team reports less often
 ROUNDS = 20  # exchanges in a repeatable run
+MAX_TURN_STRETCH = 4  # workers that share a core report up to this many times less often
+
+# A best plan has settled after this long unbeaten, and this many times as long as finding it took.
+SETTLED_SECONDS = 0.5
+SETTLED_RATIO = 10
 
 POOL_SIZE = 12
 MIN_DIFFERENCE = 0.05  # between two elites of one family
@@ -56,8 +61,9 @@ class WorkerProgress:
         self.rank, self.now = rank, now
 
 
-def exchange_seconds(workers: int) -> float:
-    return max(EXCHANGE_SECONDS, workers / MAX_EXCHANGES_PER_SECOND)
+def exchange_seconds(workers: int, per_core: int = 1) -> float:
+    stretch = min(per_core, MAX_TURN_STRETCH)
+    return max(EXCHANGE_SECONDS * stretch, workers / MAX_EXCHANGES_PER_SECOND)
 
 
 def choose(index: int, worker: WorkerProgress, pool: Sequence[Entry], team: int) -> Entry | None:

@@ -43,6 +43,10 @@ class RunState:
     def optimal(self) -> bool:
         return bool(self.notes.get("optimal"))
 
+    @property
+    def progress(self) -> float:
+        return sum(worker.progress for worker in self.workers) / len(self.workers)
+
     def is_beaten_by(self, elite: Elite) -> bool:
         return beats(elite.rank, self.best.rank if self.best else NO_RANK)
 

@@ -1,6 +1,7 @@
 """The actors of a session: where they are placed, and their replacement."""
 
 from contextlib import suppress
+from math import ceil
 from typing import Any
 
 import ray
@@ -8,8 +9,9 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from e2e_solve.cluster.cooperation.job import MAX_WORKERS, Job
 from e2e_solve.cluster.runners.actors import CoordinatorActor, WorkerActor
+from e2e_solve.solver.cores import usable_cores
 
-WORKER_THREADS = 4
+SPARE_THREADS = 3  # beside one for each of an actor's workers
 TOKEN_CPU = 0.01
 
 
@@ -17,30 +19,39 @@ class ActorPool:
     """Actors are unnamed and owned by this process: they meet no other solve, and die with it."""
 
     def __init__(self, *, embedded: bool) -> None:
-        self._embedded = embedded
+        self.embedded = embedded
+        self.workers_per_actor = 1
         self._worker_class: Any = ray.remote(WorkerActor)
         self._coordinator_class: Any = ray.remote(CoordinatorActor)
-        self._workers: dict[int, Any] = {}
+        self._actors: dict[int, Any] = {}
         self._coordinator: Any = None
+        self._count = 1
         self._cpus = 0.0
 
-    def fit(self, job: Job) -> None:
-        """A repeatable run needs all its workers at once, so they cannot wait for whole CPUs."""
-        cpus = 0.0 if self._embedded else TOKEN_CPU if job.repeatable else 1.0
-        for index in list(self._workers):
-            if cpus != self._cpus or index >= job.workers:
-                self.end(index)
-        self._cpus = cpus
+    def fit(self, job: Job, residents: int = 0) -> None:
+        """On our own Ray, one actor for each core that the caller's `residents` leave free."""
+        workers = job.workers - residents
+        self._count = min(workers, usable_cores() - residents) if self.embedded else workers
+        # A repeatable run needs all its workers at once, so they cannot wait for whole CPUs.
+        cpus = 0.0 if self.embedded else TOKEN_CPU if job.repeatable else 1.0
+        shape = cpus, ceil(workers / self._count)
+        for number, actor in list(self._actors.items()):
+            if shape != (self._cpus, self.workers_per_actor) or number >= self._count:
+                self.end(actor)
+        self._cpus, self.workers_per_actor = shape
 
     def has_room(self) -> bool:
         return ray.available_resources().get("CPU", 0.0) >= self._cpus
 
-    def worker(self, index: int) -> Any:
-        if index not in self._workers:
-            self._workers[index] = self._worker_class.options(
-                num_cpus=self._cpus, max_concurrency=WORKER_THREADS, scheduling_strategy="SPREAD"
+    def actor_of(self, worker: int) -> Any:
+        number = worker % self._count
+        if number not in self._actors:
+            self._actors[number] = self._worker_class.options(
+                num_cpus=self._cpus,
+                max_concurrency=self.workers_per_actor + SPARE_THREADS,
+                scheduling_strategy="SPREAD",
             ).remote()
-        return self._workers[index]
+        return self._actors[number]
 
     def coordinator(self) -> Any:
         """On the driver's node, whose loss would end the run anyway."""
@@ -51,17 +62,14 @@ class ActorPool:
             ).remote()
         return self._coordinator
 
-    def end(self, index: int) -> None:
-        _kill(self._workers.pop(index, None))
-
-    def end_coordinator(self) -> None:
-        coordinator, self._coordinator = self._coordinator, None
-        _kill(coordinator)
+    def end(self, actor: Any) -> None:
+        self._actors = {number: each for number, each in self._actors.items() if each is not actor}
+        _kill(actor)
 
     def end_all(self) -> None:
-        for index in list(self._workers):
-            self.end(index)
-        self.end_coordinator()
+        for actor in [*self._actors.values(), self._coordinator]:
+            self.end(actor)
+        self._coordinator = None
 
 
 def cluster_cpus() -> int:

@@ -2,10 +2,12 @@
 
 import threading
 from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from secrets import token_hex
 from time import monotonic
-from typing import Any
+from typing import Any, TypeVar
 
 import ray
 from ray.exceptions import RayError
@@ -20,6 +22,10 @@ from e2e_solve.cluster.runners.rounds import Leg
 from e2e_solve.solver.search import Elite
 
 TICK_SECONDS = 0.05  # between a worker's looks for a reply, and a recombiner's for work
+MIN_TURN_SECONDS = 0.01
+
+Shared = tuple[Any, Any]  # references to a run's job and tables
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -29,18 +35,20 @@ class Reply:
 
 
 class WorkerActor:
-    """Threaded, so that `stop` and `news` get through while it searches or compiles."""
+    """Hosts workers, which take turns. Threaded, so that `stop` and `news` always get through."""
 
     def __init__(self) -> None:
-        self._preparing = threading.Lock()
+        self._turns = ThreadPoolExecutor(1)  # first come, first served, as a lock is not
         self._news: list[str] = []
         self._stopped = ""
-        self._worker: Worker | None = None
+        self._workers: dict[int, Worker] = {}
+        self._shared: Shared | None = None
+        self._job: Job
+        self._tables: Any
 
-    def prepare(self, job: Job, tables: Any) -> None:
-        """`tables` is passed so that it has reached this node before the clock starts."""
-        with self._preparing:
-            job.problem.prepare(job.recipes, self._announce)
+    def prepare(self, shared: Shared) -> None:
+        """Also brings the tables to this node before the clock starts."""
+        self._in_turn(self._fetch, shared)
 
     def news(self) -> list[str]:
         news, self._news = self._news, []
@@ -50,53 +58,86 @@ class WorkerActor:
         self._stopped = run
 
     def search(
-        self, job: Job, tables: Any, assignment: Assignment, run: str, coordinator: Any
+        self, shared: Shared, assignment: Assignment, run: str, coordinator: Any, hosted: int
     ) -> Report:
-        """A whole timed search. It never waits for the coordinator."""
-        worker = Worker(job, tables, assignment)
-        link = _Link(worker, coordinator, run, exchange_seconds(job.workers))
-        while not worker.finished and self._stopped != run:
-            worker.work(TICK_SECONDS)
-            link.tend()
-        last = worker.report(resend=True)
-        coordinator.exchange.remote(run, last)
-        return replace(last, parts=None, taken=0)  # those two count once, at the coordinator
+        """A whole timed search, as one of so many `hosted`."""
+        asked = monotonic()
 
-    def start_leg(self, job: Job, tables: Any, leg: Leg) -> Report:
-        assert leg.assignment is not None
-        self._worker = Worker(job, tables, leg.assignment)
-        return self.run_leg(leg)
+        def begin() -> LinkedWorker:
+            self._fetch(shared)
+            elapsed = assignment.elapsed + monotonic() - asked
+            worker = Worker(self._job, self._tables, replace(assignment, elapsed=elapsed))
+            interval = exchange_seconds(self._job.workers, hosted)
+            return LinkedWorker(worker, coordinator, run, interval, lambda: self._stopped == run)
 
-    def run_leg(self, leg: Leg) -> Report:
-        assert self._worker is not None
-        return leg.run(self._worker)
+        linked = self._in_turn(begin)
+        while self._in_turn(linked.advance, max(MIN_TURN_SECONDS, TICK_SECONDS / hosted)):
+            pass
+        return linked.hand_in()
+
+    def run_leg(self, index: int, leg: Leg) -> Report:
+        def run() -> Report:
+            if leg.assignment is not None:
+                self._workers[index] = Worker(self._job, self._tables, leg.assignment)
+            return leg.run(self._workers[index])
+
+        return self._in_turn(run)
+
+    def _in_turn(self, work: Callable[..., T], *arguments: Any) -> T:
+        return self._turns.submit(work, *arguments).result()
+
+    def _fetch(self, shared: Shared) -> None:
+        """Once for all its workers."""
+        if shared != self._shared:
+            self._workers.clear()
+            self._job, self._tables = ray.get(list(shared))
+            self._job.problem.prepare(self._job.recipes_in_use, self._announce)
+            self._shared = shared
 
     def _announce(self, text: str) -> None:
         self._news.append(f"{ray.util.get_node_ip_address()}: {text}")
 
 
-class _Link:
-    """A worker's line to the coordinator. One report at a time, so that none pile up there."""
+class LinkedWorker:
+    """Never waits for the coordinator, and has one report under way, so that none pile up there."""
 
-    def __init__(self, worker: Worker, coordinator: Any, run: str, interval: float) -> None:
+    def __init__(
+        self,
+        worker: Worker,
+        coordinator: Any,
+        run: str,
+        interval: float,
+        is_stopped: Callable[[], bool],
+    ) -> None:
         self._worker = worker
         self._coordinator = coordinator
         self._run = run
         self._interval = interval
+        self._is_stopped = is_stopped
         self._due = 0.0
         self._awaited: Any = None
         self._term: str | None = None
         self._resend = False
 
-    def tend(self) -> None:
+    def advance(self, seconds: float = TICK_SECONDS) -> bool:
+        """Returns whether there is more to do."""
+        if self._is_stopped():
+            return False
+        self._worker.work(seconds)
         if self._worker.finished:
-            return
+            return False
         if self._awaited is not None and ray.wait([self._awaited], timeout=0)[0]:
             self._take_reply()
         if self._awaited is None and monotonic() >= self._due:
             report = self._worker.report(resend=self._resend)
             self._awaited = self._coordinator.exchange.remote(self._run, report)
             self._due = monotonic() + self._interval - TICK_SECONDS / 2
+        return True
+
+    def hand_in(self) -> Report:
+        last = self._worker.report(resend=True)
+        self._coordinator.exchange.remote(self._run, last)
+        return replace(last, parts=None, taken=0)  # those two count once, at the coordinator
 
     def _take_reply(self) -> None:
         awaited, self._awaited = self._awaited, None
@@ -121,13 +162,22 @@ class CoordinatorActor:
         self._recombiner: _RecombinerThread | None = None
         self._started: float | None = None
 
-    def open(self, job: Job, tables: Any, run: str, run_state: RunState) -> None:
+    def prepare(self, job: Job, tables: Any) -> None:
+        """Load now what `open` would load on the clock."""
+        if job.sharing:
+            job.problem.recombiner(tables)
+
+    def open(
+        self, job: Job, tables: Any, run: str, run_state: RunState, parts: Sequence[Any] = ()
+    ) -> None:
         self.close()
         self._coordinator = Coordinator(job, run_state)
         self._run, self._term, self._started = run, token_hex(4), None
         recombiner = job.problem.recombiner(tables) if job.sharing else None
         if recombiner is not None and job.seconds is not None:
             recombination = Recombination(recombiner, job.seconds, self._seconds)
+            for batch in parts:
+                recombination.collect(batch)
             self._recombiner = _RecombinerThread(recombination, self._coordinator)
 
     def close(self) -> None:

@@ -1,12 +1,14 @@
-"""A single worker in the caller's process, without Ray."""
+"""Searching in the caller's process, without Ray."""
 
+from collections import deque
+from dataclasses import replace
 from math import inf
 from typing import Any
 
 from e2e_solve.cluster.cooperation.coordinator import Coordinator
 from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.cooperation.policy import EXCHANGE_SECONDS
-from e2e_solve.cluster.cooperation.recombination import Recombination
+from e2e_solve.cluster.cooperation.recombination import MAX_WAITING_BATCHES, Recombination
 from e2e_solve.cluster.cooperation.run_state import RunState
 from e2e_solve.cluster.cooperation.worker import Assignment, Report, Worker
 from e2e_solve.cluster.monitor import Monitor
@@ -14,50 +16,71 @@ from e2e_solve.cluster.runners.rounds import Leg, run_rounds
 
 
 def run_in_process(job: Job, tables: Any, monitor: Monitor) -> RunState:
-    if job.seconds is None:
-        return run_rounds(job, tables, _LocalWorker(job, tables), monitor)
-    coordinator = Coordinator(job)
-    recombiner = job.problem.recombiner(tables) if job.sharing else None
-    recombination = recombiner and Recombination(recombiner, job.seconds, monitor.seconds)
-    monitor.start()
-    worker = Worker(job, tables, Assignment(0, monitor.seconds(), job.start))
-    while True:
+    if job.repeatable:
+        return run_rounds(job, tables, LocalWorkers(job, tables), monitor)
+    solo = SoloSearch(job, tables, monitor)
+    while solo.advance():
+        pass
+    return solo.run_state
+
+
+class SoloSearch:
+    """The first worker of a timed run. It divides no work, as the others may never come."""
+
+    def __init__(self, job: Job, tables: Any, monitor: Monitor) -> None:
+        assert job.seconds is not None
+        self._monitor = monitor
+        self._coordinator = Coordinator(job)
+        recombiner = job.problem.recombiner(tables) if job.sharing else None
+        self._recombination = recombiner and Recombination(recombiner, job.seconds, monitor.seconds)
+        self.run_state = self._coordinator.run_state
+        # For the coordinator actor, if a team joins.
+        self.parts: deque[Any] = deque(maxlen=MAX_WAITING_BATCHES if job.workers > 1 else 0)
+        monitor.start()
+        assignment = Assignment(0, monitor.seconds(), job.start)
+        self.worker = Worker(replace(job, workers=1), tables, assignment)
+
+    def advance(self) -> bool:
+        """Search until the next exchange. Returns whether there is reason to go on."""
+        worker, coordinator, recombination = self.worker, self._coordinator, self._recombination
         until_last = recombination.seconds_until_last() if recombination else inf
         worker.work(min(EXCHANGE_SECONDS, until_last))
         report = worker.report(with_parts=recombination is not None)
         elite = coordinator.exchange(report)
-        if worker.finished or coordinator.run_state.optimal or monitor.interrupted:
-            return coordinator.run_state
+        if worker.finished or self._monitor.ends_early(self.run_state):
+            return False
         if recombination:
+            self.parts.append(report.parts)
             recombination.collect(report.parts)
             combined = recombination.work(coordinator.pool.elites)
-            if combined and coordinator.receive_recombined(combined, monitor.seconds()):
+            if combined and coordinator.receive_recombined(combined, self._monitor.seconds()):
                 elite = combined
         if elite is not None:
             worker.adopt(elite)
-        monitor.update(coordinator.run_state)
+        self._monitor.update(self.run_state)
+        return True
 
 
-class _LocalWorker:
-    """Runs the legs of a repeatable run as they are waited for."""
+class LocalWorkers:
+    """Runs the legs of a repeatable run in turn, as they are waited for."""
 
     def __init__(self, job: Job, tables: Any) -> None:
         self.retired: set[int] = set()
         self._job = job
         self._tables = tables
-        self._worker: Worker | None = None
-        self._leg: Leg | None = None
+        self._workers: dict[int, Worker] = {}
+        self._turns: deque[tuple[int, Leg | None]] = deque((k, None) for k in range(job.workers))
 
     def send(self, index: int, leg: Leg) -> None:
-        self._leg = leg
+        self._turns.append((index, leg))
 
     def wait(self, seconds: float) -> list[tuple[int, Report | None]]:
-        if self._leg is None:
-            return [(0, None)]
-        if self._leg.assignment is not None:
-            self._worker = Worker(self._job, self._tables, self._leg.assignment)
-        assert self._worker is not None
-        return [(0, self._leg.run(self._worker))]
+        index, leg = self._turns.popleft()
+        if leg is None:
+            return [(index, None)]
+        if leg.assignment is not None:
+            self._workers[index] = Worker(self._job, self._tables, leg.assignment)
+        return [(index, leg.run(self._workers[index]))]
 
     def assignment(self, index: int, run_state: RunState) -> Assignment:
         return Assignment(index, start=self._job.start)

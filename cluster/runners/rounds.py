@@ -44,12 +44,26 @@ class RoundWorkers(Protocol):
     def assignment(self, index: int, run_state: RunState) -> Assignment: ...
 
 
-def run_rounds(job: Job, tables: Any, team: RoundWorkers, monitor: Monitor) -> RunState:
-    return _Rounds(job, tables, team, monitor).run()
+def run_rounds(
+    job: Job,
+    tables: Any,
+    team: RoundWorkers,
+    monitor: Monitor,
+    is_superseded: Callable[[RunState], bool] = lambda run_state: False,
+) -> RunState:
+    return _Rounds(job, tables, team, monitor, is_superseded).run()
 
 
 class _Rounds:
-    def __init__(self, job: Job, tables: Any, team: RoundWorkers, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        job: Job,
+        tables: Any,
+        team: RoundWorkers,
+        monitor: Monitor,
+        is_superseded: Callable[[RunState], bool],
+    ) -> None:
+        self._is_superseded = is_superseded
         self._job = job
         self._team = team
         self._monitor = monitor
@@ -63,16 +77,19 @@ class _Rounds:
         combined = None
         for number in range(1, ROUNDS + 1):
             reports = self._play(number, combined)
-            if self._monitor.interrupted:
+            if self._is_halted():
                 break
             self._settle(reports)
-            if self._run_state.optimal:
+            if self._monitor.is_good_enough(self._run_state):  # only here does that repeat
                 break
             is_due = number in RECOMBINE_ROUNDS or not self._playing
             combined = self._recombine() if is_due else None
             if not self._playing:
                 break
         return self._run_state
+
+    def _is_halted(self) -> bool:
+        return self._monitor.is_cut_short(self._run_state) or self._is_superseded(self._run_state)
 
     def _play(self, number: int, combined: Elite | None) -> list[Report]:
         """Bring every worker to the end of round `number`."""
@@ -81,7 +98,7 @@ class _Rounds:
             elite = combined if takes_combined else self._coordinator.elite_for(index)
             self._team.send(index, self._leg(index, number, elite=elite))
         arrived: dict[int, Report] = {}
-        while self._playing - self._team.retired - arrived.keys() and not self._monitor.interrupted:
+        while self._playing - self._team.retired - arrived.keys() and not self._is_halted():
             for index, report in self._team.wait(PROGRESS_SECONDS):
                 if report is None:
                     self._monitor.start()

@@ -1,17 +1,19 @@
 """The worker actors of one run, under supervision."""
 
 from collections import Counter
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 
 import ray
-from ray.exceptions import RayError, RayTaskError
+from ray.exceptions import RayError, RayTaskError, RuntimeEnvSetupError
 
 from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.cooperation.run_state import RunState
 from e2e_solve.cluster.cooperation.worker import Assignment, Report
+from e2e_solve.cluster.errors import gist
 from e2e_solve.cluster.monitor import Monitor
 from e2e_solve.cluster.runners.actor_pool import ActorPool
+from e2e_solve.cluster.runners.actors import TICK_SECONDS
 from e2e_solve.cluster.runners.rounds import Leg
 from e2e_solve.solver.errors import InputError
 
@@ -23,57 +25,69 @@ NEWS_SECONDS = 2.0
 class Supervisor:
     """Each worker has one call at a time. A worker whose call fails is replaced."""
 
-    def __init__(self, job: Job, tables: Any, actors: ActorPool, monitor: Monitor) -> None:
+    def __init__(
+        self, job: Job, tables: Any, actors: ActorPool, monitor: Monitor, residents: int = 0
+    ) -> None:
+        """The first `residents` workers are the caller's own."""
         self.retired: set[int] = set()
         self.shared = (ray.put(job), ray.put(tables))
         self._job = job
         self._actors = actors
         self._monitor = monitor
         self._calls: dict[Any, int] = {}
+        self._hosts: dict[int, Any] = {}  # each worker's actor
         self._preparing: set[int] = set()
         self._attempts: Counter[int] = Counter()
         self._failures: dict[int, tuple[int, float]] = {}  # how many in a row, and the last one
         self._news: dict[int, Any] = {}
         self._told: set[str] = set()
         self._asked_for_news = monotonic()
-        self._unplaced = False
-        actors.fit(job)
-        for index in range(job.workers):
+        self._unplaced = self._joining = False
+        actors.fit(job, residents)
+        for index in range(residents, job.workers):
             self._prepare(index)
 
     @property
     def working(self) -> set[int]:
         return set(self._calls.values()) - self._preparing
 
+    @property
+    def calls(self) -> list[Any]:
+        return list(self._calls)
+
+    def join(self, job: Job) -> None:
+        """The run is under way, and `job` has its time limit as that now stands."""
+        self._joining = True
+        if job.seconds != self._job.seconds:
+            self.shared = (ray.put(job), self.shared[1])
+
     def assignment(self, index: int, run_state: RunState) -> Assignment:
         attempt = self._attempts[index]
         start = self._job.start
-        is_late = attempt > 0 or (self._unplaced and not self._job.repeatable)
+        is_late = attempt > 0 or self._joining or (self._unplaced and not self._job.repeatable)
         if is_late and self._job.sharing and run_state.best is not None:
             start = run_state.best.plan
         steps = run_state.workers[index].steps
         return Assignment(index, self._monitor.seconds(), start, attempt, steps)
 
     def search(self, assignment: Assignment, run: str, coordinator: Any) -> None:
-        worker = self._actors.worker(assignment.index)
-        call = worker.search.remote(*self.shared, assignment, run, coordinator)
+        host, hosted = self._hosts[assignment.index], self._actors.workers_per_actor
+        call = host.search.remote(self.shared, assignment, run, coordinator, hosted)
         self._calls[call] = assignment.index
 
     def send(self, index: int, leg: Leg) -> None:
-        worker = self._actors.worker(index)
-        if leg.assignment is None:
-            self._calls[worker.run_leg.remote(leg)] = index
-        else:
-            self._calls[worker.start_leg.remote(*self.shared, leg)] = index
+        self._calls[self._hosts[index].run_leg.remote(index, leg)] = index
 
     def stop(self, run: str) -> None:
-        for index in self.working:
-            self._actors.worker(index).stop.remote(run)
+        for host in self._busy_hosts():
+            host.stop.remote(run)
 
     def wait(self, seconds: float) -> list[tuple[int, Report | None]]:
         """Reports by worker. None stands for a worker that is ready for its assignment."""
         self._tell_of_delays()
-        calls = list(self._calls)
+        calls = self.calls
+        if not calls:
+            sleep(min(seconds, TICK_SECONDS))
         if not calls or not ray.wait(calls, timeout=seconds)[0]:
             return []
         outcomes = []
@@ -83,26 +97,32 @@ class Supervisor:
             try:
                 outcomes.append((index, ray.get(call)))
             except RayError as error:
-                self._replace(index, error)
+                self.replace(index, error)
         return outcomes
 
     def leave(self) -> None:
-        """End the workers that are still busy, so that none is hung when the next run comes."""
-        for index in self.working:
-            self._actors.end(index)
+        """End the actors that are still busy, so that none is hung when the next run comes."""
+        for host in self._busy_hosts():
+            self._actors.end(host)
+
+    def _busy_hosts(self) -> set[Any]:
+        return {self._hosts[index] for index in self.working}
 
     def _prepare(self, index: int) -> None:
-        self._calls[self._actors.worker(index).prepare.remote(*self.shared)] = index
+        self._hosts[index] = self._actors.actor_of(index)
+        self._calls[self._hosts[index].prepare.remote(self.shared)] = index
         self._preparing.add(index)
 
-    def _replace(self, index: int, error: RayError) -> None:
-        if isinstance(error, RayTaskError) and isinstance(error.cause, InputError):
-            raise error.cause from None
+    def replace(self, index: int, error: BaseException) -> None:
         if isinstance(error, RayTaskError):
-            event = f"failed with {error.cause!r}"
+            error = error.cause
+        if isinstance(error, InputError):
+            raise error from None
+        if isinstance(error, RayError):
+            event = _fate(error)
+            self._actors.end(self._hosts.get(index))
         else:
-            event = "died, or its node did"
-            self._actors.end(index)
+            event = f"failed with {error!r}"
         count, last = self._failures.get(index, (0, 0.0))
         count = 1 if monotonic() - last > FORGIVEN_AFTER_SECONDS else count + 1
         self._failures[index] = count, monotonic()
@@ -132,7 +152,7 @@ class Supervisor:
         asked = self._news.get(index)
         if asked is not None and not ray.wait([asked], timeout=0)[0]:
             return False
-        self._news[index] = self._actors.worker(index).news.remote()
+        self._news[index] = self._hosts[index].news.remote()
         try:
             news = [] if asked is None else ray.get(asked)
         except RayError:  # its own call fails too, and is dealt with there
@@ -141,3 +161,9 @@ class Supervisor:
             self._told.add(text)
             self._monitor.observer.message(text)
         return True
+
+
+def _fate(error: RayError) -> str:
+    if isinstance(error, RuntimeEnvSetupError) or getattr(error, "actor_init_failed", False):
+        return f"could not start on its node ({gist(str(error))})"
+    return "died, or its node did"

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 from e2e_solve.cluster.errors import SolveError
 from e2e_solve.cluster.runtime.background import in_background
+from e2e_solve.cluster.runtime.local_head import LocalHead
 from e2e_solve.solver.errors import InputError
 
 KNOCK_SECONDS = 4.0
@@ -21,27 +22,33 @@ _current: "Connection | None" = None  # a process has one Ray, whatever its numb
 class Connection:
     """This process's Ray, for as long as anyone holds it."""
 
-    def __init__(self, address: str | None, workers: int | None) -> None:
+    def __init__(self, address: str | None, processes: int) -> None:
         self.address = address
         self.borrowed = ray_is_running()
         self.embedded = address is None and not self.borrowed
-        self._workers = workers
+        self._head = LocalHead(processes) if self.embedded else None
         self._holders = 0
         self._ready: Future[None] = Future()
+        self._entering = threading.Event()
         self._released = threading.Event()
         self._kept = in_background(self._keep)
 
     @staticmethod
-    def acquire(address: str | None, workers: int | None) -> "Connection":
-        """Returns at once, while Ray comes up in the background."""
+    def acquire(address: str | None, processes: int) -> "Connection":
+        """Returns at once, while Ray comes up: our own, with so many `processes` for actors."""
         global _current
         with _lock:
             in_use = _address_in_use()
             if in_use and address not in (None, "auto", in_use, _current and _current.address):
                 raise InputError(f"{address}: this program already uses the Ray at {in_use}")
-            _current = _current or Connection(address, workers)
+            _current = _current or Connection(address, processes)
             _current._holders += 1
             return _current
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether `wait` would end at once."""
+        return self._ready.done()
 
     def wait(self) -> None:
         joining = self.address is not None and not self.borrowed
@@ -57,11 +64,14 @@ class Connection:
                 return
             _current = None
             self._released.set()
-            if self.embedded or self._ready.done():  # an attempt to join may hang for minutes
-                self._kept.result()
+            try:  # connecting to our own Ray takes a moment, but to another may take minutes
+                if self._ready.done() or (self.embedded and self._entering.is_set()):
+                    self._kept.result()
+            finally:
+                if self._head is not None:
+                    self._head.end()
 
     def _keep(self) -> None:
-        """Ray's processes die with the thread that started them, so this one stays to the end."""
         with ExitStack() as stack:
             try:
                 if not self.borrowed:
@@ -75,14 +85,13 @@ class Connection:
     def _enter_ray(self, stack: ExitStack) -> None:
         if self.address not in (None, "auto"):
             _knock(str(self.address))
-        from e2e_solve.cluster.runtime.ray_start import embedded_ray, joined_ray
-
-        if self._released.is_set():  # the solve was refused while Ray was being imported
-            return
         try:
-            stack.enter_context(
-                embedded_ray(self._workers) if self.address is None else joined_ray(self.address)
-            )
+            address = self._head.address() if self._head else str(self.address)
+            from e2e_solve.cluster.runtime.ray_start import joined_ray, local_ray
+
+            self._entering.set()
+            if not self._released.is_set():  # or the solve has ended meanwhile
+                stack.enter_context(local_ray(address) if self._head else joined_ray(address))
         except Exception as error:
             if self.address is None:
                 raise SolveError(f"Ray did not start (one worker needs none): {error}") from error

@@ -1,30 +1,57 @@
-"""Ends an embedded Ray's agents and workers when standard input closes, however we ended.
+"""Runs a Ray head in a temporary folder, and removes both when standard input says so or closes.
 
-After a `kill -9`, Ray's agents would spend a minute trying to reach the head that died with us.
-This runs as a script, with the folder that holds psutil and the raylet's process id.
+So nothing is left however the solve ends: by `kill -9`, or while Ray is still starting.
+This is a script, given the head's command. It imports little, so as to be listening at once.
 """
 
+import os
+import shutil
+import signal
+import subprocess
 import sys
+import tempfile
+import time
 from contextlib import suppress
 
+LONGEST_FOLDER = 38  # bytes: Ray's sockets lie 65 deeper, and a socket's path may have 103
 
-def watch(library_folder: str, raylet_id: str) -> None:
-    sys.path.append(library_folder)
-    import psutil
 
-    def descendants() -> set[psutil.Process]:
-        with suppress(psutil.Error):
-            return set(raylet.children(recursive=True))
-        return set()
+def short_folder() -> str:
+    for parent in os.environ.get("RAY_TMPDIR"), None, "/tmp", "/var/tmp", "/dev/shm":
+        with suppress(OSError):
+            folder = os.path.abspath(tempfile.mkdtemp(prefix="e2e-", dir=parent))  # noqa: PTH100
+            if len(os.fsencode(folder)) <= LONGEST_FOLDER or os.name == "nt":
+                return folder
+            shutil.rmtree(folder)
+    print("there is no temporary folder with a path short enough for its sockets; set RAY_TMPDIR")
+    sys.exit(1)
 
-    raylet = psutil.Process(int(raylet_id))
-    known = descendants()
-    for _ in sys.stdin:  # a line asks for a last look, before Ray is shut down
-        known |= descendants()
-        print(flush=True)
-    for process in known:
-        with suppress(psutil.Error):  # psutil notices if the id has passed to another process
-            process.kill()
+
+def watch(*command: str) -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    folder = short_folder()
+    try:
+        head = subprocess.Popen(
+            [*command, folder], stdin=subprocess.DEVNULL, start_new_session=True
+        )
+        try:
+            os.close(1)  # the head answers there, and its death must close the pipe
+            sys.stdin.readline()
+        finally:
+            end(head)
+    finally:
+        for _ in range(20):  # a dying process may yet write a log
+            shutil.rmtree(folder, ignore_errors=True)
+            if not os.path.lexists(folder):
+                break
+            time.sleep(0.05)
+
+
+def end(head: subprocess.Popen[bytes]) -> None:
+    with suppress(AttributeError, OSError):  # without process groups, the head takes its own along
+        os.killpg(head.pid, signal.SIGKILL)
+    head.kill()
+    head.wait()
 
 
 if __name__ == "__main__":

@@ -1,98 +1,90 @@
-"""Calling `ray.init`: quietly, leaving no trace, and for our own Ray on loopback only."""
+"""Calling `ray.init`: quietly, and leaving no trace.
+
+Ray's private names only make it quieter and quicker. Any of them may be gone in a later Ray.
+"""
 
 import logging
 import os
-import subprocess
+import pkgutil
 import sys
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import ray
-from ray._private import node, ray_constants, worker
 
+from e2e_solve.cluster.runtime.local_head import local_environment
 from e2e_solve.cluster.runtime.packaging import copy_package
-from e2e_solve.solver.cores import usable_cores
 
-MAX_STARTS_PER_CORE = 8
-
-_ENVIRONMENT = {
-    "RAY_USAGE_STATS_ENABLED": "0",
-    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on Linux too, this makes 127.0.0.1 the address
-    # A head asks cloud metadata addresses for its provider. That fails at a closed local port.
-    "http_proxy": "http://127.0.0.1:9",
-    "no_proxy": "127.0.0.1,localhost",
-    "RAY_enable_metrics_collection": "0",
-    "RAY_task_events_report_interval_ms": "0",
-    "OPENBLAS_NUM_THREADS": "1",
-    "OMP_NUM_THREADS": "1",
-    "MKL_NUM_THREADS": "1",
-}
+_CONSTANTS = "ray._private.ray_constants"  # read from the environment on import, maybe long ago
 # A solve needs no dashboard, autoscaler or log relay. `ray.init` has no options to leave them out.
 _NEEDLESS_PROCESSES = ("start_api_server", "start_monitor", "start_log_monitor")
 
 
-@contextmanager
-def embedded_ray(workers: int | None) -> Iterator[None]:
-    cores = usable_cores()
-    # Ray starts a process for each CPU at once, so workers come up together, with the coordinator.
-    processes = min(workers or cores, MAX_STARTS_PER_CORE * cores) + 1
-    with (
-        environment(_ENVIRONMENT),
-        _patched(ray_constants, ENABLE_RAY_CLUSTER=False),
-        _patched(node.Node, **dict.fromkeys(_NEEDLESS_PROCESSES, _nothing)),
-    ):
-        init_ray("local", num_cpus=processes, num_gpus=0, include_dashboard=False)
-    with _start_janitor() as janitor:
+def serve_head() -> None:
+    """The process of a `LocalHead`. It prints its address, or what went wrong."""
+    processes, folder = sys.argv[1:]
+    with os.fdopen(os.dup(1), "w") as answer:
+        os.dup2(2, 1)
+        os.environ["RAY_TMPDIR"] = folder
         try:
-            yield
-        finally:
-            assert janitor.stdin and janitor.stdout
-            with suppress(OSError):
-                janitor.stdin.write(b"\n")
-                janitor.stdout.readline()
-            ray.shutdown(wait_for_processes=True)
+            with _patched("ray._private.node:Node", **dict.fromkeys(_NEEDLESS_PROCESSES, _nothing)):
+                init_ray(
+                    "local",
+                    num_cpus=int(processes),
+                    num_gpus=0,
+                    include_dashboard=False,
+                    _temp_dir=folder,
+                )
+            print(ray.get_runtime_context().gcs_address, file=answer)
+        except Exception as error:
+            print(*(str(error) or repr(error)).split(), file=answer)
+    threading.Event().wait()  # for the janitor
 
 
-def _start_janitor() -> subprocess.Popen[bytes]:
-    import psutil  # Ray brings it along
-
-    raylet = worker.global_worker.node.all_processes["raylet"][0].process
-    script, library = Path(__file__).with_name("janitor.py"), Path(psutil.__file__).parent.parent
-    return subprocess.Popen(
-        [sys.executable, "-IS", script, library, str(raylet.pid)],
-        bufsize=0,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,  # out of reach of Ctrl-C
-    )
+@contextmanager
+def local_ray(address: str) -> Iterator[None]:
+    """Connected to a `LocalHead`."""
+    _forget_token()
+    try:
+        with environment(local_environment()), _patched(_CONSTANTS, ENABLE_RAY_CLUSTER=False):
+            init_ray(address)
+        yield
+    finally:
+        ray.shutdown()
+        _forget_token()
 
 
 @contextmanager
 def joined_ray(address: str) -> Iterator[None]:
     """The cluster's nodes are sent our code, so they need only have its dependencies."""
-    with TemporaryDirectory() as folder:
-        init_ray(address, runtime_env={"py_modules": [str(copy_package(folder))]})
     try:
+        with TemporaryDirectory() as folder:
+            init_ray(address, runtime_env={"py_modules": [str(copy_package(folder))]})
         yield
     finally:
         ray.shutdown()
 
 
 def init_ray(address: str | None, **options: Any) -> None:
-    # Ray reads these from the environment on import, which may have happened long ago.
     constants = _patched(
-        ray_constants,
+        _CONSTANTS,
         RAY_ENABLE_UV_RUN_RUNTIME_ENV=False,  # or `uv run` uploads the working directory
         RAY_DISABLE_FAILURE_SIGNAL_HANDLER=True,  # or SIGTERM prints a stack dump
     )
     variables = {"PYTHONBREAKPOINT": os.environ.get("PYTHONBREAKPOINT")}  # `ray.init` sets it
     # The listener prints the cluster's warnings, whatever `log_to_driver` says.
-    with constants, environment(variables), _patched(worker, listen_error_messages=_nothing):
+    listener = _patched("ray._private.worker", listen_error_messages=_nothing)
+    with constants, environment(variables), listener:
         ray.init(address, logging_level=logging.CRITICAL, log_to_driver=False, **options)
+
+
+def _forget_token() -> None:
+    """Ray keeps the first token that it reads, and the program may have a cluster of its own."""
+    with suppress(ImportError, AttributeError):
+        pkgutil.resolve_name("ray._raylet:AuthenticationTokenLoader").instance().reset_cache()
 
 
 def _nothing(*_: object, **__: object) -> None:
@@ -100,8 +92,11 @@ def _nothing(*_: object, **__: object) -> None:
 
 
 @contextmanager
-def _patched(owner: Any, **replacements: object) -> Iterator[None]:
-    """A name that a later Ray no longer has is skipped."""
+def _patched(place: str, **replacements: object) -> Iterator[None]:
+    """A module, class or name that is not there is skipped."""
+    owner = None
+    with suppress(ImportError, AttributeError):
+        owner = pkgutil.resolve_name(place)
     originals = {name: getattr(owner, name) for name in replacements if hasattr(owner, name)}
     for name in originals:
         setattr(owner, name, replacements[name])

@@ -14,6 +14,7 @@ import ray  # noqa: F401  (it brings psutil along)
 import psutil
 
 SUPPORT = Path(__file__).parent
+PYTHONPATH = os.pathsep.join(filter(None, [str(SUPPORT), os.environ.get("PYTHONPATH")]))
 TOY_CLI = (sys.executable, str(SUPPORT / "toy_cli.py"))
 PATIENCE = 180  # seconds; only a failing test waits this long
 
@@ -56,7 +57,7 @@ class ToyRun:
             self.process = subprocess.Popen(
                 [*prefix, *TOY_CLI, *map(str, words), *files],
                 cwd=folder,
-                env={**(environment or os.environ), "PYTHONPATH": str(SUPPORT)},
+                env={**(environment or os.environ), "PYTHONPATH": PYTHONPATH},
                 stdout=out,
                 stderr=err,
             )

@@ -49,6 +49,7 @@ class Toy:
     objective: str = "cost"
     sign: int = 1
     default_preset: str = str(Path(__file__).with_name("toy.toml"))
+    seconds: float = 0.1
 
     @property
     def optimum(self):
@@ -74,7 +75,7 @@ class Toy:
         return self.default_preset
 
     def default_seconds(self):
-        return 0.1
+        return self.seconds
 
     def obstacles(self):
         return self.blocked

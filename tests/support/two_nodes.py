@@ -7,7 +7,7 @@ import sys
 import venv
 from pathlib import Path
 
-from processes import PATIENCE, SUPPORT, eventually, kill_tree
+from processes import PATIENCE, PYTHONPATH, SUPPORT, eventually, kill_tree
 
 HEAD = "127.0.0.2:6379"
 DASHBOARD = "http://127.0.0.2:8265"
@@ -40,7 +40,7 @@ class TwoNodes:
         self.environment = {
             **os.environ,
             "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
-            "PYTHONPATH": str(SUPPORT),
+            "PYTHONPATH": PYTHONPATH,
             "RAY_AUTH_MODE": "token",
             "RAY_AUTH_TOKEN": secrets.token_hex(32),
             "RAY_TMPDIR": str(folder),
@@ -58,10 +58,15 @@ class TwoNodes:
         user = () if AS_ROOT else ("--user", "--preserve-credentials")
         self.inside = ("nsenter", f"--target={self.network.pid}", "--net", *user)
 
-    def start(self):
+    def start(self, **second_node_variables):
         """Start whichever node is not running."""
         self._start("127.0.0.2", "--head", "--dashboard-host=127.0.0.2")
-        self._start("127.0.0.3", f"--address={HEAD}", f"--temp-dir={self.folder / 'other'}")
+        self._start(
+            "127.0.0.3",
+            f"--address={HEAD}",
+            f"--temp-dir={self.folder / 'other'}",
+            **second_node_variables,
+        )
 
     def kill(self, node):
         kill_tree(self.nodes.pop(node))
@@ -81,7 +86,7 @@ class TwoNodes:
             timeout=PATIENCE,
         )
 
-    def _start(self, node, *options):
+    def _start(self, node, *options, **variables):
         if node in self.nodes:
             return
         log = self.folder / f"{node}.log"
@@ -89,10 +94,11 @@ class TwoNodes:
         ports = ("--dashboard-agent-listen-port=0", "--min-worker-port=0", "--max-worker-port=0")
         ray = (self.node_python, "-m", "ray.scripts.scripts")
         path = f"{self.node_python.parent}:{os.environ['PATH']}"
+        own = {"TOY_NODE": node, "PYTHONUNBUFFERED": "1", "PATH": path, "PYTHONPATH": str(SUPPORT)}
         with log.open("w") as file:
             self.nodes[node] = process = subprocess.Popen(
                 [*self.inside, *ray, "start", *options, *common, *ports],
-                env=self.environment | {"TOY_NODE": node, "PYTHONUNBUFFERED": "1", "PATH": path},
+                env=self.environment | own | variables,
                 cwd=self.folder,
                 stdout=file,
                 stderr=file,

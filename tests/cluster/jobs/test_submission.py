@@ -1,36 +1,58 @@
 """Submitting, where a stand-in for the cluster will do. test_two_nodes.py has the real one."""
 
 import json
+import re
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import numpy as np
 import pytest
-from toy import job
+from toy import Toy, job
 
-from e2e_solve import InputError
+from e2e_solve import Customer, Depot, Fleet, InputError, Instance, Matrices
 from e2e_solve.cluster.jobs.events import Event, parse_events, progress_from
-from e2e_solve.cluster.jobs.submission import Cluster
+from e2e_solve.cluster.jobs.submission import Cluster, ended_without_result, packed_order
 from e2e_solve.cluster.runtime.packaging import copy_package, requirements
+from e2e_solve.solver.loading import as_problem
 
 
 @contextmanager
-def dashboard(ray_version, python_version):
-    answers = {
-        "/api/version": {"ray_version": ray_version},
-        "/api/v0/cluster_metadata": {"data": {"pythonVersion": python_version}},
-    }
+def dashboard(
+    ray_version="2.61.0",
+    python_version="3.11.7",
+    status=200,
+    logs=(),
+    status_at_end=None,
+    message=None,
+):
+    """It speaks no websocket, like many a proxy. Its job ends with the last of its `logs`."""
+    logs = list(logs)
+
+    def answer(path):
+        job = {"type": "SUBMISSION", "entrypoint": "", "status": "RUNNING"}
+        if path.endswith("/logs"):
+            return {"logs": logs.pop(0) if len(logs) > 1 else logs[0]}
+        return {
+            "/api/version": {"ray_version": ray_version},
+            "/api/v0/cluster_metadata": {"data": {"pythonVersion": python_version}},
+            "/api/jobs/e2e-1": job
+            if len(logs) > 1
+            else job | {"status": status_at_end, "message": message},
+        }[path]
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            self.send_response(200)
+            self.send_response(status)
             self.end_headers()
-            self.wfile.write(json.dumps(answers[self.path]).encode())
+            self.wfile.write(json.dumps(answer(self.path)).encode())
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
 
 
 @pytest.mark.parametrize(
@@ -39,7 +61,68 @@ def dashboard(ray_version, python_version):
 )
 def test_a_cluster_that_is_too_old_is_refused_before_anything_is_sent(versions, advice):
     with dashboard(*versions) as address, pytest.raises(InputError, match=advice):
-        Cluster(address).submit(job(seconds=1), 2)
+        Cluster(address).submit(Toy(), b"")
+
+
+def test_events_arrive_while_the_job_runs_without_a_websocket():
+    first, second = (f"{Event(number, 'message', 'text').line()}\n" for number in range(2))
+    logs = ["", first + second[:20], first + second, first + second]
+    with dashboard(logs=logs, status_at_end="SUCCEEDED") as address:
+        batches = [[event.number for event in batch] for batch in Cluster(address).events("e2e-1")]
+    assert batches == [[0], [1]]
+
+
+PLAN = Event(0, "plan", {"routes": ["an Error in a name"] * 50}).line()
+TAIL = "Job entrypoint command failed with exit code {}, last available logs (truncated):\n{}"
+NO_RAY = "Traceback (most recent call last):\nModuleNotFoundError: No module named 'ray'"
+PIP = """runtime_env setup failed: Failed to set up runtime environment.
+Traceback (most recent call last):
+    ERROR: No matching distribution found for numba>=0.68
+    [notice] A new release of pip is available"""
+
+
+@pytest.mark.parametrize(
+    ("message", "log", "cause"),
+    [
+        (TAIL.format(-9, PLAN[60:]), PLAN, "exit code -9$"),
+        (TAIL.format(1, NO_RAY), NO_RAY, "No module named 'ray'\n.*first in PATH"),
+        (PIP, "", "No matching distribution found for numba"),
+    ],
+)
+def test_a_job_that_dies_gives_its_cause_and_no_plan(message, log, cause):
+    with dashboard(logs=[log], status_at_end="FAILED", message=message) as address:
+        error = str(ended_without_result(Cluster(address), "e2e-1"))
+    assert re.search(cause, error)
+    assert "in a name" not in error
+
+
+def test_a_401_may_mean_a_missing_token_or_an_unwanted_one():
+    advice = "get-auth-token.*RAY_AUTH_MODE=disabled"
+    with dashboard(status=401) as address, pytest.raises(InputError, match=advice):
+        Cluster(address)
+
+
+@pytest.mark.parametrize(("sites", "profiles"), [(2500, 0), (2600, 0), (1900, 1)])
+def test_matrices_are_shipped_up_to_the_stated_size(sites, profiles):
+    def matrices():
+        return Matrices(*np.zeros((2, sites, sites)))
+
+    roads = matrices()
+    instance = Instance(
+        depots=(Depot("D", 0, 0),),
+        customers=tuple(Customer(f"C{k}", k, 0, demand=1) for k in range(1, sites)),
+        vehicles=Fleet(capacity=10, profile="bike" if profiles else ""),
+        distances=roads.distances,
+        durations=roads.durations,
+        profiles={"bike": matrices()} if profiles else {},
+    )
+    problem = as_problem(instance)
+    assert not problem.obstacles()
+    if sites == 2500:
+        assert len(packed_order(job(problem=problem), 2)) < 99 * 2**20
+    else:
+        with pytest.raises(InputError, match="can ship 102 MB"):
+            packed_order(job(problem=problem), 2)
 
 
 def test_a_closed_port_says_what_to_check():

@@ -166,3 +166,17 @@ def test_a_lost_node_costs_no_plan(cluster, tmp_path):
 
         run.until(lambda: f"worker {homes.index('127.0.0.3')} died" in run.text("err"))
         end_no_worse(run, before)
+
+
+def test_a_node_on_which_pip_fails_says_why(cluster, tmp_path):
+    (tmp_path / "pins").write_text("numba==0.1")
+    cluster.kill("127.0.0.3")
+    cluster.start(PIP_CONSTRAINT=str(tmp_path / "pins"), PIP_NO_INDEX="1")
+    words = [word for word in SUBMIT if word != "--no-install"]
+    try:
+        with toy_run(cluster, tmp_path, *words, "--workers", 3) as run:
+            run.until(lambda: "could not start on its node" in run.text("err"))
+            assert "numba" in run.text("err")
+            end_no_worse(run, run.saved()["cost"])
+    finally:
+        cluster.kill("127.0.0.3")

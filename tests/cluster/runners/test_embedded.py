@@ -6,10 +6,15 @@ import signal
 import threading
 
 import pytest
-from processes import SUPPORT, ToyRun, eventually, is_alive, psutil
+from processes import ToyRun, eventually, is_alive, psutil
 from toy import Listener, Toy, job, recipe
 
 from e2e_solve import InputError, Session, SolveError, solve
+from e2e_solve.cluster.monitor import Monitor
+from e2e_solve.cluster.runners import head_start
+from e2e_solve.cluster.runners.head_start import HeadStart
+from e2e_solve.cluster.runners.in_process import run_in_process
+from e2e_solve.solver.cores import usable_cores
 
 WORKERS = 3
 FOREVER = 600  # a time limit that only a failing test reaches
@@ -18,16 +23,14 @@ SLOW = {"pause": 0.002}
 
 @pytest.fixture(scope="module")
 def session():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PYTHONPATH", str(SUPPORT))
-        before = dict(os.environ)
-        with Session(workers=WORKERS) as session:
-            session.solve(Toy(), iterations=1)
-            # Importing Ray sets the first of these.
-            changed = {name for name, _ in before.items() ^ os.environ.items()}
-            assert changed <= {"RAY_CLIENT_MODE"}
-            processes = psutil.Process().children(recursive=True)
-            yield session
+    before = dict(os.environ)
+    with Session(workers=WORKERS) as session:
+        session.solve(Toy(), iterations=1)
+        # Importing Ray sets the first of these.
+        changed = {name for name, _ in before.items() ^ os.environ.items()}
+        assert changed <= {"RAY_CLIENT_MODE"}
+        processes = psutil.Process().children(recursive=True)
+        yield session
     eventually(lambda: not any(map(is_alive, processes)))
 
 
@@ -64,6 +67,41 @@ def test_a_seed_repeats_its_plan_however_fast_the_workers_are(session):
     assert [worker.taken for worker in quick.workers] == [worker.taken for worker in slow.workers]
     assert quick.workers[1].taken > 0
     assert quick.steps == 400 * WORKERS
+
+
+def test_a_repeatable_run_gives_the_same_plan_in_one_process(session):
+    repeatable = job(recipe(), recipe("idles"), workers=WORKERS, iterations=400)
+    monitor = Monitor(repeatable, Listener(), 0.0)
+    alone = run_in_process(repeatable, repeatable.problem.tables(), monitor)
+    assert alone.best.plan == session.run(repeatable, Listener()).plan
+
+
+def test_actors_take_over_a_long_repeatable_run_without_changing_its_plan(
+    session, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(head_start, "usable_cores", lambda: WORKERS)
+    repeatable = job(
+        recipe(pause=0.001), problem=Toy(diary=tmp_path), workers=WORKERS, iterations=600
+    )
+    monitor, tables = Monitor(repeatable, Listener(), 0.0), repeatable.problem.tables()
+    run_state = HeadStart(repeatable, tables, monitor, session._actor_pool, awaited=False).run()
+    assert int((tmp_path / "0.pid").read_text()) != os.getpid()
+    assert run_state.best.plan == session.run(repeatable, Listener()).plan
+
+
+def test_workers_share_the_actors_that_the_cores_can_run_and_die_together(session, tmp_path):
+    def kill_once_all_search(progress):
+        if all(worker.steps for worker in progress.workers) and not homes:
+            homes.extend(int((tmp_path / f"{k}.pid").read_text()) for k in range(WORKERS))
+            os.kill(homes[0], signal.SIGKILL)
+        if homes and len(list(tmp_path.glob("*.adopted-at-0"))) == homes.count(homes[0]):
+            signal.raise_signal(signal.SIGINT)
+
+    homes = []
+    slow = job(recipe(**SLOW), problem=Toy(diary=tmp_path), seconds=FOREVER)
+    result = session.run(slow, Listener(kill_once_all_search))
+    assert len(set(homes)) == min(WORKERS, usable_cores())
+    assert sum("died" in fault for fault in result.faults) == homes.count(homes[0])
 
 
 def test_without_sharing_no_elite_moves(session):
@@ -158,6 +196,7 @@ def test_two_commands_at_once_leave_plans_and_no_process_however_they_end(tmp_pa
     with ToyRun(tmp_path / "a", *words) as killed, ToyRun(tmp_path / "b", *words) as terminated:
         for run, number, status in (killed, signal.SIGKILL, -9), (terminated, signal.SIGTERM, 130):
             cost = run.saved()["cost"]
+            run.wait_for("1.pid")
             run.until(lambda run=run, cost=cost: run.saved()["cost"] < cost)
             processes = psutil.Process(run.process.pid).children(recursive=True)
             run.process.send_signal(number)

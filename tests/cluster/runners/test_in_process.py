@@ -52,6 +52,26 @@ def test_with_no_budget_the_problem_chooses_one():
     assert solve(Toy(), workers=1).run["time_limit"] == Toy().default_seconds()
 
 
+@pytest.mark.parametrize("budget", [{"seconds": 600}, {"iterations": 10**12}])
+def test_patience_ends_a_run_that_has_stopped_improving(budget):
+    result = run(problem=Toy(12), patience=0.3, **budget)
+    assert 0.29 <= result.seconds - result.history[-1][0] < 60
+    assert not result.interrupted
+
+
+@pytest.mark.parametrize("budget", [{"seconds": 600}, {"iterations": 40_000}])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_target_ends_the_run(budget, sign):
+    result = run(recipe(pause=0.0001), problem=Toy(sign=sign), target=sign * 40.0, **budget)
+    assert sign * result.cost <= 40.005
+    assert result.steps < 40_000
+
+
+def test_a_tiny_instance_ends_early_unless_a_budget_or_a_session_is_chosen():
+    tiny = Toy(5, seconds=1.5)
+    assert solve(tiny).seconds < 1.5 <= Session(workers=1).solve(tiny).seconds
+
+
 def test_a_recombined_plan_is_adopted_unless_sharing_is_off():
     toy = Toy(recombines=True)
     shared, alone = (run(recipe("idles"), problem=toy, iterations=40, sharing=s) for s in (1, 0))
