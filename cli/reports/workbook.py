@@ -67,15 +67,16 @@ def _add_overview(book: Workbook, findings: Findings) -> None:
 
 def _overview_columns(findings: Findings) -> list[str]:
     instance, units = findings.instance, findings.units
+    charges = any(route.count(Station) for route in findings.routes)
     return [
         *("Route", "From"),
         *["Kind"] * any(kind.name for kind in instance.kinds),
-        *("Leave", "Back", "Customers", "Charges", "Load"),
+        *("Leave", "Back", "Customers", "Load"),
         *(with_unit(units, "Distance", "km"), "Hours", "Waiting", "Load used (%)"),
         *["Trips"] * any(kind.max_trips > 1 for kind in instance.kinds),
         *["Pickup"] * any(order.pickup for order in instance.customers),
         *(f"Load ({name})" for name in instance.other_dimensions),
-        *[with_unit(units, "Charged", "kWh")] * any(kind.battery for kind in instance.kinds),
+        *["Charges", with_unit(units, "Charged", "kWh")] * charges,
     ]
 
 
