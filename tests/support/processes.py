@@ -43,19 +43,14 @@ def kill_tree(process):
     process.wait()
 
 
-class ToyRun:
-    """A slow toy search through the command line, watched by way of the files in `folder`."""
+class Run:
+    """A solve through the command line, watched by way of the files in `folder`."""
 
-    def __init__(self, folder, *words, prefix=(), environment=None, **toy):
-        folder.mkdir(exist_ok=True)
+    def __init__(self, folder, *words, environment=None):
         self.folder = folder
-        (folder / "toy.json").write_text(json.dumps({"diary": str(folder), "size": 200, **toy}))
-        config = 'version = 1\nmethod = "two-opt"\n[parameters]\npause = 0.005\n'
-        (folder / "slow.toml").write_text(config)
-        files = ("toy.json", "--config", "slow.toml", "--output", "plan.json")
         with (folder / "out").open("w") as out, (folder / "err").open("w") as err:
             self.process = subprocess.Popen(
-                [*prefix, *TOY_CLI, *map(str, words), *files],
+                [*map(str, words), "--output", "plan.json"],
                 cwd=folder,
                 env={**(environment or os.environ), "PYTHONPATH": PYTHONPATH},
                 stdout=out,
@@ -87,3 +82,15 @@ class ToyRun:
 
     def status(self):
         return self.process.wait(PATIENCE)
+
+
+class ToyRun(Run):
+    """A slow toy search."""
+
+    def __init__(self, folder, *words, prefix=(), environment=None, **toy):
+        folder.mkdir(exist_ok=True)
+        (folder / "toy.json").write_text(json.dumps({"diary": str(folder), "size": 200, **toy}))
+        config = 'version = 1\nmethod = "two-opt"\n[parameters]\npause = 0.005\n'
+        (folder / "slow.toml").write_text(config)
+        files = ("toy.json", "--config", "slow.toml")
+        super().__init__(folder, *prefix, *TOY_CLI, *words, *files, environment=environment)

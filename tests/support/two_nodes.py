@@ -5,9 +5,10 @@ import secrets
 import subprocess
 import sys
 import venv
+from contextlib import suppress
 from pathlib import Path
 
-from processes import PATIENCE, PYTHONPATH, SUPPORT, eventually, kill_tree
+from processes import PATIENCE, PYTHONPATH, SUPPORT, eventually, kill_tree, psutil
 
 HEAD = "127.0.0.2:6379"
 DASHBOARD = "http://127.0.0.2:8265"
@@ -70,6 +71,16 @@ class TwoNodes:
 
     def kill(self, node):
         kill_tree(self.nodes.pop(node))
+
+    def actors(self, kind):
+        """The processes of the actors that are at work on any node."""
+        nodes = [psutil.Process(node.pid) for node in self.nodes.values()]
+        found = []
+        for process in (each for node in nodes for each in node.children(recursive=True)):
+            with suppress(psutil.Error):
+                if f"ray::{kind}" in "".join(process.cmdline()):
+                    found.append(process)
+        return found
 
     def close(self):
         for node in list(self.nodes):

@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from processes import TOY_CLI, ToyRun, eventually
+from processes import TOY_CLI, Run, ToyRun, eventually
 from toy import Toy
 from two_nodes import DASHBOARD, HEAD, TwoNodes, can_isolate
 
@@ -155,6 +155,30 @@ e2e_solve.solve(toy.Toy(), address="{HEAD}")
 """
     last_line = cluster.run(sys.executable, "-c", program).stderr.splitlines()[-1]
     assert all(part in last_line for part in ("InputError", "2.99.0", "e2e-solve submit"))
+
+
+def test_a_working_day_survives_the_loss_of_a_worker_the_coordinator_and_a_node(cluster, tmp_path):
+    e2e_solve.write_instance(e2e_solve.generate(150, working_day=True), tmp_path / "day.json")
+    day = e2e_solve.read(tmp_path / "day.json")
+    e2e_solve.solve(day, workers=1, iterations=1)  # the nodes share this machine's kernels
+    words = "e2e-solve", *SUBMIT, "day.json", "--workers", 3
+
+    with Run(tmp_path, *cluster.inside, *words, environment=cluster.environment) as run:
+        before = run.saved()["cost"]
+        cluster.actors("WorkerActor")[0].kill()
+        run.until(lambda: "died, or its node did" in run.text("err"))
+        cluster.actors("CoordinatorActor")[0].kill()
+        run.until(lambda: "the coordinator died" in run.text("err"))
+        cluster.kill("127.0.0.3")
+        cost = run.saved()["cost"]
+        run.until(lambda: run.saved()["cost"] < cost)
+        run.process.send_signal(signal.SIGINT)
+        assert run.status() == 130
+
+    report = e2e_solve.check(day, e2e_solve.read_plan(tmp_path / "plan.json"))
+    assert report.feasible
+    assert report.cost < before
+    assert "rejected" not in run.text("err")
 
 
 def test_a_lost_node_costs_no_plan(cluster, tmp_path):
