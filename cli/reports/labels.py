@@ -52,9 +52,8 @@ class Labels:
     def _put(self, text: Text, half: Matrix, centres: Matrix) -> bool:
         frame = self.axes.bbox
         low, high = centres.min(axis=0) - half, centres.max(axis=0) + half
-        near = ((self.centres + self.halves > low) & (self.centres - self.halves < high)).all(
-            axis=1
-        )
+        overlaps = (self.centres + self.halves > low) & (self.centres - self.halves < high)
+        near = overlaps.all(axis=1)
         others, reaches = self.centres[near], self.halves[near] + half
         for centre in centres:
             is_inside = (centre - half >= frame.min).all() and (centre + half <= frame.max).all()
