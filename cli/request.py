@@ -41,6 +41,8 @@ class Request:
             sharing=not searching.no_sharing,
             start=solving.start_from and load_plan(problem, solving.start_from),
             partial=solving.partial,
+            patience=solving.patience,
+            target=solving.target,
         )
         options = ReadOptions(**reading.arguments())
         outputs = Outputs(problem, solving.output, solving.report or [], options)
