@@ -5,7 +5,7 @@ Nothing is judged here. A broken route is followed as written, less the ids that
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from math import inf
 
 from e2e_solve.solver.checker.physics import charging_time, distance, travel_time
@@ -89,10 +89,11 @@ def _carry(trip: list[Call]) -> None:
     load = loading.load = sum(order.demand for order in orders)
     available = max((order.available_from for order in orders), default=0.0)
     loading.ready = max(loading.ready, available - loading.work)
-    for call in trip[1:]:
+    for last, call in pairwise(trip):
         if isinstance(order := call.site, Customer):
             call.quantity, call.work = order.demand, order.service
-            call.setup = order.setup if call.distance > 0 else 0.0
+            is_parked = isinstance(last.site, Customer) and call.distance == 0
+            call.setup = 0.0 if is_parked else order.setup
             load += order.pickup - order.demand
         elif isinstance(call.site, Station):
             call.work = call.site.service

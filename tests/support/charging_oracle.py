@@ -80,7 +80,8 @@ class Roads:
     def leg(self, origin, target):
         """The distance, and the time with any set-up."""
         distance, time = self._direct[self._index[origin.id]][self._index[target.id]]
-        return distance, time + (getattr(target, "setup", 0.0) if distance > 0 else 0.0)
+        is_parked = isinstance(origin, Customer) and distance == 0
+        return distance, time + (0.0 if is_parked else getattr(target, "setup", 0.0))
 
     def least(self, origin, target):
         return self._least[self._index[origin.id]][self._index[target.id]]

@@ -187,6 +187,11 @@ def test_a_setup_is_paid_once_at_a_place_and_may_precede_the_window():
     assert times(route)[1:3] == [(17, 20, 21), (21, 21, 22)]
 
 
+def test_a_station_at_the_same_place_saves_no_setup():
+    (route,) = check(street(C1={"setup": 3, "x": 20}), plan()).vehicles
+    assert times(route)[3] == (28, 31, 32)
+
+
 def test_goods_without_weight_are_shared_equally_and_waited_for():
     report = check(bulky(truck=4, demand=0), plan(["D0 S0 D0", "D1 S0 D1"]))
     assert (report.feasible, report.vehicles[0].visits[0].departure) == (True, 32)

@@ -1,13 +1,17 @@
 """The searches on days that draw every feature at once, against a brute force and the checker."""
 
+from dataclasses import replace
 from functools import cache
+from math import inf
 
 import pytest
 from brute_force_day import optimum
 from searching import new_search, searched
+from street import street
 from tiny_day import tiny_day
 
-from e2e_solve import check, generate
+from e2e_solve import Fleet, InputError, Matrices, check, generate, solve, write_plan
+from e2e_solve.solver.methods.catalogue import METHODS
 
 SEEDS = range(26, 50)
 STEPS = {"lns": 3000, "ig": 300}
@@ -65,3 +69,59 @@ def test_a_generated_day_is_planned_in_full(method, satellites):
     elite = searched(instance, method, STEPS[method] // 15)
     assert_checked(instance, elite)
     assert not elite.missing
+
+
+@pytest.mark.parametrize("method", STEPS)
+def test_a_saved_day_with_kinds_and_reloads_is_a_start(method, tmp_path):
+    instance = generate(80, satellites=2, working_day=True)
+    saved = searched(instance, steps=1000)
+    routes = check(instance, saved.plan).vehicles
+    assert len({route.kind.name for route in routes}) == 2
+    assert any(len(route.trips) > 1 for route in routes)
+    write_plan(instance, saved.plan, tmp_path / "plan.json")
+    result = solve(
+        instance, method=method, workers=1, iterations=1, start_from=tmp_path / "plan.json"
+    )
+    assert result.feasible
+    assert result.cost <= saved.cost + 1e-6
+
+
+def roads(closed=None):
+    legs = street().distance_matrix()
+    if closed:
+        legs[closed] = inf
+    return legs
+
+
+FEATURES = {
+    "several kinds of vehicles": replace(street(), vehicles=(Fleet(10), Fleet(5))),
+    "several kinds of trucks": replace(street(), trucks=(Fleet(10), Fleet(5))),
+    "a cost per hour": street(trucks={"cost_per_time": 1}),
+    "shifts": street(vehicles={"shift_from": 1}),
+    "a limit on hours": street(vehicles={"max_duration": 99}),
+    "several trips": street(vehicles={"max_trips": 2}),
+    "home bases": street(vehicles={"bases": ["S0"]}),
+    "road profiles": street(
+        vehicles={"profile": "bike"}, instance={"profiles": {"bike": Matrices(roads())}}
+    ),
+    "legs without a road": street(instance={"distances": roads(closed=(0, 1))}),
+    "several dimensions of load": street(
+        C0={"other_demands": {"volume": 1}}, vehicles={"other_capacities": {"volume": 1}}
+    ),
+    "pickups": street(C0={"pickup": 1}),
+    "skills": street(C0={"needs": ["cold"]}, vehicles={"skills": ["cold"]}),
+    "optional orders": street(C0={"penalty": 1}),
+    "orders that become available later": street(C0={"available_from": 1}),
+    "set-up times": street(C0={"setup": 1}),
+    "partial charging": street(battery={"charging": "partial"}),
+    "a part-charged start": street(battery={"initial": 19}),
+    "charging curves of stations": street(F0={"curve": ((1, 0.5),)}),
+    "the objective vehicles": street(instance={"objective": "vehicles"}),
+}
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name not in STEPS])
+def test_every_other_method_refuses_each_feature_by_name(method):
+    for feature, instance in FEATURES.items():
+        with pytest.raises(InputError, match=f"{method} does not model {feature};"):
+            solve(instance, method=method, workers=1, iterations=1)
