@@ -35,6 +35,7 @@ from e2e_solve.solver.kernels.evaluation.segments import (
     least_time,
     reloading,
     setting_out,
+    setup_time,
     timing_of,
 )
 from e2e_solve.solver.kernels.evaluation.station_lists import (
@@ -267,7 +268,7 @@ def _drive_to(
     kind = data.kinds[labeller.kind]
     distance = data.distance[kind.first_row + parent.site, site]
     time = kind.pace * data.duration[kind.first_row + parent.site, site]
-    time += data.orders[site].setup if distance > 0 else 0.0
+    time += setup_time(data, kind, parent.site, site)
     labeller.labels[slot] = parent
     labeller.labels[slot].site = site
     return drive_on(labeller.labels[slot], distance, time, kind.cost_per_distance)

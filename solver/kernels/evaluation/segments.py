@@ -58,9 +58,10 @@ def join(first: Timing, travel: float, second: Timing) -> Timing:
 
 @kernel
 def setup_time(data: ProblemData, kind: Kind, start: int, end: int) -> float:
-    if RICH and data.has_setups and data.least_distance[row_of(kind, start), end] > 0:
-        return data.orders[end].setup
-    return 0.0
+    if not RICH or not data.has_setups:
+        return 0.0
+    is_parked = start >= data.first_customer and data.distance[row_of(kind, start), end] == 0
+    return 0.0 if is_parked else data.orders[end].setup
 
 
 @kernel

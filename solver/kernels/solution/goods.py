@@ -106,7 +106,7 @@ def send_goods(data: ProblemData, skeleton: Skeleton, group: Base) -> float:
     position = group.first_in_flow
     while position != NONE:
         base = skeleton.bases[visits[position].site]
-        unsent += base.wanted / base.visits
+        unsent, base.wanted = unsent + base.wanted, 0.0
         position = visits[position].next_in_flow
     return unsent
 

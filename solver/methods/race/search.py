@@ -174,19 +174,15 @@ class SkeletonRace(RoutingSearch):
         tours = self.proposer.variation(tours, at_stake, ceil(MOST_VARIATIONS * self._size))
         self._penalty_manager.begin(trial=True)
         self._limit_fleet(parent)
-        if (
-            handle.penalties.vehicle
-            and parent.vehicles
-            and self._random.random() < FEWER_VEHICLES_RATE
-        ):
-            handle.solution.most_vehicles = parent.vehicles - 1
+        saves_vehicle = handle.penalties.vehicle and self._random.random() < FEWER_VEHICLES_RATE
+        if saves_vehicle:
+            handle.solution.most_vehicles = max(0, parent.vehicles - 1)
         handle.load(tours, parent.routes, rehome=True)
         if self._region_share < 1:
             handle.focus_on_change(parent.tours, tours)
+        absences = leader.missing + 0.5 * saves_vehicle  # a vehicle is worth any cost
         to_beat = (
-            leader.score
-            if leader.excess
-            else leader.cost + handle.penalties.absence * leader.missing
+            leader.score if leader.excess else leader.cost + handle.penalties.absence * absences
         )
         glance, look, study = (ceil(steps * self._size) for steps in self.parameters.trial_steps)
         patience = at_stake * (0.5 + self._random.expovariate(2))  # some good skeletons start badly

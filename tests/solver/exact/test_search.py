@@ -46,10 +46,19 @@ def test_every_field_of_the_model_is_accounted_for():
         Battery: "capacity consumption charge_time reserve curve consecutive_stations",
         Fleet: "capacity count cost_per_distance fixed_cost speed battery",
         Instance: "depots customers vehicles satellites stations trucks name metric "
-        "distances durations real_units",
+        "distances durations real_units detour_factor",
+    }
+    refused_or_without_effect = {
+        Station: "curve",
+        Customer: "other_demands pickup needs penalty available_from setup",
+        Battery: "charging initial",
+        Fleet: "name other_capacities cost_per_time shift_from shift_to max_duration margin bases "
+        "profile max_trips reload_time skills",
+        Instance: "profiles objective service_is_paid",
     }
     for kind, names in honoured.items():
-        common = "id x y ready due name " if issubclass(kind, model.Site) else ""
+        names += " " + refused_or_without_effect.get(kind, "")
+        common = "id x y ready due name details " if issubclass(kind, model.Site) else ""
         assert {field.name for field in fields(kind)} == set((common + names).split())
 
 
