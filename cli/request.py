@@ -28,7 +28,7 @@ class Request:
         cls, instance: Path, reading: Reading, searching: Searching, solving: Solving
     ) -> "Request":
         if searching.quiet:
-            logging.getLogger("e2e_solve.roads").setLevel(logging.WARNING)
+            logging.getLogger("e2e_solve").setLevel(logging.WARNING)
         problem = load_problem(instance, **reading.arguments())
         job = Job.of(
             problem,

@@ -79,7 +79,7 @@ class Reading:
 
     def input_files(self, instance: Path, *others: str | Path | None) -> list[Path]:
         """Every file that a command may read, and so must not write."""
-        from e2e_solve.solver.formats.tables.columns import files_beside
+        from e2e_solve.solver.formats.tables.sources import files_beside
 
         tables = [p for p in (instance, self.sites) if p and p.suffix.lower() in _TABLE_SUFFIXES]
         beside = [path for table in tables for path in files_beside(table)]

@@ -1,11 +1,10 @@
-"""Which of our columns a single heading names, and which files belong to a table."""
+"""Which of our columns a single heading names, and in what unit."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from enum import IntEnum
 from functools import lru_cache
-from pathlib import Path
 from typing import NamedTuple
 
 from e2e_solve.solver.formats.table import best_delimiter
@@ -133,18 +132,3 @@ SETTING_NAMES = Glossary(SETTINGS, "demand", _USUAL_SITE_HEADINGS, vocabulary.LO
 
 def is_planners_table(head: str) -> bool:
     return best_delimiter(head, lambda cells: max(SITES.count(cells), FLEET.count(cells)))[1] > 1
-
-
-def path_beside(path: str | Path, table: str) -> Path:
-    """Where a CSV file keeps what a workbook has in another sheet."""
-    return Path(path).with_name(f"{Path(path).stem}-{table}.csv")
-
-
-def fleets_beside(path: str | Path) -> list[Path]:
-    """Where a table of sites looks for its fleet, in order."""
-    return [path_beside(path, "fleet"), Path(path).with_name("fleet.csv")]
-
-
-def files_beside(path: str | Path) -> list[Path]:
-    """All that may be read along with a table of sites."""
-    return [*fleets_beside(path), path_beside(path, "settings"), path_beside(path, "columns")]

@@ -8,13 +8,14 @@ from e2e_solve.solver.formats.native.records import RecordBuilder
 from e2e_solve.solver.formats.options import ReadOptions
 from e2e_solve.solver.formats.table import Table
 from e2e_solve.solver.formats.tables import entries, exports, sources
-from e2e_solve.solver.formats.tables.columns import FLEET, SITES, fleets_beside, path_beside
+from e2e_solve.solver.formats.tables.columns import FLEET, SITES
 from e2e_solve.solver.formats.tables.day import settle_times
 from e2e_solve.solver.formats.tables.header import Header, Match, Renames
 from e2e_solve.solver.formats.tables.measures import LOAD_MEASURES, UNITS, Unit
 from e2e_solve.solver.formats.tables.plausibility import check_positions
 from e2e_solve.solver.formats.tables.settings import Settings, read_renames, read_settings
 from e2e_solve.solver.formats.tables.sheet import Entry, LoadUnits, Sheet
+from e2e_solve.solver.formats.tables.sources import fleets_beside, path_beside
 from e2e_solve.solver.model import MAX_CUSTOMERS, MAX_SITES, Instance
 from e2e_solve.solver.model.validation import shown
 

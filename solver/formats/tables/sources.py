@@ -13,7 +13,6 @@ from e2e_solve.solver.formats.tables.columns import (
     SETTING_NAMES,
     SITES,
     is_remark,
-    path_beside,
 )
 from e2e_solve.solver.formats.tables.header import Renames, count_known, find_header
 from e2e_solve.solver.formats.tables.vocabulary import SHEET_TITLES, meanings, simplified
@@ -27,6 +26,21 @@ SHEETS = ("sites", "fleet", "settings", "columns", *MATRICES)
 
 _PROFILE_SHEET = re.compile(r"(distances|durations)[ _-]+(.+)")
 _OTHER_TITLES = meanings(SHEET_TITLES)
+
+
+def path_beside(path: str | Path, table: str) -> Path:
+    """Where a CSV file keeps what a workbook has in another sheet."""
+    return Path(path).with_name(f"{Path(path).stem}-{table}.csv")
+
+
+def fleets_beside(path: str | Path) -> list[Path]:
+    """Where a table of sites looks for its fleet, in order."""
+    return [path_beside(path, "fleet"), Path(path).with_name("fleet.csv")]
+
+
+def files_beside(path: str | Path) -> list[Path]:
+    """All that may be read along with a table of sites."""
+    return [*fleets_beside(path), path_beside(path, "settings"), path_beside(path, "columns")]
 
 
 def read_tables(path: str | Path, main: str, encoding: str | None) -> Tables:

@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from e2e_solve.solver.formats.table import guarded, tidy
-from e2e_solve.solver.formats.tables.columns import path_beside
 from e2e_solve.solver.formats.tables.planner_writer import Rows, Tables, unfit
 from e2e_solve.solver.formats.tables.schema import FLEET_COLUMNS, SETTINGS, SITE_COLUMNS
-from e2e_solve.solver.formats.tables.sources import MATRICES
+from e2e_solve.solver.formats.tables.sources import MATRICES, path_beside
 from e2e_solve.solver.model.clock import parse_clock
 
 _NOT_IN_XML = re.compile("[\x00-\x1f\ufffe\uffff]")

@@ -1,9 +1,10 @@
+import shlex
 from importlib.resources import files
 
 import pytest
 
+from e2e_solve import check, read, read_plan
 from e2e_solve.cli.main import main
-from e2e_solve.solver.formats import read
 
 EXAMPLES = files("e2e_solve.instances") / "examples"
 
@@ -40,3 +41,27 @@ def test_a_filled_template_is_kept_unless_forced(tmp_path, capsys):
     assert (list(tmp_path.iterdir()), fleet.read_text()) == ([fleet], "mine")
     assert main(["template", str(tmp_path / "orders.csv"), "--force"]) == 0
     assert "van" in fleet.read_text(encoding="utf-8")
+
+
+def test_the_templates_plan_shows_a_working_day(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split("template orders.csv --sites company.xlsx")) == 0
+    solving = "orders.csv --sites company.xlsx --workers 1 --iterations 3000"
+    assert main(shlex.split(f"{solving} --output plan.json --report stops.csv")) == 0
+    assert "carried along 'Street'" in capsys.readouterr().err
+    day = read("orders.csv", sites="company.xlsx")
+    routes = check(day, read_plan("plan.json")).vehicles
+    assert {route.kind.name for route in routes} == {"cargo bike", "van"}
+    assert any(len(route.trips) > 1 for route in routes)
+    assert any(
+        visit.charged and visit.battery + visit.charged < 0.99 * route.kind.battery.capacity
+        for route in routes
+        for visit in route.visits
+    )
+    driving = sum(route.distance / route.kind.speed for route in routes)
+    assert sum(route.waiting for route in routes) <= 0.15 * driving
+
+    def orders(instance):
+        return {(c.id, c.x, c.demand, c.pickup, c.ready, c.due) for c in instance.customers}
+
+    assert orders(read("stops.csv", sites="company.xlsx")) == orders(day)

@@ -76,3 +76,12 @@ def test_all_of_a_working_day_travels_in_tables(samples, tmp_path, contents):
     odd = replace(day.depots[0], details=[("Weight", "1"), ("Weight", "2"), ("#", "3")])
     write_instance(day := replace(day, profiles=None, depots=[odd]), tmp_path / "day.csv")
     assert contents(read(tmp_path / "day.csv")) == contents(day)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [("", "pallets"), ("_kg", "m3"), ("_frozen", "chilled"), ("", "kg")]
+)
+def test_dimensions_are_matched_by_name(order, first, second):
+    fleet = f"type,capacity{first},capacity_{second},speed_kmh\nvan,350,4,18\n"
+    read = order(f"demand_{second};demand{first}", "2;12", fleet=fleet)
+    assert (read.demand, read.other_demands) == (12, ((second, 2),))
