@@ -12,7 +12,7 @@ from typing import Any
 
 from e2e_solve import __version__
 from e2e_solve.cluster.cooperation.job import Job
-from e2e_solve.cluster.cooperation.policy import NO_RANK, SETTLED_RATIO, SETTLED_SECONDS, beats
+from e2e_solve.cluster.cooperation.policy import NO_RANK, SETTLED_RATIO, SETTLED_SECONDS
 from e2e_solve.cluster.cooperation.run_state import RunState, WorkerFigures
 from e2e_solve.solver.search import Elite
 
@@ -124,7 +124,7 @@ class Monitor:
         best, patience = run_state.best, self._job.patience
         if best is None or self.interrupted:
             return self.interrupted
-        if beats(best.rank, self._best_rank):
+        if best.rank != self._best_rank:
             self._best_rank = best.rank
             self._best_found = run_state.history[-1][0] if run_state.history else self.seconds()
         if self._job.ends_when_settled and not best.missing:

@@ -22,7 +22,7 @@ from e2e_solve.cluster.runners.actor_pool import ActorPool
 from e2e_solve.cluster.runners.actors import MIN_TURN_SECONDS, LinkedWorker, Shared
 from e2e_solve.cluster.runners.in_process import SoloSearch
 from e2e_solve.cluster.runners.rounds import run_rounds
-from e2e_solve.cluster.runners.supervisor import Supervisor
+from e2e_solve.cluster.runners.supervisor import Supervisor, failure_to_start
 from e2e_solve.cluster.runtime.background import in_background
 
 GRACE_SECONDS = 0.6  # for workers to hand in their last plans
@@ -210,8 +210,10 @@ class _CoordinatorLine:
             run_state = ray.get(poll)
         except RayTaskError as error:
             raise SolveError(f"the coordinator failed with {error.cause!r}") from error
-        except RayError:  # Ray is restarting it
-            return
+        except RayError as error:
+            if failure := failure_to_start(error):
+                raise SolveError(f"the coordinator {failure}") from error
+            return  # Ray is restarting it
         if run_state is None:
             self._reopen()
         else:

@@ -119,7 +119,7 @@ class Supervisor:
         if isinstance(error, InputError):
             raise error from None
         if isinstance(error, RayError):
-            event = _fate(error)
+            event = failure_to_start(error) or "died, or its node did"
             self._actors.end(self._hosts.get(index))
         else:
             event = f"failed with {error!r}"
@@ -163,7 +163,8 @@ class Supervisor:
         return True
 
 
-def _fate(error: RayError) -> str:
+def failure_to_start(error: RayError) -> str | None:
+    """Why an actor never came to life, if that is what `error` says."""
     if isinstance(error, RuntimeEnvSetupError) or getattr(error, "actor_init_failed", False):
         return f"could not start on its node ({gist(str(error))})"
-    return "died, or its node did"
+    return None
