@@ -56,7 +56,8 @@ class ActorPool:
     def coordinator(self) -> Any:
         """On the driver's node, whose loss would end the run anyway."""
         if self._coordinator is None:
-            here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), True)
+            # Ray places an actor that asks for no CPU at random, unless the affinity is hard.
+            here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), False)
             self._coordinator = self._coordinator_class.options(
                 num_cpus=0, max_restarts=-1, scheduling_strategy=here
             ).remote()

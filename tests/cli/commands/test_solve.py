@@ -78,6 +78,13 @@ def test_quiet_with_a_sol_file_and_reports(run):
     assert "C-20" in Path("p.csv").read_text()
 
 
+@pytest.mark.parametrize("words", [("--target", 80), ("--patience", 0.2)])
+def test_a_run_stops_at_its_target_or_when_it_no_longer_improves(run, words):
+    assert run("line.json", "--workers", 1, "--time-limit", 600, *words, "-o", "p.json")[0] == 0
+    assert read_plan("p.json").cost == 80
+    assert read_plan("p.json").run["seconds"] < 60
+
+
 def test_a_bundled_preset_is_found_by_name(run):
     assert run("line.json", *QUICK, "--config", "lns", "--output", "p.json")[0] == 0
     assert read_plan("p.json").run["method"] == "lns"
@@ -116,6 +123,8 @@ def test_a_partial_plan_is_marked(run):
         (("--method", "lnz"), "no method 'lnz'"),
         (("--config", "absent"), "no such file"),
         (("--time-limit", "nan"), "time limit"),
+        (("--patience", 0), "the patience must be"),
+        (("--target", "nan"), "the target must be"),
         (("--workers", 0), "workers must be"),
         (("--workers", "many"), "--workers"),
         (("--wrokers", 2), "--wrokers"),
