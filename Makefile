@@ -1,6 +1,7 @@
 # Each target sets up what it needs: `run`, `test` and `lint` in .venv, the others beside it.
 PYTHON ?= python3
 VENV ?= .venv
+EXTRA ?= dev
 BIN := $(VENV)/bin
 RUNNABLE := $(VENV)/.runnable
 READY := $(VENV)/.ready
@@ -19,11 +20,12 @@ test: $(READY)
 test-lowest:
 	mkdir -p .venv-lowest
 	sed -nE 's/^ +"([a-z-]+)(\[[a-z]+\])?>=([0-9.]+).*/\1==\3/p' pyproject.toml >.venv-lowest/pins
-	$(MAKE) test VENV=.venv-lowest PINS="--constraint .venv-lowest/pins"
+	$(MAKE) test VENV=.venv-lowest EXTRA=test PINS="--constraint .venv-lowest/pins"
 
+# The variable is for pyenv, which offers only the versions that are selected.
 test-pythons:
-	$(MAKE) test VENV=.venv-3.12 PYTHON=python3.12
-	$(MAKE) test VENV=.venv-3.13 PYTHON=python3.13
+	PYENV_VERSION=3.12 $(MAKE) test VENV=.venv-3.12 EXTRA=test,roads PYTHON=python3.12
+	PYENV_VERSION=3.13 $(MAKE) test VENV=.venv-3.13 EXTRA=test,roads PYTHON=python3.13
 
 # The checkout is the package, so mypy needs to see it under the package's name.
 lint: $(READY)
@@ -48,5 +50,5 @@ $(RUNNABLE): pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(READY): pyproject.toml | $(BIN)/pip
-	$(INSTALL) '.[dev]'
+	$(INSTALL) '.[$(EXTRA)]'
 	touch $@ $(RUNNABLE)
