@@ -44,7 +44,8 @@ def measure(instance: Path, *words: object, **variables: str) -> Run:
     run = Run()
     with tempfile.TemporaryDirectory() as folder:
         plan = Path(folder, "plan.json")
-        command = [sys.executable, "-P", "-c", COMMAND, instance, *words, "--quiet", "-o", plan]
+        command = [sys.executable, "-P", "-c", COMMAND, instance, *words, "--quiet"]
+        command += ["--output", plan]
         began = looked = time.monotonic()
         process = subprocess.Popen(
             list(map(str, command)), stdout=subprocess.DEVNULL, env=os.environ | variables
