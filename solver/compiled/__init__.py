@@ -5,7 +5,7 @@ pointer, and on arrays of numbers or `Record`s, all made in Python beforehand.
 """
 
 from e2e_solve.solver.compiled.building import load_entries
-from e2e_solve.solver.compiled.functions import Entry, entry, kernel
+from e2e_solve.solver.compiled.functions import Entry, entry, inlined, kernel
 from e2e_solve.solver.compiled.memory import blank
 from e2e_solve.solver.compiled.structs import FloatGrid, Floats, IntGrid, Ints, Record, Struct
 from e2e_solve.solver.compiled.switches import PLAIN, Variant, switch
@@ -22,6 +22,7 @@ __all__ = [
     "Variant",
     "blank",
     "entry",
+    "inlined",
     "kernel",
     "load_entries",
     "switch",

@@ -23,6 +23,12 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
     return function
 
 
+def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A kernel whose code is copied into each caller, for where a profile shows that this pays."""
+    function.__dict__["is_inlined"] = True
+    return kernel(function)
+
+
 class Entry(Generic[Arguments, Result]):
     """A kernel that Python calls in compiled form. It releases the GIL while it runs."""
 

@@ -143,6 +143,8 @@ def _lower(kernel: Kernel, variant: Variant) -> bytes:
     for function in module.functions:
         if function.name == lowered.fndesc.mangled_name:
             function.name, function.linkage = symbol_of(kernel), "external"
+            if hasattr(kernel, "is_inlined"):
+                function.add_function_attribute("alwaysinline")
         elif not function.is_declaration:  # Numba's names for its helpers hold in one process only
             function.linkage = "internal"
     tidying = llvm.create_new_module_pass_manager()

@@ -83,7 +83,7 @@ class Customer(Site):
     needs: tuple[str, ...] = ()  # skills of the vehicle
     penalty: float | None = None
     available_from: float = 0.0  # its trip leaves no earlier
-    setup: float = 0.0  # time to park on arriving from another place; it may precede the window
+    setup: float = 0.0  # time to park, unless the last order was here; may precede the window
 
     def __post_init__(self) -> None:
         super().__post_init__()

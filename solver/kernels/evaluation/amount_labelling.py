@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from numpy.typing import NDArray
 
-from e2e_solve.solver.compiled import Floats, Ints, Record, Struct, blank, kernel
+from e2e_solve.solver.compiled import Floats, Ints, Record, Struct, blank, inlined, kernel
 from e2e_solve.solver.kernels.evaluation.labelling import Waypoints, is_direct
 from e2e_solve.solver.kernels.evaluation.labels import (
     TIE,
@@ -22,6 +22,14 @@ from e2e_solve.solver.kernels.evaluation.labels import (
     supersedes,
     take_more,
     timing_with,
+)
+from e2e_solve.solver.kernels.evaluation.least_detours import (
+    NO_OPTION,
+    Options,
+    clear_options,
+    least_detours,
+    new_options,
+    with_option,
 )
 from e2e_solve.solver.kernels.evaluation.segments import (
     DURATION,
@@ -40,7 +48,7 @@ from e2e_solve.solver.kernels.evaluation.segments import (
 )
 from e2e_solve.solver.kernels.evaluation.station_lists import (
     StationLists,
-    make_room,
+    make_room_for_lists,
     new_station_lists,
     stations_between,
 )
@@ -49,7 +57,8 @@ from e2e_solve.solver.kernels.problem.data import NONE, Charger, ProblemData, is
 MOST_LABELS = 1 << 16
 MOST_CHARGES = 1 << 22
 THOROUGH_UP_TO = 6  # stations
-FIRST_LIMIT = 1.1  # times the bound without stations
+# Most drives cost little more than their bound, and a close limit keeps the labels few.
+LIMITS = 1.005, 1.04, inf
 SPARE = 1e-6  # reach beyond what the rest of a path needs, against rounding
 # Labels under work, which have their places before those that are kept.
 ARRIVING, AT_STATION, CHARGING, SCRATCH = range(4)
@@ -69,8 +78,8 @@ class Outlook(Record):
     rest_end: float
     rest_latest: float
     direct: bool  # no later arc gains by way of a station
-    detour: float  # the least distance that a later station adds,
-    delay: float  # and the least time
+    options: int  # to charge from here on
+    delay: float  # the least time that a later station adds
     first_via: int
 
 
@@ -85,6 +94,7 @@ class Charge(Record):
 class AmountLabeller(Struct):
     outlooks: Annotated[NDArray[Any], Outlook.array_type()]
     lists: StationLists
+    options: Options
     # Otherwise a chain of stations must advance, and begin with one that could also stand alone.
     thorough: bool
 
@@ -127,11 +137,14 @@ def drive_with_amounts(
         return inf
     if start.direct and start.remaining <= kind.first_reach:
         return floor
-    _find_stations(data, labeller, arcs)
-    # Most drives cost little more than their bound, and a close limit keeps the labels few.
-    charging = max(0.0, start.remaining - kind.first_reach) * kind.least_slowness
-    close = FIRST_LIMIT * (floor + kind.cost_per_time * charging) if kind.cost_per_time else cutoff
-    for limit in (min(cutoff, close), cutoff):
+    rate = kind.cost_per_distance + kind.cost_per_time * kind.time_per_distance
+    _find_stations(data, labeller, arcs, (cutoff - floor) / rate)
+    _set_out(data, labeller)
+    bound = _bound_at(data, labeller, 0)
+    for factor in LIMITS:
+        limit = min(cutoff, factor * (bound + SPARE))
+        if not bound < limit:
+            break
         _label(data, labeller, arcs, limit)
         if labeller.best < limit:
             return labeller.best
@@ -171,7 +184,7 @@ def _look_back(
     labeller.closes = closing_time(data, kind, base)
     after = labeller.outlooks[arcs]
     after.site, after.ready, after.service, after.latest = base, 0.0, 0.0, labeller.closes
-    after.remaining, after.direct, after.detour, after.delay = 0.0, True, inf, inf
+    after.remaining, after.direct, after.options, after.delay = 0.0, True, NO_OPTION, inf
     after.rest_duration, after.rest_end, after.rest_latest = 0.0, 0.0, inf
     tail, available, trips = coming_home(data, kind, base), 0.0, 0
     for position in range(arcs - 1, -1, -1):
@@ -195,16 +208,19 @@ def _look_back(
 
 
 @kernel
-def _find_stations(data: ProblemData, labeller: AmountLabeller, arcs: int) -> None:
+def _find_stations(
+    data: ProblemData, labeller: AmountLabeller, arcs: int, longest_detour: float
+) -> None:
     kind, may_wait = data.kinds[labeller.kind], False
-    make_room(labeller.lists)
+    make_room_for_lists(labeller.lists)
+    clear_options(labeller.options)
     for position in range(arcs - 1, -1, -1):
         here, after = labeller.outlooks[position], labeller.outlooks[position + 1]
-        here.first_via, distance, time = stations_between(
+        here.first_via, time = stations_between(
             data, labeller.lists, labeller.kind, here.site, after.site, labeller.thorough
         )
         direct_time = kind.pace * data.least_duration[kind.first_row + here.site, after.site]
-        here.detour = min(after.detour, distance - (here.remaining - after.remaining))
+        _add_options(data, labeller, position, longest_detour)
         here.delay = min(after.delay, time - direct_time)
         may_wait |= after.ready > labeller.earliest
     labeller.departure_matters = False
@@ -215,16 +231,40 @@ def _find_stations(data: ProblemData, labeller: AmountLabeller, arcs: int) -> No
 
 
 @kernel
-def _label(data: ProblemData, labeller: AmountLabeller, arcs: int, limit: float) -> None:
-    labeller.best, labeller.was_cut = limit, False
-    labeller.front = labeller.count = SCRATCH
-    labeller.charge_count = 0
+def _add_options(
+    data: ProblemData, labeller: AmountLabeller, position: int, longest: float
+) -> None:
+    here, after = labeller.outlooks[position], labeller.outlooks[position + 1]
+    index, here.options = here.first_via, after.options
+    while labeller.lists.vias[index].station != NONE:
+        via = labeller.lists.vias[index]
+        added = via.distance - (here.remaining - after.remaining)
+        if added >= longest:
+            return
+        lacking = via.least_exit + after.remaining - data.kinds[labeller.kind].reach
+        added += least_detours(labeller.options, after.options, lacking)
+        here.options = with_option(
+            labeller.options, here.options, here.remaining - via.least_entry, added
+        )
+        index += 1
+
+
+@kernel
+def _set_out(data: ProblemData, labeller: AmountLabeller) -> None:
     origin = labeller.labels[ARRIVING]
     origin.cost = origin.odometer = origin.extra = origin.slowness = origin.duration = 0.0
     origin.time = origin.time_unwaited = labeller.earliest
     origin.latest = origin.latest_since = inf
     origin.reach, origin.charge = data.kinds[labeller.kind].first_reach, NONE
     origin.site = labeller.outlooks[0].site
+
+
+@kernel
+def _label(data: ProblemData, labeller: AmountLabeller, arcs: int, limit: float) -> None:
+    labeller.best, labeller.was_cut = limit, False
+    labeller.front = labeller.count = SCRATCH
+    labeller.charge_count = 0
+    _set_out(data, labeller)
     _consider(data, labeller, 0)
     for position in range(arcs):
         parents = range(labeller.front, labeller.count)
@@ -255,13 +295,13 @@ def _leave_station(
     _arrive(data, labeller, label, position + 1)
     if data.kinds[labeller.kind].chains_stations:
         end = labeller.outlooks[position + 1].site
-        first_via, _, _ = stations_between(
+        first_via, _ = stations_between(
             data, labeller.lists, labeller.kind, label.site, end, labeller.thorough
         )
         _try_stations(data, labeller, label, position, first_via)
 
 
-@kernel
+@inlined
 def _drive_to(
     data: ProblemData, labeller: AmountLabeller, parent: AmountLabel, slot: int, site: int
 ) -> bool:
@@ -289,10 +329,8 @@ def _consider(data: ProblemData, labeller: AmountLabeller, position: int) -> Non
     """Let the arriving label drive straight home if it can, and keep it if it could do better."""
     kind, here = data.kinds[labeller.kind], labeller.outlooks[position]
     label = labeller.labels[ARRIVING]
-    lacking, detour, delay = max(0.0, here.remaining - label.reach), 0.0, 0.0
-    if lacking > label.extra:
-        detour, delay = here.detour, here.delay
-    elif here.direct:
+    lacking = max(0.0, here.remaining - label.reach)
+    if lacking <= label.extra and here.direct:
         label.extra = min(label.extra, lacking + SPARE)
         whole = join(timing_with(label, lacking), 0.0, _rest(here))
         cost = label.cost + kind.cost_per_distance * here.remaining
@@ -301,7 +339,7 @@ def _consider(data: ProblemData, labeller: AmountLabeller, position: int) -> Non
         if cost < labeller.best:
             labeller.best, labeller.last_charge = cost, label.charge
             labeller.last_reach = label.reach + lacking + label.odometer
-    if not _may_win(data, labeller, label, here.remaining, detour, delay, _rest(here)):
+    if not _may_win(labeller, _bound_at(data, labeller, position)):
         return
     index = labeller.front
     while index < labeller.count:
@@ -318,7 +356,22 @@ def _consider(data: ProblemData, labeller: AmountLabeller, position: int) -> Non
 
 
 @kernel
-def _may_win(
+def _may_win(labeller: AmountLabeller, bound: float) -> bool:
+    labeller.was_cut |= labeller.best - TIE <= bound < inf
+    return bound < labeller.best - TIE
+
+
+@inlined
+def _bound_at(data: ProblemData, labeller: AmountLabeller, position: int) -> float:
+    label, here = labeller.labels[ARRIVING], labeller.outlooks[position]
+    lacking = here.remaining - label.reach - label.extra
+    detour = least_detours(labeller.options, here.options, lacking)
+    delay = here.delay if lacking > 0 else 0.0
+    return _bound(data, labeller, label, here.remaining, detour, delay, _rest(here))
+
+
+@inlined
+def _bound(
     data: ProblemData,
     labeller: AmountLabeller,
     label: AmountLabel,
@@ -326,22 +379,19 @@ def _may_win(
     detour: float,
     delay: float,
     rest: Timing,
-) -> bool:
-    """Bound a label by the distance to go, and by the charging that this needs at full speed."""
+) -> float:
+    """The least that a label costs in the end, if it charges what it lacks at full speed."""
     kind = data.kinds[labeller.kind]
     if detour == inf:
-        return False
+        return inf
     lacking = max(0.0, remaining + detour - label.reach)
+    delay = max(delay, detour * kind.time_per_distance)
     duration, end, latest = join(timing_with(label, 0.0), 0.0, rest)
     charging = max(0.0, lacking - free_extra(label)) * kind.least_slowness
     end = max(end, label.time + rest[DURATION] + delay + charging)
     whole = duration + delay + lacking * kind.least_slowness, end, latest
     cost = label.cost + kind.cost_per_distance * (remaining + detour)
-    cost += cost_of_hours(kind, whole, labeller.earliest)
-    if end > labeller.closes or cost == inf:
-        return False
-    labeller.was_cut |= cost >= labeller.best - TIE
-    return cost < labeller.best - TIE
+    return cost + cost_of_hours(kind, whole, labeller.earliest) if end <= labeller.closes else inf
 
 
 @kernel
@@ -356,22 +406,24 @@ def _try_stations(
     )
     visit = after.service, after.ready + after.service, after.latest
     tail = join(visit, 0.0, _rest(after))
-    while vias[via].station != NONE and parent.site != NONE:
+    # Even with a full battery at the next stop.
+    detour = least_detours(labeller.options, after.options, after.remaining - kind.reach)
+    while vias[via].station != NONE and detour < inf and parent.site != NONE:
         station, distance = vias[via].station, vias[via].distance + after.remaining
         via += 1
-        if parent.cost + kind.cost_per_distance * distance >= labeller.best:
+        if parent.cost + kind.cost_per_distance * (distance + detour) >= labeller.best:
             labeller.was_cut = True
             return
         if in_chain and not _may_follow(data, labeller, origin, parent.site, station, after.site):
             continue
+        remaining = after.remaining + data.least_distance[kind.first_row + station, after.site]
         site, onward = data.sites[station], least_time(data, kind, station, after.site)
         due = min(site.due, after.latest - onward - site.service)
         if site.ready > due or not _drive_to(data, labeller, parent, AT_STATION, station):
             continue
-        remaining = after.remaining + data.least_distance[kind.first_row + station, after.site]
         rest = join(setting_out(0.0), onward, tail)
         if serve(label, site.ready, due, site.service) and _may_win(
-            data, labeller, label, remaining, 0.0, 0.0, rest
+            labeller, _bound(data, labeller, label, remaining, detour, 0.0, rest)
         ):
             needed = remaining + SPARE if after.direct and not data.shortcuts else inf
             _settle_amounts(data, labeller, position, needed, rest[LATEST])
@@ -481,6 +533,7 @@ def _keep_charging(labeller: AmountLabeller, label: AmountLabel) -> bool:
 def new_amount_labeller(data: ProblemData, width: int) -> AmountLabeller:
     return AmountLabeller(
         outlooks=blank(width + 2, dtype=Outlook.dtype),
+        options=new_options(width),
         lists=new_station_lists(data),
         thorough=data.first_customer - data.first_station <= THOROUGH_UP_TO,
         labels=blank(MOST_LABELS, dtype=AmountLabel.dtype),

@@ -2,7 +2,8 @@
 
 from math import inf
 
-from e2e_solve.solver.compiled import kernel
+from e2e_solve.solver.compiled import inlined, kernel
+from e2e_solve.solver.kernels.evaluation.charging import detours_of, make_room
 from e2e_solve.solver.kernels.evaluation.route import (
     Evaluator,
     earliest_departure,
@@ -29,6 +30,7 @@ from e2e_solve.solver.kernels.evaluation.segments import (
     setup_time,
     timing_of,
 )
+from e2e_solve.solver.kernels.evaluation.station_lists import make_room_for_lists, stations_between
 from e2e_solve.solver.kernels.problem.data import (
     NONE,
     RICH,
@@ -62,7 +64,7 @@ def least_overload(kind: Kind, load: float, trips: int) -> float:
     return max(0.0, load - (kind.capacity * trips if RICH else kind.capacity))
 
 
-@kernel
+@inlined
 def added_overload(evaluator: Evaluator, index: int, position: int, customer: int) -> float:
     data, route = evaluator.data, evaluator.routes[index]
     capacity = data.kinds[route.kind].capacity
@@ -80,7 +82,7 @@ def added_overload(evaluator: Evaluator, index: int, position: int, customer: in
     return added
 
 
-@kernel
+@inlined
 def next_place(
     evaluator: Evaluator, index: int, customer: int, first: int, limit: float
 ) -> tuple[int, float, float]:
@@ -112,6 +114,40 @@ def next_place(
 
 
 @kernel
+def least_charging_cost(evaluator: Evaluator, index: int, position: int, customer: int) -> float:
+    """What stations add to `least_travel` with a customer after this stop.
+
+    Unless one stands beside the customer, the route could use the same without it, so they add no
+    less than they do now.
+    """
+    data, route = evaluator.data, evaluator.routes[index]
+    kind, now = data.kinds[route.kind], route.travel - route.least_travel
+    if now <= 0 or data.shortcuts:
+        return 0.0
+    before, after = evaluator.stops[index, position].site, evaluator.stops[index, position + 1].site
+    inward = _least_detour(evaluator, route.kind, before, customer)
+    detour = min(inward, _least_detour(evaluator, route.kind, customer, after))
+    rate = kind.cost_per_distance
+    if RICH and not data.has_windows:
+        rate += kind.cost_per_time * (kind.time_per_distance + kind.least_slowness)
+    return min(now, rate * detour) if detour < inf else now
+
+
+@kernel
+def _least_detour(evaluator: Evaluator, kind: int, start: int, end: int) -> float:
+    data = evaluator.data
+    direct = data.distance[row_of(data.kinds[kind], start), end]
+    if RICH:
+        lists = evaluator.amount_labeller.lists
+        make_room_for_lists(lists)
+        via = lists.vias[stations_between(data, lists, kind, start, end, False)[0]]
+        return via.distance - direct if via.station != NONE else inf
+    detours = evaluator.labeller.detours
+    make_room(detours)
+    return detours.listed[detours_of(data, detours, start, end)].distance - direct
+
+
+@inlined
 def _head_with(
     evaluator: Evaluator, index: int, position: int, customer: int
 ) -> tuple[Timing, float]:
@@ -177,7 +213,7 @@ def _overload_of_split(
     return overload - (route.overload if other_dimensions(data) else relief)
 
 
-@kernel
+@inlined
 def alone(
     data: ProblemData, kind: Kind, base: int, customer: int, release: float
 ) -> tuple[float, float]:
@@ -193,7 +229,7 @@ def alone(
     return length, least_travel(data, kind, base, length, whole, earliest)
 
 
-@kernel
+@inlined
 def relinked(evaluator: Evaluator, old: Stretch, new: Stretch) -> float:
     """How the arcs at both ends of `old` change in length when `new` takes its place."""
     index, start, count = old

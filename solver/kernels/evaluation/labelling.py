@@ -15,9 +15,20 @@ from e2e_solve.solver.kernels.evaluation.charging import (
     new_detours,
     next_station,
 )
+from e2e_solve.solver.kernels.evaluation.least_detours import (
+    MOST_OPTIONS_PER_ARC,
+    NO_OPTION,
+    Options,
+    clear_options,
+    least_detours,
+    new_options,
+    with_option,
+)
 from e2e_solve.solver.kernels.problem.data import NONE, ProblemData
 
 MEMO_REACH = 1.02
+LONG_PATH = 12  # arcs
+FIRST_LIMIT = 1.005  # times the bound; most drives are within it, and it keeps the labels few
 MEMOS_PER_SITE = 200
 MOST_LABELS = 1 << 20
 
@@ -30,7 +41,7 @@ class Waypoint(Record):
     latest: float  # the last arrival that keeps all later windows
     direct: bool  # no later arc gains by way of a station
     detours: int  # of the arc that leaves here
-    least_detour: float  # the least that any later charge adds
+    options: int  # to charge from here on
 
 
 class Label(Record):
@@ -59,6 +70,7 @@ class Labeller(Struct):
     path: Waypoints  # callers fill in the sites
     labels: Annotated[NDArray[Any], Label.array_type()]
     detours: Detours
+    options: Options
     front: int  # the labels of the waypoint being reached are those from `front` to `count`
     count: int
     shortest: float
@@ -128,10 +140,22 @@ def drive_by_the_rules(
     labeller.last_waypoint = 0
     if path[0].direct and path[0].remaining <= data.reach:
         return path[0].remaining
-    _find_detours(data, labeller, arcs)
-    if path[0].remaining > data.reach and path[0].remaining + path[0].least_detour >= cutoff:
+    _find_detours(data, labeller, arcs, cutoff)
+    lacking = path[0].remaining - data.reach
+    bound = path[0].remaining + least_detours(labeller.options, path[0].options, lacking)
+    if bound >= cutoff:
         return inf
+    limit = min(cutoff, FIRST_LIMIT * bound) if arcs >= LONG_PATH else cutoff
+    distance = _label(data, labeller, arcs, start, limit)
+    return (
+        _label(data, labeller, arcs, start, cutoff)
+        if distance == inf and limit < cutoff
+        else distance
+    )
 
+
+@kernel
+def _label(data: ProblemData, labeller: Labeller, arcs: int, start: float, cutoff: float) -> float:
     labeller.shortest = cutoff
     origin = labeller.labels[0]
     origin.distance, origin.time, origin.driven = 0.0, start, 0.0
@@ -203,15 +227,27 @@ def _look_back(data: ProblemData, labeller: Labeller, arcs: int, start: float) -
 
 
 @kernel
-def _find_detours(data: ProblemData, labeller: Labeller, arcs: int) -> None:
+def _find_detours(data: ProblemData, labeller: Labeller, arcs: int, cutoff: float) -> None:
     path, detours = labeller.path, labeller.detours
     make_room(detours)
-    path[arcs].least_detour = inf
+    clear_options(labeller.options)
+    options = path[arcs].options = NO_OPTION
     for position in range(arcs - 1, -1, -1):
         here, after = path[position], path[position + 1]
-        here.detours = detours_of(data, detours, here.site, after.site)
-        added = detours.listed[here.detours].distance - (here.remaining - after.remaining)
-        here.least_detour = min(after.least_detour, added)
+        taken = here.detours = detours_of(data, detours, here.site, after.site)
+        most_lacking = -inf
+        for _ in range(MOST_OPTIONS_PER_ARC - 1):
+            detour = detours.listed[taken]
+            added = detour.distance - (here.remaining - after.remaining)
+            if path[0].remaining + added >= cutoff:
+                break
+            most_lacking = max(most_lacking, here.remaining - detour.entry_distance)
+            lacking = detour.exit_distance + after.remaining - data.reach
+            added += least_detours(labeller.options, after.options, lacking)
+            options, taken = with_option(labeller.options, options, most_lacking, added), taken + 1
+        else:  # the rest, at their most hopeful
+            options = with_option(labeller.options, options, inf, 0.0)
+        here.options = options
 
 
 @kernel
@@ -249,11 +285,11 @@ def _arrive(
     if driven > data.reach or time > here.latest or time == inf:
         return
     distance = labeller.labels[parent].distance + arc_distance
-    must_charge = driven + here.remaining > data.reach
-    bound = distance + here.remaining + (here.least_detour if must_charge else 0.0)
+    lacking = driven + here.remaining - data.reach
+    bound = distance + here.remaining + least_detours(labeller.options, here.options, lacking)
     if bound >= labeller.shortest:
         return
-    if here.direct and not must_charge:
+    if here.direct and lacking <= 0:
         labeller.shortest = bound
         labeller.last_waypoint, labeller.last_parent, labeller.last_detour = position, parent, taken
         return
@@ -289,5 +325,6 @@ def new_labeller(data: ProblemData, width: int, detours: Detours | None) -> Labe
         memos=blank(1 << (MEMOS_PER_SITE * len(data.sites)).bit_length(), dtype=Memo.dtype),
         path=Waypoint.zeros(width + 2),
         labels=blank(MOST_LABELS, dtype=Label.dtype),
+        options=new_options(width),
         detours=detours or new_detours(data),
     )

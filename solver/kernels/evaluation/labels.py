@@ -7,7 +7,7 @@ curve gives a label for each of its stages.
 
 from math import inf
 
-from e2e_solve.solver.compiled import Record, kernel
+from e2e_solve.solver.compiled import Record, inlined, kernel
 from e2e_solve.solver.kernels.evaluation.segments import Timing
 
 TIE = 1e-9
@@ -95,7 +95,7 @@ def serve(label: AmountLabel, ready: float, due: float, service: float) -> bool:
     return True
 
 
-@kernel
+@inlined
 def supersedes(label: AmountLabel, other: AmountLabel, departure_matters: bool) -> bool:
     """Whether `label` is as good at every reach. If only at its own, `other` keeps the rest."""
     shared = min(other.extra, label.reach + label.extra - other.reach)

@@ -84,6 +84,7 @@ class Route(Record):
     opens: float  # when its base, goods and driver are ready
     length: float  # without stations
     duration: float  # without waiting or charging
+    least_travel: float
     # As booked in the solution's totals.
     booked_size: int
     load: float
@@ -129,6 +130,21 @@ def measure(evaluator: Evaluator, index: int) -> Cargo:
     if RICH:
         return _measure_trips(evaluator, index, load)
     return load, max(0.0, load - kind.capacity), 0.0
+
+
+@kernel
+def measure_insertion(evaluator: Evaluator, index: int, position: int) -> Cargo:
+    """As `measure`, for a route that was measured before it got the customer at this position."""
+    if RICH:
+        return measure(evaluator, index)
+    data, route = evaluator.data, evaluator.routes[index]
+    before, stop = evaluator.stops[index, position - 1], evaluator.stops[index, position]
+    route.length -= before.leg
+    before.leg = data.least_distance_to[stop.site, before.site]
+    stop.leg = data.least_distance[stop.site, evaluator.stops[index, position + 1].site]
+    route.length += before.leg + stop.leg
+    load = route.load + data.sites[stop.site].demand
+    return load, max(0.0, load - data.kinds[0].capacity), 0.0
 
 
 @kernel
@@ -196,7 +212,8 @@ def schedule(evaluator: Evaluator, index: int, release: float) -> float:
     data, route = evaluator.data, evaluator.routes[index]
     kind, end = data.kinds[route.kind], route.size + 1
     if not data.timed:
-        return kind.cost_per_distance * route.length
+        route.least_travel = kind.cost_per_distance * route.length
+        return route.least_travel
     route.opens = max(release, kind.shift_from) if RICH else release
     earliest = earliest_departure(evaluator, index)
     head, tail, trip = setting_out(earliest), coming_home(data, kind, route.base), setting_out(0.0)
@@ -222,7 +239,8 @@ def schedule(evaluator: Evaluator, index: int, release: float) -> float:
     whole = join(head, least_time(data, kind, earlier, route.base), home)
     if RICH:
         route.duration = whole[DURATION]
-    return least_travel(data, kind, route.base, route.length, whole, earliest)
+    route.least_travel = least_travel(data, kind, route.base, route.length, whole, earliest)
+    return route.least_travel
 
 
 @kernel

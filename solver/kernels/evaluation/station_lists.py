@@ -16,13 +16,15 @@ ARCS_PER_SITE = 200
 class Via(Record):
     station: int  # NONE ends a list
     distance: float  # of the arc by way of it
+    # The least of any station, or chain of them, that makes the arc no longer.
+    least_entry: float
+    least_exit: float
 
 
 class ArcList(Record):
     key: int
     first: int
-    least_distance: float  # by way of any station
-    least_time: float
+    least_time: float  # by way of any station
 
 
 class StationLists(Struct):
@@ -32,7 +34,7 @@ class StationLists(Struct):
 
 
 @kernel
-def make_room(lists: StationLists) -> None:
+def make_room_for_lists(lists: StationLists) -> None:
     """Forget all lists once half the store is used. Call it while no list is in use."""
     if lists.count > len(lists.vias) // 2:
         lists.count = 0
@@ -43,8 +45,8 @@ def make_room(lists: StationLists) -> None:
 @kernel
 def stations_between(
     data: ProblemData, lists: StationLists, kind: int, start: int, end: int, complete: bool
-) -> tuple[int, float, float]:
-    """Where the list begins, and the least distance and time of the arc with a station on it.
+) -> tuple[int, float]:
+    """Where the list begins, and the least time of the arc with a station on it.
 
     Only a `complete` list has those that another outdoes as the arc's only station.
     """
@@ -53,7 +55,7 @@ def stations_between(
     if arc.key != key:
         arc.key = key
         _list(data, lists, arc, kind, start, end, complete)
-    return arc.first, arc.least_distance, arc.least_time
+    return arc.first, arc.least_time
 
 
 @kernel
@@ -70,28 +72,31 @@ def _list(
     if lists.count + data.first_customer - data.first_station >= len(vias):
         raise MemoryError("one route has too many ways to charge")
     first = last = arc.first = lists.count
-    arc.least_distance = arc.least_time = inf
+    arc.least_time = inf
     for station in range(data.first_station, data.first_customer):
         row = kind.first_row + station
         entry = data.distance[kind.first_row + start, station]
-        if station == start or not entry <= kind.reach < inf:
+        if station == start or kind.reach == inf:
             continue
         distance = entry + data.least_distance[row, end]
         duration = data.duration[kind.first_row + start, station] + data.least_duration[row, end]
-        arc.least_distance = min(arc.least_distance, distance)
         arc.least_time = min(arc.least_time, kind.pace * duration + data.sites[station].service)
         slot, last = last, last + 1
         while slot > first and vias[slot - 1].distance > distance:
             vias[slot] = vias[slot - 1]
             slot -= 1
         vias[slot].station, vias[slot].distance = station, distance
-    kept = first
+    kept, entry, exit_ = first, inf, 0.0 if data.shortcuts else inf
     for slot in range(first, last):
         for rival in range(first, first if complete else kept):
             if _outdoes(data, kind_index, start, vias[rival].station, vias[slot].station, end):
                 break
         else:
+            station = vias[slot].station
+            entry = min(entry, data.distance[kind.first_row + start, station])
+            exit_ = min(exit_, data.distance[kind.first_row + station, end])
             vias[kept] = vias[slot]
+            vias[kept].least_entry, vias[kept].least_exit = entry, exit_
             kept += 1
     vias[kept].station = NONE
     lists.count = kept + 1
@@ -100,10 +105,13 @@ def _list(
 @kernel
 def _outdoes(data: ProblemData, kind: int, start: int, station: int, other: int, end: int) -> bool:
     row, site, rival = data.kinds[kind].first_row, data.sites[station], data.sites[other]
+    is_last = (
+        data.distance[row + station, end] <= data.kinds[kind].reach
+    )  # or else it may be a dead end
     return (
         data.distance[row + start, station] <= data.distance[row + start, other]
         and data.distance[row + station, end] <= data.distance[row + other, end]
-        and data.distance[row + station, end] <= data.kinds[kind].reach
+        and (is_last or data.distance[row + start, other] > data.kinds[kind].reach)
         and data.duration[row + start, station] <= data.duration[row + start, other]
         and data.duration[row + station, end] <= data.duration[row + other, end]
         and site.service <= rival.service

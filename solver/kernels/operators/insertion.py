@@ -2,7 +2,8 @@
 
 from e2e_solve.solver.compiled import kernel
 from e2e_solve.solver.compiled.rng import below, uniform
-from e2e_solve.solver.kernels.evaluation.bounds import NO_RELOAD, RELOAD_AFTER
+from e2e_solve.solver.kernels.evaluation.bounds import NO_RELOAD, RELOAD_BEFORE
+from e2e_solve.solver.kernels.evaluation.route import measure_insertion
 from e2e_solve.solver.kernels.operators.scanning import (
     begin_scan,
     finish_scan,
@@ -19,8 +20,9 @@ from e2e_solve.solver.kernels.problem.data import (
 )
 from e2e_solve.solver.kernels.solution.customers import leave_out
 from e2e_solve.solver.kernels.solution.routes import (
+    book,
     open_route,
-    refresh,
+    reschedule,
     reset_route,
     route_to_trial,
     touch,
@@ -157,11 +159,14 @@ def insert(solution: Solution, customer: int, new: Insertion) -> None:
         reset_route(solution, index, new.base, new.kind)
         write_trial(solution, index, 0, size)
     touch(solution, index)
-    for position in range(route.size, new.position, -1):
-        solution.stops[index, position + added].site = solution.stops[index, position].site
+    for position in range(route.size + 1, new.position, -1):
+        solution.stops[index, position + added] = solution.stops[index, position]
+        solution.position_of[solution.stops[index, position].site] = position + added
     route.size += added
-    solution.stops[index, new.position + 1].site = customer
-    if added > 1:
-        solution.stops[index, new.position + 2].site = customer
-        solution.stops[index, new.position + 1 + int(new.reload == RELOAD_AFTER)].site = new.base
-    refresh(solution, index, new.travel)
+    at = new.position + 1 + int(added > 1 and new.reload == RELOAD_BEFORE)
+    solution.stops[index, new.position + 1].site = new.base
+    solution.stops[index, new.position + added].site = new.base
+    solution.stops[index, at].site = customer
+    solution.route_of[customer], solution.position_of[customer] = index, at
+    book(solution, index, new.travel, measure_insertion(solution.evaluator, index, at))
+    reschedule(solution, index)

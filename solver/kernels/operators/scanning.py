@@ -3,7 +3,7 @@ full only while that bound can still win."""
 
 from math import inf
 
-from e2e_solve.solver.compiled import kernel
+from e2e_solve.solver.compiled import inlined, kernel
 from e2e_solve.solver.compiled.rng import uniform
 from e2e_solve.solver.kernels.evaluation.bounds import (
     NO_RELOAD,
@@ -12,6 +12,7 @@ from e2e_solve.solver.kernels.evaluation.bounds import (
     added_overload,
     alone,
     can_carry,
+    least_charging_cost,
     least_overload,
     next_place,
     with_new_trip,
@@ -42,7 +43,7 @@ def begin_scan(solution: Solution, customer: int, limit: float) -> None:
     solution.insertion_count = 1
 
 
-@kernel
+@inlined
 def scan_route(solution: Solution, customer: int, index: int, blink: float) -> None:
     """Look at every place in a route, but for a share `blink` of them."""
     data, route = solution.data, solution.routes[index]
@@ -60,7 +61,7 @@ def scan_route(solution: Solution, customer: int, index: int, blink: float) -> N
         _scan_other_kind(solution, customer, index)
 
 
-@kernel
+@inlined
 def _scan_places(solution: Solution, customer: int, index: int, blink: float) -> None:
     data, route, penalty = solution.data, solution.routes[index], solution.penalties.overload
     kind, best = data.kinds[route.kind], solution.insertions[0]
@@ -78,6 +79,8 @@ def _scan_places(solution: Solution, customer: int, index: int, blink: float) ->
             overload = added_overload(solution.evaluator, index, position, customer)
             place = index, position, route.base, route.kind, NO_RELOAD
             is_exact = needs_no_station(data, kind, length)
+            if not is_exact:
+                travel += least_charging_cost(solution.evaluator, index, position, customer)
             _note(solution, customer, place, 0.0, overload, travel, is_exact)
 
 
@@ -161,7 +164,7 @@ def scan_new_routes(solution: Solution, customer: int) -> None:
                 scan_new_route(solution, customer, access.base, kind)
 
 
-@kernel
+@inlined
 def scan_new_route(solution: Solution, customer: int, base: int, kind_index: int) -> None:
     data, kind = solution.data, solution.data.kinds[kind_index]
     if is_spare(solution, kind_index, base) and can_carry(data, kind_index, customer):
@@ -205,7 +208,7 @@ def _base_surcharge(solution: Solution, base: int, customer: int) -> float:
     return state.surcharge
 
 
-@kernel
+@inlined
 def _note(
     solution: Solution,
     customer: int,

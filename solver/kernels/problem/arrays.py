@@ -90,7 +90,7 @@ def build_arrays(instance: Instance) -> ProblemArrays:
     kinds = _kinds(instance, instance.vehicle_kinds, tables)
     kinds["least_slowness"] = chargers["least_slowness"].min(axis=1) if instance.stations else 0.0
     if not timed:  # labels then differ in distance and energy alone
-        kinds["pace"] = sites["charge_time"] = 0.0
+        kinds["pace"] = kinds["time_per_distance"] = sites["charge_time"] = 0.0
     allowed = _allowed(instance, instance.vehicle_kinds)
     size = len(sites)
     fields = {
@@ -122,6 +122,7 @@ def build_arrays(instance: Instance) -> ProblemArrays:
         "symmetric": tables.least_distance_to is tables.least_distance,
         "shortcuts": tables.least_distance is not tables.distance
         or tables.least_duration is not tables.duration,
+        "has_windows": sites["ready"][first_station:].any() or orders["available_from"].any(),
         "has_setups": orders["setup"].any(),
         "has_pickups": orders["pickup"].any(),
         "has_optional": orders["optional"].any(),
@@ -139,6 +140,7 @@ def _kinds(instance: Instance, fleets: Sequence[Fleet], tables: TravelTables) ->
         kind["max_trips"] = min(fleet.max_trips, UNLIMITED)
         kind["shift_to"], kind["max_duration"] = fleet.shift_to + SLACK, fleet.max_duration + SLACK
         kind["pace"] = 1 / fleet.speed if matrices.durations is None else 1.0
+        kind["time_per_distance"] = 1 / fleet.speed if matrices.durations is None else 0.0
         kind["first_row"] = tables.rows(matrices).start
         kind["counted_as"] = fleets.index(fleet)
         kind["leaves_late"] = kind["counted_as"] < position

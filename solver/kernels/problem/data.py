@@ -52,6 +52,7 @@ class Kind(Record):
     cost_per_time: float
     fixed_cost: float
     pace: float  # time per unit of a duration table
+    time_per_distance: float  # 0 where durations have a table of their own
     first_row: int  # of its profile, in the tables
     shift_from: float
     shift_to: float
@@ -158,6 +159,7 @@ class ProblemData(Struct):
     timed: bool  # time limits some route, or costs
     symmetric: bool
     shortcuts: bool  # some arc is shorter or quicker by way of a station
+    has_windows: bool  # some customer or station opens late
     has_setups: bool
     has_pickups: bool
     has_optional: bool

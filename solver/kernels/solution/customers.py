@@ -8,11 +8,8 @@ from e2e_solve.solver.kernels.problem.data import NONE, SLACK, is_optional, is_r
 from e2e_solve.solver.kernels.solution.routes import (
     book,
     drive_route,
-    locate_stops,
     reschedule,
     touch,
-    without_empty_trips,
-    write_trial,
 )
 from e2e_solve.solver.kernels.solution.solution import Solution
 
@@ -79,11 +76,14 @@ def _close_up(solution: Solution, index: int) -> bool:
     data, route = solution.data, solution.routes[index]
     size = 0
     for position in range(1, route.size + 1):
-        site = solution.trials[0, size] = solution.stops[index, position].site
-        size += int(solution.route_of[site] != NONE or is_reload(data, site))
-    write_trial(solution, index, 0, without_empty_trips(solution, 0, size))
-    route.has_gaps = False
-    locate_stops(solution, index)
+        site = solution.stops[index, position].site
+        at_base = is_reload(data, solution.stops[index, size].site)
+        stays = not at_base if is_reload(data, site) else solution.route_of[site] != NONE
+        if stays:
+            size += 1
+            solution.stops[index, size].site, solution.position_of[site] = site, size
+    ends_in_reload = size > 0 and is_reload(data, solution.stops[index, size].site)
+    route.size, route.has_gaps = size - int(ends_in_reload), False
     cargo = measure(solution.evaluator, index)
     travel = reschedule(solution, index) if route.size else 0.0
     charges = not needs_no_station(data, data.kinds[route.kind], route.length)

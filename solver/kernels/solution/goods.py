@@ -4,7 +4,7 @@ A truck brings the same share of a satellite's goods in every dimension.
 """
 
 from e2e_solve.solver.compiled import Floats, kernel
-from e2e_solve.solver.kernels.problem.data import NONE, ProblemData, kind_of, other_dimensions
+from e2e_solve.solver.kernels.problem.data import NONE, RICH, ProblemData, kind_of, other_dimensions
 from e2e_solve.solver.kernels.solution.skeleton import Base, Skeleton, is_depot
 
 ROUNDING = 1e-9  # of a sum of loads
@@ -54,12 +54,13 @@ def added_shortfall(data: ProblemData, skeleton: Skeleton, site: int, customer: 
     group = skeleton.bases[base.group]
     if group.group_is_star:
         return max(0.0, group.group_load + demand - group.group_capacity) - group.group_shortfall
-    before = base.load
+    before = base.load, group.group_load
     base.load += demand
+    group.group_load += demand
     shift_other_loads(data, skeleton, site, data.other_demands[customer], 1.0)
     shortfall = send_goods(data, skeleton, group)
     shift_other_loads(data, skeleton, site, data.other_demands[customer], -1.0)
-    base.load = before
+    base.load, group.group_load = before
     return shortfall - group.group_shortfall
 
 
@@ -85,7 +86,7 @@ def send_goods(data: ProblemData, skeleton: Skeleton, group: Base) -> float:
         return 0.0 if group.open else bulk_of(data, skeleton, group.group)
     while position != NONE:
         visit = visits[position]
-        kind = kind_of(visits[visit.tour].site)
+        kind = kind_of(visits[visit.tour].site) if RICH else 0
         visits[visit.tour].quantity = data.truck_kinds[kind].capacity
         for dimension in range(other_dimensions(data)):
             skeleton.other_room[visit.tour, dimension] = data.other_truck_capacities[
@@ -93,17 +94,19 @@ def send_goods(data: ProblemData, skeleton: Skeleton, group: Base) -> float:
             ]
         skeleton.bases[visit.site].wanted = bulk_of(data, skeleton, visit.site)
         position = visit.next_in_flow
-    unsent, position = 0.0, group.first_in_flow
+    unsent, position = 0.0 if other_dimensions(data) else group.group_load, group.first_in_flow
     while position != NONE:
         visit = visits[position]
         truck, base = visits[visit.tour], skeleton.bases[visit.site]
         sent = visit.quantity = min(truck.quantity, base.wanted)
         if other_dimensions(data):
             sent = _send_share(data, skeleton, position)
+        else:
+            unsent -= sent
         truck.quantity -= visit.quantity
         base.wanted -= sent
         position = visit.next_in_flow
-    position = group.first_in_flow
+    position = group.first_in_flow if other_dimensions(data) else NONE
     while position != NONE:
         base = skeleton.bases[visits[position].site]
         unsent, base.wanted = unsent + base.wanted, 0.0
