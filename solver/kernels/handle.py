@@ -66,6 +66,7 @@ class SolutionHandle:
     def forbid_excess(self) -> None:
         """Make any overload or shortfall cost more than leaving a customer out."""
         penalties = self.penalties
+        penalties.absence = penalties.lowest_absence = penalties.highest_absence
         penalties.overload = penalties.shortfall = penalties.highest = penalties.absence / SLACK
 
     @contextmanager

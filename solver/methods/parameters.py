@@ -41,6 +41,9 @@ class RaceParameters:
     pool_within: float = 0.015  # of the best cost, for a plan's routes to be recombined
     near_customers: int = 14  # insertion looks at the routes of this many neighbours
     absence_step: float = 0.02  # what each step adds to the weight of a customer without a place
+    lowest_absence: float = 1.0
+    fleet_absence: float = 0.0
+    fleet_cool: float = 0.3
     fleet_share: float = 0.6  # of the budget, at most, spent on saving vehicles if those come first
     # For a working day: the share of steps that
     kind_rate: float = 0.15  # put a route on another kind, or open one, on trust;

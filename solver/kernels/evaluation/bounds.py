@@ -21,6 +21,7 @@ from e2e_solve.solver.kernels.evaluation.segments import (
     PEAK,
     Timing,
     coming_home,
+    fits_between,
     join,
     join_loads,
     least_time,
@@ -83,28 +84,44 @@ def added_overload(evaluator: Evaluator, index: int, position: int, customer: in
 
 
 @inlined
+def open_places(evaluator: Evaluator, index: int, customer: int) -> tuple[int, int]:
+    """The range of stops after which the customer's window could be met, travel aside."""
+    size, visit = evaluator.routes[index].size, timing_of(evaluator.data, customer)
+    if not evaluator.data.timed:
+        return 0, size + 1
+    first = end = 0
+    for position in range(size + 1):  # times rise along a route, so counting finds both ends
+        first += int(evaluator.stops[index, position + 1].latest < visit[END])
+        end += int(evaluator.stops[index, position].departure <= visit[LATEST])
+    return first, end
+
+
+@inlined
 def next_place(
-    evaluator: Evaluator, index: int, customer: int, first: int, limit: float
+    evaluator: Evaluator, index: int, customer: int, first: int, end: int, limit: float
 ) -> tuple[int, float, float]:
-    """The first stop from `first` on after which the route's travel may stay below `limit`.
+    """The first stop in a range after which the route's travel may stay below `limit`.
 
     Returns it, or NONE, with the length and `least_travel`. Most of a search is spent here.
     """
     data, route = evaluator.data, evaluator.routes[index]
-    kind = data.kinds[route.kind]
+    kind, timed = data.kinds[route.kind], data.timed
     row, visit = row_of(kind, customer), timing_of(data, customer)
     limit_on_distance = limit - kind.cost_per_time * route.duration if RICH else limit
-    for position in range(first, route.size + 1):
+    for position in range(first, end):
         before, after = evaluator.stops[index, position], evaluator.stops[index, position + 1]
         length = route.length - before.leg + data.least_distance_to[row, before.site]
         length += data.least_distance[row, after.site]
         travel = kind.cost_per_distance * length
-        promising = travel < limit_on_distance
-        if data.timed and (promising or not RICH):  # a plain test is cheaper than a branch
-            head, earliest = _head_with(evaluator, index, position, customer)
+        promising, inward, onward = travel < limit_on_distance, 0.0, 0.0
+        if timed:
             inward = kind.pace * data.least_duration_to[row, before.site]
+            onward = kind.pace * data.least_duration[row, after.site]
+            promising &= fits_between(before.departure + inward, visit, after.latest - onward)
+        if RICH and promising and timed:
+            head, earliest = _head_with(evaluator, index, position, customer)
             head = join(head, inward + setup_time(data, kind, before.site, customer), visit)
-            onward = least_time(data, kind, customer, after.site)
+            onward += setup_time(data, kind, customer, after.site)
             whole = join(head, onward, tail_at(evaluator, index, position + 1))
             travel = least_travel(data, kind, route.base, length, whole, earliest)
             promising = travel < limit

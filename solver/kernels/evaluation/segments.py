@@ -57,6 +57,12 @@ def join(first: Timing, travel: float, second: Timing) -> Timing:
 
 
 @kernel
+def fits_between(arrival: float, visit: Timing, leave_by: float) -> bool:
+    """Without a branch, which would cost more than the test."""
+    return (arrival <= visit[LATEST]) & (max(arrival + visit[DURATION], visit[END]) <= leave_by)
+
+
+@kernel
 def setup_time(data: ProblemData, kind: Kind, start: int, end: int) -> float:
     if not RICH or not data.has_setups:
         return 0.0

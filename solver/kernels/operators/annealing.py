@@ -124,6 +124,8 @@ def adapt_penalties(solution: Solution) -> None:
     )
     short = solution.skeleton.shortfall > SLACK
     penalties.shortfall = _bounded(penalties, penalties.shortfall * (rise if short else fall))
+    absence = penalties.absence * (rise if solution.absent_count else fall)
+    penalties.absence = min(penalties.highest_absence, max(penalties.lowest_absence, absence))
 
 
 @kernel

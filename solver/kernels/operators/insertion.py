@@ -117,7 +117,7 @@ def _find_place(solution: Solution, customer: int, limit: float, blink: float) -
             scan_route(solution, customer, solution.listed[slot], blink)
         scan_new_routes(solution, customer)
         found = finish_scan(solution, customer)
-        if found or not nearby or limit < solution.penalties.absence:
+        if found or not nearby or limit < solution.penalties.highest_absence:
             return found
         nearby = False
 

@@ -15,6 +15,7 @@ from e2e_solve.solver.kernels.evaluation.bounds import (
     least_charging_cost,
     least_overload,
     next_place,
+    open_places,
     with_new_trip,
 )
 from e2e_solve.solver.kernels.evaluation.path import drive_path, lay, weigh_path
@@ -67,11 +68,14 @@ def _scan_places(solution: Solution, customer: int, index: int, blink: float) ->
     kind, best = data.kinds[route.kind], solution.insertions[0]
     overload = least_overload(kind, route.load + data.sites[customer].demand, route.trips)
     least = penalty * max(0.0, overload - route.overload)
-    position = NONE
+    if least >= best.cost:
+        return
+    first, end = open_places(solution.evaluator, index, customer)
+    position = first - 1
     while least < best.cost:
         limit = best.cost - least + route.travel  # its stations may fall away
         position, length, travel = next_place(
-            solution.evaluator, index, customer, position + 1, limit
+            solution.evaluator, index, customer, position + 1, end, limit
         )
         if position == NONE:
             return
@@ -127,10 +131,10 @@ def _scan_other_kind(solution: Solution, customer: int, index: int) -> None:
             chosen, cheapest = other, cost
     if chosen == NONE:
         return
-    best, best_length, position, limit = NONE, inf, NONE, inf
+    best, best_length, position, end, limit = NONE, inf, NONE, route.size + 1, inf
     while True:
         position, length, limit = next_place(
-            solution.evaluator, index, customer, position + 1, limit
+            solution.evaluator, index, customer, position + 1, end, limit
         )
         if position == NONE:
             break

@@ -12,6 +12,8 @@ class Penalties(Struct):
     step: float  # how fast they adapt
     feasible_share: float  # of the steps, that they aim to keep within each rule
     absence: float  # per customer that must be served, times its weight
+    lowest_absence: float  # it adapts too, where the fleet is all in use
+    highest_absence: float
     absence_step: float  # what that weight gains in each step that leaves the customer out
     # These two only rank solutions. They outweigh all cost, and the first outweighs the second.
     missing: float
@@ -21,7 +23,13 @@ class Penalties(Struct):
 def new_penalties(data: ProblemData, *, fewest_vehicles: bool) -> Penalties:
     absence, customers = _absence_penalty(data), customer_count(data)
     vehicle = absence * customers / 10 if fewest_vehicles else 0.0
-    return Penalties(absence=absence, vehicle=vehicle, missing=absence + vehicle * customers)
+    return Penalties(
+        absence=absence,
+        lowest_absence=absence,
+        highest_absence=absence,
+        vehicle=vehicle,
+        missing=absence + vehicle * customers,
+    )
 
 
 def _absence_penalty(data: ProblemData) -> float:

@@ -4,6 +4,8 @@ The kernels adapt both penalties step by step; this sets where they start and ho
 figures are in mean arc costs per mean demand.
 """
 
+from math import inf
+
 from e2e_solve.solver.kernels.solution.penalties import Penalties
 from e2e_solve.solver.methods.parameters import RaceParameters
 
@@ -28,6 +30,7 @@ class PenaltyManager:
         )
         self._penalties.feasible_share = self._parameters.feasible_share
         self._in_trial = trial
+        self.allow_absence(None)
 
     def follow(self, coolness: float) -> None:
         """Penalties that swing wreck a long cooling, so those of a large plan move slowly.
@@ -43,6 +46,12 @@ class PenaltyManager:
         pace = (min(1.0, regions) if hurried else regions) ** -1.5
         pace *= TRIAL_HASTE if self._in_trial else 1
         self._penalties.step = min(0.2, self._parameters.penalty_step * pace)
+
+    def allow_absence(self, penalty: float | None) -> None:
+        """Let customers wait for a place at this penalty or more. With None, only if they must."""
+        penalties = self._penalties
+        penalties.lowest_absence = min(penalty or inf, penalties.highest_absence)
+        penalties.absence = min(4 * penalties.lowest_absence, penalties.highest_absence)
 
     def learn(self) -> None:
         """Start the next cooling from these penalties: a short one could not climb to them."""

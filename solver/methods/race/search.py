@@ -19,7 +19,11 @@ from e2e_solve.solver.methods.base import RoutingSearch
 from e2e_solve.solver.methods.parameters import RaceParameters
 from e2e_solve.solver.methods.proposer import REGION
 from e2e_solve.solver.methods.race.contenders import Contenders
-from e2e_solve.solver.methods.race.fleet import fewest_vehicles_possible, without_a_route
+from e2e_solve.solver.methods.race.fleet import (
+    fewest_vehicles_possible,
+    is_fleet_tight,
+    without_a_route,
+)
 from e2e_solve.solver.methods.race.penalty_manager import PenaltyManager
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
 
@@ -123,11 +127,12 @@ class SkeletonRace(RoutingSearch):
                 return
             self._resume(leader)
             if leader.feasible:
+                self._penalty_manager.allow_absence(self.parameters.fleet_absence * self.edge_cost)
                 handle.solution.most_vehicles = leader.vehicles - 1
                 handle.load(leader.tours, without_a_route(handle.data, leader.routes))
             best = handle.solution.best
             while self.progress < end and (best.missing or best.excess):
-                yield from self._steps(self.chunk, WARM)
+                yield from self._steps(self.chunk, self.parameters.fleet_cool)
                 if self._ranked()[0].vehicles < leader.vehicles:
                     break
             self._contenders.enter(handle.best())
@@ -182,7 +187,9 @@ class SkeletonRace(RoutingSearch):
             handle.focus_on_change(parent.tours, tours)
         absences = leader.missing + 0.5 * saves_vehicle  # a vehicle is worth any cost
         to_beat = (
-            leader.score if leader.excess else leader.cost + handle.penalties.absence * absences
+            leader.score
+            if leader.excess
+            else leader.cost + handle.penalties.highest_absence * absences
         )
         glance, look, study = (ceil(steps * self._size) for steps in self.parameters.trial_steps)
         patience = at_stake * (0.5 + self._random.expovariate(2))  # some good skeletons start badly
@@ -198,7 +205,7 @@ class SkeletonRace(RoutingSearch):
         """What the solution may cost once its excess is shifted and a last customer is placed."""
         solution, unit = self.handle.solution, self._penalty_manager.unit
         excess = solution.overload + solution.skeleton.shortfall
-        absences = self.handle.penalties.absence * max(0, solution.absent_count - 1)
+        absences = self.handle.penalties.highest_absence * max(0, solution.absent_count - 1)
         return cost_of(solution) + SHIFT_COST * unit * excess + absences
 
     def _cool_until(
@@ -242,6 +249,8 @@ class SkeletonRace(RoutingSearch):
         self._penalty_manager.begin(trial=False)
         self._limit_fleet(compact)
         self.handle.load(compact.tours, compact.routes)
+        if compact.feasible and is_fleet_tight(self.handle.solution):
+            self._penalty_manager.allow_absence(self.parameters.lowest_absence * self.edge_cost)
 
     def _limit_fleet(self, compact: CompactSolution) -> None:
         """Where vehicles come first, no saving is worth one more than a complete plan has."""
