@@ -40,7 +40,7 @@ class RaceParameters:
     penalty_step: float = 0.002
     pool_within: float = 0.015  # of the best cost, for a plan's routes to be recombined
     near_customers: int = 14  # insertion looks at the routes of this many neighbours
-    absence_step: float = 0.02  # what each step adds to the weight of a customer without a place
+    absence_step: float = 0.002  # what each step adds to the weight of a customer without a place
     lowest_absence: float = 1.0
     fleet_absence: float = 0.0
     fleet_cool: float = 0.3
