@@ -14,7 +14,7 @@ from e2e_solve.cli.plan_input import load_plan
 from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.result import Result
 from e2e_solve.solver.formats.options import ReadOptions
-from e2e_solve.solver.loading import load_problem
+from e2e_solve.solver.loading import load_problem, resumed
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Request:
         if searching.quiet:
             logging.getLogger("e2e_solve").setLevel(logging.WARNING)
         problem = load_problem(instance, **reading.arguments())
+        start = solving.start_from and load_plan(problem, solving.start_from)
+        problem, start = resumed(problem, start, solving.locked_numbers(), str(solving.start_from))
         job = Job.of(
             problem,
             workers=1 if searching.workers is None else searching.workers,
@@ -39,7 +41,7 @@ class Request:
             iterations=searching.iterations,
             seed=solving.seed,
             sharing=not searching.no_sharing,
-            start=solving.start_from and load_plan(problem, solving.start_from),
+            start=start,
             partial=solving.partial,
             patience=solving.patience,
             target=solving.target,

@@ -2,6 +2,7 @@
 
 import functools
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -14,7 +15,7 @@ from e2e_solve.cluster.runners.in_process import run_in_process
 from e2e_solve.cluster.runtime.connection import Connection, ray_is_running
 from e2e_solve.solver.cores import usable_cores
 from e2e_solve.solver.formats.text import parse_json, read_text
-from e2e_solve.solver.loading import as_problem, load_problem
+from e2e_solve.solver.loading import as_problem, load_problem, resumed
 
 if TYPE_CHECKING:
     from e2e_solve.cluster.runners.actor_pool import ActorPool
@@ -40,6 +41,7 @@ def solve(
     observer: Observer | None = None,
     patience: float | None = None,
     target: float | None = None,
+    lock: Sequence[int] = (),
 ) -> Result:
     """Solve one instance, with a head start. `Session` and its `solve` explain the arguments."""
     with Session(workers=workers, address=address, head_start=True) as session:
@@ -56,6 +58,7 @@ def solve(
             observer=observer,
             patience=patience,
             target=target,
+            lock=lock,
         )
 
 
@@ -115,19 +118,22 @@ class Session:
         observer: Observer | None = None,
         patience: float | None = None,
         target: float | None = None,
+        lock: Sequence[int] = (),
     ) -> Result:
         """Search for `time_limit` seconds or `iterations` steps per worker, whichever ends first.
 
         With `iterations` alone, a `seed` always gives the same plan. `config` is a TOML file or a
-        bundled preset. `start_from` is a plan or its file, repaired if it no longer fits. With
-        `partial`, a plan that leaves orders out is returned if there is no complete one.
+        bundled preset. `start_from` is a plan or its file, repaired if it no longer fits; `lock`
+        numbers those of its delivery routes, from 1, that must stay as they are. With `partial`, a
+        plan that leaves orders out is returned if there is no complete one.
         The run ends early after `patience` seconds without a better plan, or at the `target` cost.
         Ctrl-C ends the search, and the result says `interrupted`.
         """
         problem = load_problem(instance) if _is_path(instance) else as_problem(instance)
+        source = str(start_from) if _is_path(start_from) else "start_from"
         if _is_path(start_from):
-            source = str(start_from)
             start_from = problem.from_document(parse_json(read_text(source), source), source)
+        problem, start_from = resumed(problem, start_from, lock, source)
         job = Job.of(
             problem,
             method=method,

@@ -1,6 +1,7 @@
 """From a file or an instance to the problem that the runners and commands work with."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -40,3 +41,20 @@ def as_problem(instance: Any) -> Problem:
     if not isinstance(instance, ParpInstance):
         raise InputError(f"expected an instance, as `read` returns one, not {shown(instance)}")
     return ParpProblem(instance)
+
+
+def resumed(problem: Problem, start: Any, lock: Sequence[int], source: str) -> tuple[Problem, Any]:
+    """The problem of going on from a saved plan, and the plan to start from."""
+    if lock and start is None:
+        raise InputError("--lock needs --start-from, the plan whose routes it keeps")
+    instance = getattr(problem, "instance", None)
+    if not isinstance(instance, Instance) and lock:
+        raise InputError("--lock needs a vehicle routing instance")
+    if not isinstance(instance, Instance) or start is None:
+        return problem, start
+    from e2e_solve.solver.problem import RoutingProblem
+    from e2e_solve.solver.replanning.locks import locked_routes, with_choices
+
+    locked = locked_routes(instance, start, lock, source) if lock else ()
+    start = with_choices(start, locked) if locked else start
+    return RoutingProblem(instance, start, locked), start

@@ -7,6 +7,7 @@ from math import inf
 from typing import Any
 
 from e2e_solve.solver.checker import check, diagnosis
+from e2e_solve.solver.checker.locks import dropped
 from e2e_solve.solver.checker.summary import summary
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.exact import require_solvable
@@ -15,7 +16,8 @@ from e2e_solve.solver.kernels.problem.locality import arranged
 from e2e_solve.solver.methods.catalogue import METHODS
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.features import features_of
-from e2e_solve.solver.model.plan import Plan
+from e2e_solve.solver.model.plan import LockedRoute, Plan
+from e2e_solve.solver.replanning.changes import changes
 from e2e_solve.solver.search import (
     Budget,
     Recipe,
@@ -35,12 +37,16 @@ class RoutingProblem:
     sign = 1
     default_preset = "default"
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(
+        self, instance: Instance, saved: Plan | None = None, locked: Sequence[LockedRoute] = ()
+    ) -> None:
+        """The summary compares with a `saved` plan, and every plan keeps its `locked` routes."""
         self.instance = instance
         self.name = instance.name
+        self._saved, self._locked = saved, tuple(locked)
 
-    def __reduce__(self) -> tuple[type, tuple[Instance]]:
-        return RoutingProblem, (self.instance,)
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return RoutingProblem, (self.instance, self._saved, self._locked)
 
     @cached_property
     def _arranged(self) -> Instance:
@@ -70,13 +76,13 @@ class RoutingProblem:
         load_entries(
             [entry for search in searches for entry in search.entries],
             announce,
-            variant_for(self.instance),
+            variant_for(self.instance, self._locked),
         )
 
     def tables(self) -> Any:
         from e2e_solve.solver.kernels.problem.arrays import build_arrays
 
-        return build_arrays(self._arranged)
+        return build_arrays(self._arranged, self._locked)
 
     def search(
         self, recipe: Recipe, identity: WorkerIdentity, budget: Budget, tables: Any
@@ -92,7 +98,8 @@ class RoutingProblem:
     def verify(self, plan: Plan) -> Verdict:
         report = check(self.instance, plan)
         tier = len(plan.delivery_routes) if self.instance.objective == "vehicles" else 0
-        return Verdict(report.cost, report.violations, report.missing, tier)
+        violations = (*report.violations, *dropped(plan, report.vehicles, self._locked))
+        return Verdict(report.cost, violations, report.missing, tier)
 
     def difference(self, first: Plan, second: Plan) -> float:
         arcs, others = _arcs(first), _arcs(second)
@@ -105,7 +112,10 @@ class RoutingProblem:
         return plan_from_document(document, source)
 
     def summary(self, plan: Plan) -> Sequence[Table]:
-        return summary(self.instance, plan)
+        tables = summary(self.instance, plan)
+        if self._saved is not None:
+            tables.append(changes(self.instance, self._saved, plan, self._locked))
+        return tables
 
     def shortfall(self, plan: Plan) -> Sequence[str]:
         return diagnosis.shortfall(self.instance, plan)
@@ -113,6 +123,7 @@ class RoutingProblem:
     def _require_modelled(self, method: str) -> None:
         features = features_of(self.instance)
         features += ["the objective vehicles"] * (self.instance.objective == "vehicles")
+        features += ["locked routes"] * bool(self._locked)
         if features and not METHODS[method].plans_working_days:
             raise InputError(
                 f"{self.name}: the method {method} does not model {', '.join(features)}; "

@@ -1,10 +1,12 @@
 """The options of the commands that search."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 from e2e_solve.cli.options.groups import flag, option
+from e2e_solve.solver.errors import InputError
 
 Quiet = Annotated[bool, flag("--quiet", "Show no progress.")]
 RayAddress = Annotated[
@@ -77,6 +79,17 @@ class Solving:
             "--start-from", "PLAN", "Start from a saved plan, repaired if the instance has changed."
         ),
     ] = None
+    lock: Annotated[
+        str | None,
+        option("--lock", "N,N", "With --start-from: keep these delivery routes as they are."),
+    ] = None
     partial: Annotated[
         bool, flag("--partial", "If not everyone can be served, plan for the rest.")
     ] = False
+
+    def locked_numbers(self) -> list[int]:
+        if self.lock is None:
+            return []
+        if not re.fullmatch(r" *[0-9]{1,9}( *, *[0-9]{1,9})* *", self.lock):
+            raise InputError(f"--lock takes numbers of routes, such as 1,3, not {self.lock!r}")
+        return [int(number) for number in self.lock.split(",")]

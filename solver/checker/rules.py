@@ -18,6 +18,12 @@ COST_ROUNDING = 0.005  # a stated cost may be rounded to two decimals
 
 def broken_rules(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches:
     yield from _trucks(instance, plan, schedule)
+    yield from delivery_rules(instance, plan, schedule)
+    yield from _goods(instance, schedule)
+
+
+def delivery_rules(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches:
+    """Those that delivery routes can break with no trucks in the schedule."""
     yield from _vehicles(instance, plan, schedule)
     yield from _satellites(instance, schedule)
     yield from _customers(instance, plan, schedule)
@@ -117,7 +123,7 @@ def _quantities(route: Route, stops: Sequence[TruckStop]) -> Breaches:
             yield f"{route.name} leaves {number(quantity)} at {id_}, where it starts or ends"
 
 
-def _satellites(instance: Instance, schedule: Schedule) -> Breaches:
+def _goods(instance: Instance, schedule: Schedule) -> Breaches:
     goods_in, routes_from = schedule.goods_in(), schedule.routes_from()
     for site in instance.satellites:
         routes = routes_from.get(site.id, [])
@@ -127,7 +133,13 @@ def _satellites(instance: Instance, schedule: Schedule) -> Breaches:
                 f"satellite {site.id} receives {number(received)} but sends out {number(sent)}, "
                 f"a difference of {number(abs(received - sent))}"
             )
-        handled = max(received, sent)
+
+
+def _satellites(instance: Instance, schedule: Schedule) -> Breaches:
+    goods_in, routes_from = schedule.goods_in(), schedule.routes_from()
+    for site in instance.satellites:
+        routes = routes_from.get(site.id, [])
+        handled = max(goods_in.get(site.id, 0.0), sum(route.delivered for route in routes))
         if exceeds(handled, site.capacity):
             yield (
                 f"satellite {site.id} handles {number(handled)}, which is "

@@ -61,7 +61,7 @@ class SolutionHandle:
         self.penalties = new_penalties(data, fewest_vehicles=instance.objective == "vehicles")
         self.forbid_excess()
         self.solution = new_solution(data, seeded(seed), self.penalties)
-        self._translator = Translator(instance, data)
+        self._translator = Translator(instance, data, tables.locked)
 
     def forbid_excess(self) -> None:
         """Make any overload or shortfall cost more than leaving a customer out."""

@@ -20,7 +20,7 @@ from e2e_solve.solver.kernels.solution.compact import reload_mark, spell_out
 from e2e_solve.solver.kernels.solution.skeleton import most_visits
 from e2e_solve.solver.kernels.solution.solution import Solution, cost_of
 from e2e_solve.solver.model import Fleet, Instance
-from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
+from e2e_solve.solver.model.plan import Choices, LockedRoute, Plan, TruckStop
 
 Stops = list[tuple[int, float]]  # sites, with the reach that a station adds
 
@@ -36,8 +36,12 @@ def split(sites: Ints, first_inner: int) -> list[list[int]]:
 
 
 class Translator:
-    def __init__(self, instance: Instance, data: ProblemData) -> None:
-        self._instance, self._data = instance, data
+    def __init__(
+        self, instance: Instance, data: ProblemData, locked: Sequence[LockedRoute]
+    ) -> None:
+        self._instance, self._data, self._locked = instance, data, locked
+        taken = {instance.index[id_] for route in locked for id_ in route.stops}
+        self._unlocked = set(range(data.first_customer, len(data.sites))) - taken
         self._ids = [site.id for site in instance.sites]
         self._truck_kinds = truck_kinds_of(instance)
         most_stops = customer_count(data) * (4 + 4 * len(instance.stations))
@@ -58,6 +62,8 @@ class Translator:
         routes = solution.routes[: solution.route_slots]
         kinds = [self._instance.vehicle_kinds[kind] for kind in routes["kind"][routes["in_use"]]]
         deliveries = [self._delivery(kind, stops) for kind, stops in zip(kinds, paths, strict=True)]
+        for number, stops, choices in self._locked:
+            deliveries.insert(number - 1, (stops, choices))
         tours = list(self._tours(solution))
         left_out = data.first_customer + np.flatnonzero(
             solution.route_of[data.first_customer :] == NONE
@@ -68,7 +74,7 @@ class Translator:
             tuple(stops for stops, _ in deliveries),
             cost=cost_of(solution),
             feasible=not solution.absent_count,
-            unserved=tuple(ids[site] for site in left_out),
+            unserved=tuple(ids[site] for site in left_out.tolist() if site in self._unlocked),
             truck_choices=tuple(choices for _, choices in tours) if data.variant else (),
             delivery_choices=tuple(choices for _, choices in deliveries) if data.variant else (),
         )
@@ -125,7 +131,7 @@ class Translator:
     def _flat_routes(self, plan: Plan) -> list[int]:
         data, index = self._data, self._instance.index
         flat: list[int] = []
-        unplaced, reload = set(range(data.first_customer, len(data.sites))), reload_mark(data)
+        unplaced, reload = set(self._unlocked), reload_mark(data)
         kinds = _kind_numbers(self._instance.vehicle_kinds, plan.delivery_choices)
         for route, kind in zip(plan.delivery_routes, kinds, strict=False):
             stops: list[int] = []

@@ -38,7 +38,7 @@ class SkeletonProposer:
             variation=blank(most_visits(data)),
             trials=blank(TRIAL_COUNTERS),
             stranded_cost=handle.penalties.absence,
-            total_demand=demand,
+            total_demand=demand + data.sites["reserved"].sum(),
         )
         self.cost_per_distance = data.least_cost_per_distance  # hours included, once they are known
         trips = data.access["round_trip"][data.first_customer :, :2]

@@ -34,3 +34,15 @@ class Plan:
     # One for each route, or none.
     truck_choices: tuple[Choices, ...] = field(default=(), kw_only=True)
     delivery_choices: tuple[Choices, ...] = field(default=(), kw_only=True)
+    # Of the delivery routes, as their file showed them. They bind only a route that is locked.
+    printed_departures: tuple[float | None, ...] = field(
+        default=(), kw_only=True, compare=False, repr=False
+    )
+
+
+class LockedRoute(NamedTuple):
+    """A delivery route that a new plan must keep, with its kind and departure."""
+
+    number: int  # in the plan that it comes from, counted from 1
+    stops: tuple[str, ...]
+    choices: Choices

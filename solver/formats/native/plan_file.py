@@ -88,11 +88,13 @@ def _version_for(instance: Instance, plan: Plan, report: Report) -> int:
     if not plan.truck_choices and not plan.delivery_choices:
         return 1
     bare = check(instance, replace(plan, cost=None, truck_choices=(), delivery_choices=()))
-    return 1 if (bare.violations, _charges(bare)) == (report.violations, _charges(report)) else 2
+    return 1 if (bare.violations, _decided(bare)) == (report.violations, _decided(report)) else 2
 
 
-def _charges(report: Report) -> list[float]:
-    return [rounded(visit.charged) for route in report.vehicles for visit in route.visits]
+def _decided(report: Report) -> list[float]:
+    departures = [route.visits[0].departure for route in report.vehicles if route.visits]
+    charges = [visit.charged for route in report.vehicles for visit in route.visits]
+    return [rounded(figure, 5) for figure in (*departures, *charges)]
 
 
 def _route_entry(
@@ -140,6 +142,16 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not isfinite(value) else value
 
 
+def _printed_departure(route: dict[str, Any]) -> float | None:
+    time = route["stops"][0].get("departure") if route["stops"] else None
+    return float(time) if _is_number(time) else None
+
+
+def _is_number(value: Any) -> bool:
+    is_numeric = isinstance(value, int | float) and not isinstance(value, bool)
+    return is_numeric and abs(value) <= float_info.max
+
+
 def _shown(value: Any) -> str:
     if isinstance(value, dict | list):
         return "an object" if isinstance(value, dict) else "a list"
@@ -170,6 +182,9 @@ class _Reader:
             run=self.typed(given.get("run", {}), dict, "run"),
             truck_choices=self.choices(given.get("truck_routes"), "truck_routes"),
             delivery_choices=self.choices(given.get("delivery_routes"), "delivery_routes"),
+            printed_departures=()
+            if self.problems
+            else tuple(map(_printed_departure, given["delivery_routes"])),
         )
 
     def choices(self, routes: Any, place: str) -> tuple[Choices, ...]:
@@ -216,8 +231,7 @@ class _Reader:
         return [(item, f"{place}[{i}]") for i, item in enumerate(self.typed(value, list, place))]
 
     def number(self, value: Any, place: str) -> float:
-        is_number = isinstance(value, int | float) and not isinstance(value, bool)
-        if is_number and abs(value) <= float_info.max:
+        if _is_number(value):
             return float(value)
         self.refuse(value, place, "a finite number")
         return 0.0

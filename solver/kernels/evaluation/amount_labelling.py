@@ -137,7 +137,8 @@ def drive_with_amounts(
         return inf
     if start.direct and start.remaining <= kind.first_reach:
         return floor
-    rate = kind.cost_per_distance + kind.cost_per_time * kind.time_per_distance
+    rate = kind.cost_per_distance  # a detour may fill time that is paid as waiting anyhow
+    rate += 0.0 if data.has_windows else kind.cost_per_time * kind.time_per_distance
     _find_stations(data, labeller, arcs, (cutoff - floor) / rate)
     _set_out(data, labeller)
     bound = _bound_at(data, labeller, 0)

@@ -102,6 +102,8 @@ def list_path(
         return list_stops(data, labeller, arcs, sites)
     was_thorough, amount_labeller.thorough = amount_labeller.thorough, True
     cutoff = travel * (1 + SLACK) + SLACK
-    drive_with_amounts(data, amount_labeller, labeller.path, arcs, kind, release, cutoff)
+    found = drive_with_amounts(data, amount_labeller, labeller.path, arcs, kind, release, cutoff)
     amount_labeller.thorough = was_thorough
+    if found == inf:  # with paid waiting and unlike chargers, labels that differ can count as one
+        drive_with_amounts(data, amount_labeller, labeller.path, arcs, kind, release, inf)
     return list_charges(amount_labeller, labeller.path, arcs, sites, amounts)

@@ -83,8 +83,6 @@ def _scan_places(solution: Solution, customer: int, index: int, blink: float) ->
             overload = added_overload(solution.evaluator, index, position, customer)
             place = index, position, route.base, route.kind, NO_RELOAD
             is_exact = needs_no_station(data, kind, length)
-            if not is_exact:
-                travel += least_charging_cost(solution.evaluator, index, position, customer)
             _note(solution, customer, place, 0.0, overload, travel, is_exact)
 
 
@@ -191,6 +189,8 @@ def finish_scan(solution: Solution, customer: int) -> bool:
                 lowest = slot
         if insertions[lowest].cost >= insertions[0].cost:
             break
+        if _raise_bound(solution, customer, insertions[lowest]):
+            continue
         if _make_exact(solution, customer, insertions[lowest]):
             insertions[0] = insertions[lowest]
         solution.insertion_count -= 1
@@ -232,6 +232,19 @@ def _note(
         solution.insertion_count += int(not is_exact)
         new.cost, new.surcharge, new.overload, new.travel = cost, surcharge, overload, travel
         new.route, new.position, new.base, new.kind, new.reload = place
+        new.counts_stations = False
+
+
+@kernel
+def _raise_bound(solution: Solution, customer: int, new: Insertion) -> bool:
+    """Add the least that stations cost, which is quicker found than by driving. Once."""
+    if new.counts_stations or new.route == NONE or new.reload != NO_RELOAD:
+        return False
+    if new.kind != solution.routes[new.route].kind:
+        return False
+    stations = least_charging_cost(solution.evaluator, new.route, new.position, customer)
+    new.cost, new.counts_stations = new.cost + stations, True
+    return stations > 0
 
 
 @kernel

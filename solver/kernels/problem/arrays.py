@@ -19,6 +19,7 @@ from e2e_solve.solver.kernels.problem.data import (
     ProblemData,
     Site,
 )
+from e2e_solve.solver.kernels.problem.reservations import reserve
 from e2e_solve.solver.kernels.problem.tables import (
     HORIZON,
     TravelTables,
@@ -27,6 +28,7 @@ from e2e_solve.solver.kernels.problem.tables import (
 )
 from e2e_solve.solver.model import Customer, Fleet, Instance
 from e2e_solve.solver.model.features import features_of
+from e2e_solve.solver.model.plan import LockedRoute
 
 UNLIMITED = 10**9
 _AS_GIVEN = (
@@ -54,6 +56,7 @@ class ProblemArrays:
 
     fields: dict[str, Any]
     variant: Variant
+    locked: Sequence[LockedRoute]
 
     def problem_data(self) -> ProblemData:
         own = {"kinds": self.fields["kinds"].copy()}  # a safety stock changes the capacity
@@ -62,8 +65,8 @@ class ProblemArrays:
         return data
 
 
-def variant_for(instance: Instance) -> Variant:
-    return frozenset({RICH}) if features_of(instance) else PLAIN
+def variant_for(instance: Instance, locked: Sequence[LockedRoute] = ()) -> Variant:
+    return frozenset({RICH}) if locked or features_of(instance) else PLAIN
 
 
 def truck_kinds_of(instance: Instance) -> list[Fleet]:
@@ -74,12 +77,12 @@ def truck_kinds_of(instance: Instance) -> list[Fleet]:
     return [*kinds, *(kind for kind in kinds if kind.cost_per_time and may_wait)]
 
 
-def build_arrays(instance: Instance) -> ProblemArrays:
+def build_arrays(instance: Instance, locked: Sequence[LockedRoute] = ()) -> ProblemArrays:
     first_station = len(instance.depots) + len(instance.satellites)
     first_customer = first_station + len(instance.stations)
     bases = slice(first_station - len(instance.bases), first_station)
     stations = slice(first_station, first_customer)
-    variant, tables = variant_for(instance), travel_tables(instance, stations)
+    variant, tables = variant_for(instance, locked), travel_tables(instance, stations)
     sites, orders = _sites(instance, bases, stations, tables), _orders(instance)
     timed = bool(np.isfinite(sites["due"][bases.start :]).any()) or any(
         kind.cost_per_time or min(kind.shift_to, kind.max_duration) < inf
@@ -93,18 +96,16 @@ def build_arrays(instance: Instance) -> ProblemArrays:
         kinds["pace"] = kinds["time_per_distance"] = sites["charge_time"] = 0.0
     allowed = _allowed(instance, instance.vehicle_kinds)
     size = len(sites)
-    fields = {
-        "sites": sites,
-        "orders": orders,
+    fields = {"sites": sites, "orders": orders, "kinds": kinds, "allowed": allowed}
+    fields |= _other_dimensions(instance, trucks)
+    reserve(instance, locked, fields)
+    fields |= {
         "depot_count": len(instance.depots),
         "first_base": bases.start,
         "first_station": first_station,
         "first_customer": first_customer,
-        "kinds": kinds,
         "truck_kinds": _kinds(instance, trucks, tables),
-        "allowed": allowed,
         "truck_allowed": _allowed(instance, trucks),
-        **_other_dimensions(instance, trucks),
         "least_fixed_cost": kinds["fixed_cost"].min(),
         "least_cost_per_distance": kinds["cost_per_distance"].min(),
         "most_per_vehicle": (kinds["capacity"] * np.minimum(kinds["max_trips"], size)).max(),
@@ -127,7 +128,7 @@ def build_arrays(instance: Instance) -> ProblemArrays:
         "has_pickups": orders["pickup"].any(),
         "has_optional": orders["optional"].any(),
     }
-    return ProblemArrays(fields, variant)
+    return ProblemArrays(fields, variant, locked)
 
 
 def _kinds(instance: Instance, fleets: Sequence[Fleet], tables: TravelTables) -> NDArray[Any]:
@@ -176,6 +177,7 @@ def _other_dimensions(instance: Instance, trucks: Sequence[Fleet]) -> dict[str, 
     scale = np.maximum(total / demands.sum(axis=0), 1.0)
     return {
         "other_demands": demands * scale,
+        "other_reserved": np.zeros_like(demands),
         **{
             field: table([kind.other_capacities for kind in kinds], inf) * scale + SLACK / 10
             for field, kinds in (
@@ -202,6 +204,7 @@ def _sites(instance: Instance, bases: slice, stations: slice, tables: TravelTabl
     for name in "ready", "due", "service", "demand", "handling_cost", "fixed_cost":
         sites[name] = [getattr(site, name, 0.0) for site in instance.sites]
     sites["due"] += SLACK
+    sites["supply_by"] = inf
     if tables.no_road < inf:
         sites["due"][: stations.start].clip(max=HORIZON, out=sites["due"][: stations.start])
     sites["capacity"] = [getattr(site, "capacity", inf) + SLACK for site in instance.sites]

@@ -29,6 +29,8 @@ class Site(Record):
     handling_cost: float
     fixed_cost: float
     max_vehicles: int
+    reserved: float  # at a base: the goods of locked routes,
+    supply_by: float  # and when the first of those routes leaves
     place: int  # equal for a base and a station that stand on the same spot
     always_open: bool  # a station whose hours bind no route
 
@@ -126,6 +128,7 @@ class ProblemData(Struct):
     truck_allowed: BoolGrid
     # A column for each further dimension, scaled to be of a size with the main one.
     other_demands: FloatGrid
+    other_reserved: FloatGrid
     other_capacities: FloatGrid
     other_truck_capacities: FloatGrid
     least_fixed_cost: float

@@ -11,6 +11,26 @@ ROUNDING = 1e-9  # of a sum of loads
 
 
 @kernel
+def clear_loads(data: ProblemData, skeleton: Skeleton) -> None:
+    """Leave at each base only the goods of locked routes."""
+    for site in range(data.first_base, data.first_station):
+        skeleton.bases[site].load = data.sites[site].reserved
+        for dimension in range(other_dimensions(data)):
+            skeleton.other_loads[site, dimension] = data.other_reserved[site, dimension]
+
+
+@kernel
+def late_goods(data: ProblemData, skeleton: Skeleton) -> float:
+    """Those of locked routes that would have to wait for a truck: at least a unit for each base."""
+    late = 0.0
+    for site in range(data.first_base, data.first_station if RICH else 0):
+        base, limits = skeleton.bases[site], data.sites[site]
+        if base.release > limits.supply_by or (limits.reserved > 0 and not base.open):
+            late += max(1.0, limits.reserved)
+    return late
+
+
+@kernel
 def weigh_loads(data: ProblemData, skeleton: Skeleton) -> None:
     """Work out every group's load and shortfall from the loads of the bases."""
     bases = skeleton.bases
@@ -18,7 +38,7 @@ def weigh_loads(data: ProblemData, skeleton: Skeleton) -> None:
         bases[site].group_load = 0.0
     for site in range(data.first_base, data.first_station):
         bases[bases[site].group].group_load += bases[site].load
-    skeleton.shortfall = 0.0
+    skeleton.shortfall = late_goods(data, skeleton)
     for site in range(data.first_base, data.first_station):
         if bases[site].group == site:
             bases[site].group_shortfall = _shortfall(data, skeleton, bases[site])

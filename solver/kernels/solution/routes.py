@@ -18,7 +18,7 @@ from e2e_solve.solver.kernels.problem.data import (
     is_reload,
     other_dimensions,
 )
-from e2e_solve.solver.kernels.solution.goods import shift_load, weigh_loads
+from e2e_solve.solver.kernels.solution.goods import clear_loads, shift_load, weigh_loads
 from e2e_solve.solver.kernels.solution.solution import Solution
 
 
@@ -223,10 +223,8 @@ def recount(solution: Solution) -> None:
     """Add the totals up afresh, so that rounding errors do not build up over a run."""
     data, skeleton = solution.data, solution.skeleton
     solution.delivery_cost = solution.overload = 0.0
+    clear_loads(data, skeleton)
     for site in range(data.first_base, data.first_station):
-        skeleton.bases[site].load = 0.0
-        for dimension in range(other_dimensions(data)):
-            skeleton.other_loads[site, dimension] = 0.0
         if skeleton.bases[site].vehicles and not skeleton.bases[site].open:
             solution.delivery_cost += data.sites[site].fixed_cost
     for index in range(solution.route_slots):

@@ -43,6 +43,7 @@ class Insertion(Record):
     base: int
     kind: int
     reload: int
+    counts_stations: bool  # of a bound
 
 
 class SolutionBuffer(Struct):
@@ -145,7 +146,7 @@ def new_solution(
 ) -> Solution:
     """It shares what `other` has learnt of charging."""
     customers, sites, kinds = customer_count(data), len(data.sites), data.kinds
-    slots = min(int(kinds["count"].sum()), customers)
+    slots = int(np.clip(kinds["count"].sum(), 1, customers))
     lightest = np.sort(data.sites["demand"][data.first_customer :]).cumsum()
     per_trip = lightest.searchsorted(kinds["capacity"] + SLACK, "right") + OVERLOAD_ROOM
     trips = np.minimum(kinds["max_trips"], customers)

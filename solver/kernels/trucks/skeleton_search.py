@@ -11,10 +11,15 @@ from e2e_solve.solver.compiled.rng import exponential, scramble, uniform
 from e2e_solve.solver.kernels.problem.data import (
     ProblemData,
     is_optional,
-    other_dimensions,
     prize_of,
 )
-from e2e_solve.solver.kernels.solution.goods import shift_other_loads, weigh_loads
+from e2e_solve.solver.kernels.solution.goods import (
+    bulk_of,
+    clear_loads,
+    late_goods,
+    shift_other_loads,
+    weigh_loads,
+)
 from e2e_solve.solver.kernels.solution.skeleton import (
     copy_tours,
     is_depot,
@@ -145,11 +150,11 @@ def _estimate(solution: Solution, estimator: SkeletonEstimate, cutoff: float) ->
 def _assign_customers(solution: Solution, estimator: SkeletonEstimate) -> float:
     """Set what each base needs of the trucks. Returns the estimated cost of the deliveries."""
     data, bases = solution.data, solution.skeleton.bases
+    clear_loads(data, solution.skeleton)
     for site in range(data.first_base, data.first_station):
-        bases[site].load, bases[site].deadline, bases[site].waiting = 0.0, inf, False
-        for dimension in range(other_dimensions(data)):
-            solution.skeleton.other_loads[site, dimension] = 0.0
-    cost = 0.0
+        bases[site].deadline = data.sites[site].supply_by
+        bases[site].waiting = bulk_of(data, solution.skeleton, site) > 0
+    cost = estimator.stranded_cost * late_goods(data, solution.skeleton)
     for customer in range(data.first_customer, len(data.sites)):
         demand = data.sites[customer].demand
         for rank in range(data.access.shape[1]):

@@ -27,4 +27,4 @@ def without_a_route(data: ProblemData, routes: Ints) -> Ints:
 def is_fleet_tight(solution: Solution) -> bool:
     """Whether a customer that fits no route may find no vehicle either."""
     used_up = solution.vehicles_of >= solution.data.kinds["count"]
-    return solution.data.timed and (solution.vehicles >= solution.most_vehicles or used_up.any())
+    return solution.data.timed and (solution.vehicles >= solution.most_vehicles or any(used_up))

@@ -90,8 +90,8 @@ class Partition:
                 [self._most_vehicles],
                 data.kinds["count"],
                 bases["max_vehicles"],
-                bases["capacity"],
-                np.full(len(bases), brought),
+                bases["capacity"] - bases["reserved"],
+                brought - bases["reserved"],
                 [data.truck_kinds["capacity"][kind_of(site)] for site in visits],
             ]
         )

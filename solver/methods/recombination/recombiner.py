@@ -39,9 +39,12 @@ class RouteRecombiner:
 
     def combine(self, elites: Sequence[Elite], seconds: float | None) -> Elite | None:
         deadline = inf if seconds is None else time.monotonic() + seconds
-        if not elites or elites[0].missing or not elites[0].plan.delivery_routes:
+        if not elites or elites[0].missing:
             return None
-        plans = joined([self._as_batch(self._handle.lists_of(elite.plan)[1]) for elite in elites])
+        routes = np.concatenate([self._handle.lists_of(elite.plan)[1] for elite in elites])
+        if not len(routes):
+            return None
+        plans = self._as_batch(routes)
         stored, best = self._store(), elites[0]
         leaders = {
             elite.family: elite for elite in reversed(elites) if elite.rank[:2] == best.rank[:2]
@@ -77,9 +80,8 @@ class RouteRecombiner:
         own = self._costed(plans)
         columns = _distinct(joined([own, self._costed(stored)]))
         own_count = len(_distinct(own).records)
-        partition = Partition(
-            handle.data, handle.solution.skeleton, elite.tier or len(handle.solution.routes)
-        )
+        most_vehicles = handle.solution.vehicles if elite.tier else len(handle.solution.routes)
+        partition = Partition(handle.data, handle.solution.skeleton, most_vehicles)
         constant = handle.solution.skeleton.cost + handle.data.total_prizes
         for offer in OFFERS[: 2 if deadline == inf else None]:
             began = time.monotonic()

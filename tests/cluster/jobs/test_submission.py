@@ -17,6 +17,12 @@ from e2e_solve.cluster.runtime.packaging import copy_package, requirements
 from e2e_solve.solver.loading import as_problem
 
 
+@pytest.fixture(autouse=True)
+def token(monkeypatch):
+    """Without one, Ray's client sends nothing."""
+    monkeypatch.setenv("RAY_AUTH_TOKEN", "for the stand-in")
+
+
 @contextmanager
 def dashboard(
     ray_version="2.61.0",

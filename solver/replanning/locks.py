@@ -1,0 +1,53 @@
+"""Locking routes of a saved plan."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from e2e_solve.solver.checker import Route, check
+from e2e_solve.solver.checker.locks import misfits
+from e2e_solve.solver.checker.tolerance import exceeds
+from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.model import Instance
+from e2e_solve.solver.model.plan import Choices, LockedRoute, Plan
+from e2e_solve.solver.model.units import counted
+from e2e_solve.solver.model.validation import abridged, shown
+
+
+def locked_routes(
+    instance: Instance, plan: Plan, numbers: Iterable[int], source: str
+) -> tuple[LockedRoute, ...]:
+    """Refuses routes that the plan does not have, or that no longer fit."""
+    driven, numbers = check(instance, plan).vehicles, list(numbers)
+    for number in numbers:
+        if not hasattr(number, "__index__") or not 1 <= number <= len(driven):
+            has = counted(len(driven), "delivery route")
+            raise InputError(f"{source}: cannot lock route {shown(number)}: the plan has {has}")
+    locked = tuple(
+        LockedRoute(
+            number,
+            plan.delivery_routes[number - 1],
+            _settled(driven[number - 1], plan.printed_departures[number - 1 : number]),
+        )
+        for number in sorted(set(numbers))
+    )
+    if reasons := list(misfits(instance, locked)):
+        lines = [f"{source}: a locked route no longer fits: {reason}" for reason in reasons]
+        raise InputError(*abridged(lines))
+    return locked
+
+
+def with_choices(plan: Plan, locked: Sequence[LockedRoute]) -> Plan:
+    """The plan that the routes come from, stating what is locked about them."""
+    choices = list(plan.delivery_choices or [Choices()] * len(plan.delivery_routes))
+    for route in locked:
+        choices[route.number - 1] = route.choices
+    return replace(plan, delivery_choices=tuple(choices), cost=None)
+
+
+def _settled(route: Route, printed: Sequence[float | None]) -> Choices:
+    """A driver keeps the departure that the file showed, even if today's rules give another."""
+    departure = route.visits[0].departure if route.visits else 0.0
+    for time in printed:
+        if time is not None and (exceeds(time, departure) or exceeds(departure, time)):
+            departure = time
+    return route.choices._replace(departure=departure)
