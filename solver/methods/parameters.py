@@ -43,6 +43,8 @@ class RaceParameters:
     absence_step: float = 0.002  # what each step adds to the weight of a customer without a place
     lowest_absence: float = 1.0
     fleet_absence: float = 0.0
+    radial_share: float = 0.6
+    opening: float = 0.06
     fleet_cool: float = 0.3
     fleet_share: float = 0.6  # of the budget, at most, spent on saving vehicles if those come first
     # For a working day: the share of steps that
@@ -103,6 +105,7 @@ class IgParameters(RaceParameters):
     # The share of steps that remove whole routes, or a satellite's. Others remove near customers.
     route_rate: float = 0.3
     satellite_rate: float = 0.02
+    rebase_rate: float = 0.1  # of the steps, that first move a route to another base
     alpha: float = 0.1  # the share of the candidates on the restricted list
     tournament: bool = False
     granularity: int = 8
@@ -110,4 +113,4 @@ class IgParameters(RaceParameters):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_between(self, 1, 100, "most_removed", "granularity")
-        require_between(self, 0, 1, "route_rate", "satellite_rate", "alpha")
+        require_between(self, 0, 1, "route_rate", "satellite_rate", "rebase_rate", "alpha")

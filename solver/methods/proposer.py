@@ -10,6 +10,7 @@ from e2e_solve.solver.kernels.handle import NOTHING, SolutionHandle
 from e2e_solve.solver.kernels.problem.data import customer_count, is_two_echelon
 from e2e_solve.solver.kernels.solution.skeleton import most_visits
 from e2e_solve.solver.kernels.solution.solution import new_solution
+from e2e_solve.solver.kernels.trucks.catchments import new_catchments
 from e2e_solve.solver.kernels.trucks.skeleton_search import (
     SkeletonEstimate,
     greedy_skeleton,
@@ -19,6 +20,8 @@ from e2e_solve.solver.kernels.trucks.skeleton_search import (
 
 REGION = 120  # about how many customers a change of skeleton affects
 TRIAL_COUNTERS = 1 << 16
+REBUILD_RATE = 0.8  # on a large map, where changes at random seldom fit together
+HAULAGE = 1.0
 WALK = 100  # variations
 # The estimate is crude, so each proposal scales its two weights by random factors.
 RADIAL_FACTORS = 0.5, 1.1
@@ -33,11 +36,14 @@ class SkeletonProposer:
         self._random = Random(seed)
         self._solution = new_solution(data, handle.solution.rng, handle.penalties, handle.solution)
         demand = float(data.sites["demand"][~data.orders["optional"]].sum())
+        self._largeness = 1 - min(1.0, REGION / customer_count(data))
+        self._mean_demand = handle.mean_demand
         self._estimator = SkeletonEstimate(
             tours=blank(most_visits(data)),
             variation=blank(most_visits(data)),
             trials=blank(TRIAL_COUNTERS),
-            stranded_cost=handle.penalties.absence,
+            catchments=new_catchments(data, handle.penalties.absence),
+            rebuild_rate=REBUILD_RATE * self._largeness,
             total_demand=demand + data.sites["reserved"].sum(),
         )
         self.cost_per_distance = data.least_cost_per_distance  # hours included, once they are known
@@ -75,7 +81,8 @@ class SkeletonProposer:
         """Each trip goes out and back once, so its customers share one round trip."""
         share = max(1, self.trips) / customer_count(self._data)
         rate = share * self.cost_per_distance
-        self._estimator.radial_cost = radial * rate
+        self._estimator.catchments.radial_cost = radial * rate
+        self._estimator.haulage_cost = HAULAGE * self._largeness * rate / self._mean_demand
         self._estimator.shortfall_cost = displacement * rate * self._extra_trip
 
     def _result(self) -> Ints:

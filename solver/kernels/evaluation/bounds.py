@@ -89,11 +89,13 @@ def open_places(evaluator: Evaluator, index: int, customer: int) -> tuple[int, i
     size, visit = evaluator.routes[index].size, timing_of(evaluator.data, customer)
     if not evaluator.data.timed:
         return 0, size + 1
-    first = end = 0
-    for position in range(size + 1):  # times rise along a route, so counting finds both ends
-        first += int(evaluator.stops[index, position + 1].latest < visit[END])
-        end += int(evaluator.stops[index, position].departure <= visit[LATEST])
-    return first, end
+    first = end = position = 0
+    stride = 1 + (size >> 3)
+    while position <= size:  # times rise along a route, so counting finds both ends
+        first += stride * int(evaluator.stops[index, position + 1].latest < visit[END])
+        end += stride * int(evaluator.stops[index, position].departure <= visit[LATEST])
+        position += stride
+    return max(0, first + 1 - stride), min(end, size + 1)
 
 
 @inlined
@@ -113,11 +115,13 @@ def next_place(
         length = route.length - before.leg + data.least_distance_to[row, before.site]
         length += data.least_distance[row, after.site]
         travel = kind.cost_per_distance * length
-        promising, inward, onward = travel < limit_on_distance, 0.0, 0.0
+        if travel >= limit_on_distance:
+            continue
+        promising, inward, onward = True, 0.0, 0.0
         if timed:
             inward = kind.pace * data.least_duration_to[row, before.site]
             onward = kind.pace * data.least_duration[row, after.site]
-            promising &= fits_between(before.departure + inward, visit, after.latest - onward)
+            promising = fits_between(before.departure + inward, visit, after.latest - onward)
         if RICH and promising and timed:
             head, earliest = _head_with(evaluator, index, position, customer)
             head = join(head, inward + setup_time(data, kind, before.site, customer), visit)

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from numpy.typing import NDArray
 
-from e2e_solve.solver.compiled import FloatGrid, Floats, Record, Struct, blank, kernel
+from e2e_solve.solver.compiled import FloatGrid, Floats, Record, Struct, blank, inlined, kernel
 from e2e_solve.solver.kernels.evaluation.amount_labelling import AmountLabeller, new_amount_labeller
 from e2e_solve.solver.kernels.evaluation.labelling import Labeller, new_labeller
 from e2e_solve.solver.kernels.evaluation.segments import (
@@ -49,7 +49,9 @@ class Stop(Record):
     """Figures without charging, which bound those with it."""
 
     site: int
-    leg: float  # to the next stop
+    arc: int  # to the next stop: the key of the one for which the next two were looked up
+    leg: float
+    leg_time: float
     departure: float  # the earliest
     latest: float  # the last arrival that keeps all later windows
 
@@ -81,6 +83,7 @@ class Route(Record):
     kind: int
     size: int
     trips: int
+    able_kinds: int  # as of an order
     opens: float  # when its base, goods and driver are ready
     length: float  # without stations
     duration: float  # without waiting or charging
@@ -118,30 +121,38 @@ class Evaluator(Struct):
 def measure(evaluator: Evaluator, index: int) -> Cargo:
     """Work out legs, length and loads from a route's sites."""
     data, route = evaluator.data, evaluator.routes[index]
-    kind = data.kinds[route.kind]
     evaluator.stops[index, route.size + 1].site = route.base
     length = load = 0.0
     for position in range(route.size + 1):
-        stop, after = evaluator.stops[index, position], evaluator.stops[index, position + 1]
-        stop.leg = data.least_distance[row_of(kind, stop.site), after.site]
+        stop = evaluator.stops[index, position]
+        _look_up_leg(data, route.kind, stop, evaluator.stops[index, position + 1].site)
         length += stop.leg
         load += data.sites[stop.site].demand
     route.length = length
     if RICH:
         return _measure_trips(evaluator, index, load)
-    return load, max(0.0, load - kind.capacity), 0.0
+    return load, max(0.0, load - data.kinds[0].capacity), 0.0
+
+
+@inlined
+def _look_up_leg(data: ProblemData, kind_index: int, stop: Stop, following: int) -> None:
+    """Most legs outlast a change to their route, and the tables are far from the processor."""
+    arc, kind = (kind_index << 40) + (stop.site << 20) + following, data.kinds[kind_index]
+    if stop.arc != arc:
+        stop.arc, stop.leg = arc, data.least_distance[row_of(kind, stop.site), following]
+        stop.leg_time = least_time(data, kind, stop.site, following)
 
 
 @kernel
 def measure_insertion(evaluator: Evaluator, index: int, position: int) -> Cargo:
     """As `measure`, for a route that was measured before it got the customer at this position."""
-    if RICH:
-        return measure(evaluator, index)
     data, route = evaluator.data, evaluator.routes[index]
+    if RICH or route.size == 1:
+        return measure(evaluator, index)
     before, stop = evaluator.stops[index, position - 1], evaluator.stops[index, position]
     route.length -= before.leg
-    before.leg = data.least_distance_to[stop.site, before.site]
-    stop.leg = data.least_distance[stop.site, evaluator.stops[index, position + 1].site]
+    _look_up_leg(data, 0, before, stop.site)
+    _look_up_leg(data, 0, stop, evaluator.stops[index, position + 1].site)
     route.length += before.leg + stop.leg
     load = route.load + data.sites[stop.site].demand
     return load, max(0.0, load - data.kinds[0].capacity), 0.0
@@ -153,6 +164,7 @@ def _measure_trips(evaluator: Evaluator, index: int, load: float) -> Cargo:
     forget_other_loads(evaluator)
     overload = prizes = 0.0
     route.trips = first = 0
+    route.able_kinds = -1
     while first <= route.size:
         last, available, carried = first, 0.0, EMPTY
         while True:
@@ -166,6 +178,7 @@ def _measure_trips(evaluator: Evaluator, index: int, load: float) -> Cargo:
             carried = join_loads(carried, load_of(data, customer))
             available = max(available, data.orders[customer].available_from)
             prizes += data.orders[customer].prize
+            route.able_kinds &= data.orders[customer].able_kinds
             take_on_other_loads(evaluator, customer)
         evaluator.summaries[index, first].available = available
         for dimension in range(other_dimensions(data)):
@@ -219,28 +232,46 @@ def schedule(evaluator: Evaluator, index: int, release: float) -> float:
     head, tail, trip = setting_out(earliest), coming_home(data, kind, route.base), setting_out(0.0)
     _keep_head(evaluator, index, 0, head, trip)
     _keep_tail(evaluator, index, end, tail)
-    earlier = later = route.base
     for step in range(1, end):  # both directions in one loop, which the processor overlaps
         site, here = evaluator.stops[index, step].site, timing_at(evaluator, index, step)
-        travel = least_time(data, kind, earlier, site)
+        travel = evaluator.stops[index, step - 1].leg_time
         head = join(head, travel, here)
         trip = setting_out(0.0) if is_reload(data, site) else join(trip, travel, here)
         _keep_head(evaluator, index, step, head, trip)
-        earlier = site
 
-        site, here = (
-            evaluator.stops[index, end - step].site,
-            timing_at(evaluator, index, end - step),
-        )
-        tail = join(here, least_time(data, kind, site, later), tail)
+        here = timing_at(evaluator, index, end - step)
+        tail = join(here, evaluator.stops[index, end - step].leg_time, tail)
         _keep_tail(evaluator, index, end - step, tail)
-        later = site
     home = coming_home(data, kind, route.base)
-    whole = join(head, least_time(data, kind, earlier, route.base), home)
+    whole = join(head, evaluator.stops[index, route.size].leg_time, home)
     if RICH:
         route.duration = whole[DURATION]
     route.least_travel = least_travel(data, kind, route.base, route.length, whole, earliest)
     return route.least_travel
+
+
+@kernel
+def schedule_insertion(evaluator: Evaluator, index: int, position: int, release: float) -> None:
+    """As `schedule`, once a customer fits at this position: times change only up to some stop."""
+    data, route, stops = evaluator.data, evaluator.routes[index], evaluator.stops[index]
+    if RICH or route.size == 1 or not data.timed:
+        schedule(evaluator, index, release)
+        return
+    route.least_travel = data.kinds[0].cost_per_distance * route.length
+    departure = stops[position - 1].departure
+    for later in range(position, route.size + 1):
+        site = data.sites[stops[later].site]
+        departure = max(departure + stops[later - 1].leg_time, site.ready) + site.service
+        if departure == stops[later].departure and later > position:
+            break
+        stops[later].departure = departure
+    latest = stops[position + 1].latest
+    for earlier in range(position, 0, -1):
+        site = data.sites[stops[earlier].site]
+        latest = min(site.due, latest - (stops[earlier].leg_time + site.service))
+        if latest == stops[earlier].latest and earlier < position:
+            break
+        stops[earlier].latest = latest
 
 
 @kernel

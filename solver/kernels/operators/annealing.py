@@ -20,6 +20,7 @@ from e2e_solve.solver.kernels.operators.local_search import (
     improve_around,
     join,
 )
+from e2e_solve.solver.kernels.operators.packing import pass_on_overload
 from e2e_solve.solver.kernels.operators.removal import (
     neighbour_ranks,
     recall_absent,
@@ -36,10 +37,12 @@ from e2e_solve.solver.kernels.solution.customers import close_gaps, make_pending
 from e2e_solve.solver.kernels.solution.journal import keep, undo
 from e2e_solve.solver.kernels.solution.penalties import Penalties
 from e2e_solve.solver.kernels.solution.routes import recount
-from e2e_solve.solver.kernels.solution.solution import Solution, value_of
+from e2e_solve.solver.kernels.solution.solution import Solution, unbiased_value, value_of
 
 RECALLED = 16  # absent customers that get another try in one step
 CROSS_PARTNERS = 12
+PACKING_EFFORT = 30  # stops that packing looks at, in the mean over steps
+WHOLE_VISITS_RATE = 0.5
 
 
 class RuinSettings(Struct):
@@ -67,13 +70,15 @@ def anneal(
     recount(solution)
     lowest = inf
     for _ in range(steps):
+        pack_if_stuck(solution)
         current = value_of(solution)
         threshold = current + temperature * exponential(solution.rng)
         _destroy(solution, ruin)
         removed = solution.pending[: solution.pending_count]
         sort_pending(solution, random_order(solution))
         # A plan within the rules is worth finishing for the record, even if it is not accepted.
-        record = solution.best.cost if solution.best.excess == 0 == solution.best.missing else 0.0
+        record = solution.best.cost + solution.penalties.opening * solution.best.vehicles
+        record *= solution.best.excess == 0 == solution.best.missing
         factor = prize_factor(solution, ruin.fleet) if RICH else 1.0
         repaired = reinsert(solution, max(threshold, record), ruin.blink, factor)
         if RICH and repaired:
@@ -87,11 +92,11 @@ def anneal(
         value = value_of(solution)
         if repaired and value < threshold:
             keep(solution)
-            if value < pool.threshold and value != current:
-                gather(solution, pool, value)
+            if value != current:
+                gather(solution, pool)
         else:
             undo(solution)
-        lowest = min(lowest, value_of(solution))
+        lowest = min(lowest, unbiased_value(solution))
         adapt_penalties(solution)
     return lowest
 
@@ -107,6 +112,17 @@ def complete(solution: Solution) -> None:
     reinsert(solution, inf, 0.0, 1.0)
     keep(solution)
     note_if_best(solution)
+
+
+@kernel
+def pack_if_stuck(solution: Solution) -> None:
+    is_stuck = (
+        solution.overload > SLACK and solution.penalties.overload > solution.penalties.stubborn
+    )
+    if is_stuck and uniform(solution.rng) * solution.stop_count < PACKING_EFFORT:
+        pass_on_overload(solution)
+        keep(solution)
+        note_if_best(solution)
 
 
 @kernel
@@ -136,6 +152,7 @@ def _bounded(penalties: Penalties, penalty: float) -> float:
 @kernel
 def _destroy(solution: Solution, ruin: RuinSettings) -> None:
     rng, seed = solution.rng, seed_customer(solution)
+    solution.whole_visits = solution.data.shares_places and uniform(rng) < WHOLE_VISITS_RATE
     if RICH:
         recall_optional(solution, ruin.fleet, seed)
     if solution.route_of[seed] != NONE:

@@ -5,7 +5,15 @@ from math import inf
 from e2e_solve.solver.compiled import kernel
 from e2e_solve.solver.kernels.evaluation.bounds import least_overload
 from e2e_solve.solver.kernels.operators.moves import transfer_surcharge
-from e2e_solve.solver.kernels.problem.data import NONE, RICH, SLACK, is_allowed, is_reload, row_of
+from e2e_solve.solver.kernels.problem.data import (
+    NONE,
+    RICH,
+    SLACK,
+    bit_of,
+    is_allowed,
+    is_reload,
+    row_of,
+)
 from e2e_solve.solver.kernels.solution.routes import (
     adopt_trial,
     can_host,
@@ -99,7 +107,7 @@ def cheapest_kind(solution: Solution, index: int, base: int, limit: float) -> in
     """The spare kind that looks cheapest for a route, if it looks cheaper than `limit`."""
     data, route, chosen = solution.data, solution.routes[index], NONE
     for other in range(len(data.kinds)):
-        estimate = _estimate(solution, index, other)
+        estimate = _estimate(solution, index, other) if route.able_kinds & bit_of(other) else inf
         if estimate < limit and other != route.kind and is_spare(solution, other, base):
             for position in range(1, route.size + 1):
                 site = solution.stops[index, position].site

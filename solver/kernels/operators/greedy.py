@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from e2e_solve.solver.compiled import Record, Struct, blank, entry, kernel
 from e2e_solve.solver.compiled.rng import below, uniform
-from e2e_solve.solver.kernels.operators.annealing import RECALLED, adapt_penalties
+from e2e_solve.solver.kernels.operators.annealing import RECALLED, adapt_penalties, pack_if_stuck
+from e2e_solve.solver.kernels.operators.assignment import rehome_route
 from e2e_solve.solver.kernels.operators.fleet_moves import (
     FleetSettings,
     cheapen_kinds,
@@ -39,7 +40,7 @@ from e2e_solve.solver.kernels.solution.compact import note_if_best
 from e2e_solve.solver.kernels.solution.customers import close_gaps, set_aside_pending
 from e2e_solve.solver.kernels.solution.journal import keep, undo
 from e2e_solve.solver.kernels.solution.routes import recount
-from e2e_solve.solver.kernels.solution.solution import Solution, value_of
+from e2e_solve.solver.kernels.solution.solution import Solution, unbiased_value, value_of
 
 TOURNAMENT = 3
 
@@ -68,6 +69,7 @@ class GreedySettings(Struct):
     most_removed: int
     route_rate: float
     satellite_rate: float
+    rebase_rate: float
     shortlist: CandidateList
     descent: Descent
     fleet: FleetSettings
@@ -81,11 +83,13 @@ def iterate_greedy(
     recount(solution)
     lowest = inf
     for _ in range(steps):
+        pack_if_stuck(solution)
         current = value_of(solution)
         best = solution.best
-        threshold = max(current, (current if best.excess or best.missing else best.cost) + margin)
+        aim = best.cost + solution.penalties.opening * best.vehicles
+        threshold = max(current, (current if best.excess or best.missing else aim) + margin)
         started = solution.clock
-        _destroy(solution, settings)
+        _destroy(solution, settings, margin)
         if RICH:
             settings.shortlist.prize_factor = prize_factor(solution, settings.fleet)
         repair_greedily(solution, settings.shortlist)
@@ -95,20 +99,21 @@ def iterate_greedy(
         note_if_best(solution)
         if value_of(solution) < threshold:
             keep(solution)
-            if value_of(solution) < pool.threshold:
-                gather(solution, pool, value_of(solution))
+            gather(solution, pool)
         else:
             undo(solution)
-        lowest = min(lowest, value_of(solution))
+        lowest = min(lowest, unbiased_value(solution))
         adapt_penalties(solution)
     return lowest
 
 
 @kernel
-def _destroy(solution: Solution, settings: GreedySettings) -> None:
+def _destroy(solution: Solution, settings: GreedySettings, margin: float) -> None:
     rng, seed = solution.rng, seed_customer(solution)
     if RICH:
         recall_optional(solution, settings.fleet, seed)
+    if solution.route_of[seed] != NONE and uniform(rng) < settings.rebase_rate:
+        rehome_route(solution, solution.route_of[seed], margin)
     draw, base = uniform(rng), random_used_base(solution)
     if draw < settings.satellite_rate and _customers_at(solution, base) <= LARGEST_RUIN:
         remove_base(solution, base)

@@ -3,7 +3,7 @@
 from e2e_solve.solver.compiled import kernel
 from e2e_solve.solver.compiled.rng import below, uniform
 from e2e_solve.solver.kernels.evaluation.bounds import NO_RELOAD, RELOAD_BEFORE
-from e2e_solve.solver.kernels.evaluation.route import measure_insertion
+from e2e_solve.solver.kernels.evaluation.route import measure_insertion, schedule_insertion
 from e2e_solve.solver.kernels.operators.scanning import (
     begin_scan,
     finish_scan,
@@ -22,7 +22,7 @@ from e2e_solve.solver.kernels.solution.customers import leave_out
 from e2e_solve.solver.kernels.solution.routes import (
     book,
     open_route,
-    reschedule,
+    release_at,
     reset_route,
     route_to_trial,
     touch,
@@ -169,4 +169,4 @@ def insert(solution: Solution, customer: int, new: Insertion) -> None:
     solution.stops[index, at].site = customer
     solution.route_of[customer], solution.position_of[customer] = index, at
     book(solution, index, new.travel, measure_insertion(solution.evaluator, index, at))
-    reschedule(solution, index)
+    schedule_insertion(solution.evaluator, index, at, release_at(solution, route.base))

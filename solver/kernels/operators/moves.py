@@ -36,6 +36,7 @@ def exchange(solution: Solution, first: Stretch, second: Stretch, tolerance: flo
     size, other_size = one.size + second[2] - first[2], other.size + first[2] - second[2]
     # From here on, the tolerance is what travel, overload and the bases may add together.
     tolerance += kind.fixed_cost * (size == 0) + other_kind.fixed_cost * (other_size == 0)
+    tolerance += solution.penalties.opening * (size == 0 or other_size == 0)
     overload = one.overload + other.overload
     relief = _base_relief(solution, first[0], second[0])
     if are_priced_alike(evaluator, first[0], second[0]):

@@ -2,7 +2,7 @@
 
 from e2e_solve.solver.compiled import kernel
 from e2e_solve.solver.compiled.rng import below, uniform
-from e2e_solve.solver.kernels.problem.data import NONE, customer_count
+from e2e_solve.solver.kernels.problem.data import NONE, customer_count, is_reload
 from e2e_solve.solver.kernels.solution.customers import (
     make_pending,
     take_out,
@@ -62,6 +62,8 @@ def remove_strings(solution: Solution, seed: int, mean_removed: float, longest: 
         index = solution.route_of[customer]
         if index != NONE and not solution.routes[index].has_gaps:
             length = 1 + int(uniform(solution.rng) * min(longest, solution.routes[index].size))
+            if solution.whole_visits:
+                length = _counted_in_visits(solution, index, length)
             _remove_string(solution, index, solution.position_of[customer], length)
             strings -= 1
             if strings == 0:
@@ -81,13 +83,38 @@ def _remove_string(solution: Solution, index: int, around: int, length: int) -> 
     spared_from = start + 1 + below(rng, length - 1)
     for position in range(start, start + span):
         if not spared_from <= position < spared_from + spared:
-            take_out(solution, solution.stops[index, position].site)
+            _remove(solution, solution.stops[index, position].site)
+
+
+@kernel
+def _counted_in_visits(solution: Solution, index: int, length: int) -> int:
+    """About how many stops it takes to touch this many of a route's visits."""
+    size, visits = solution.routes[index].size, 1
+    for position in range(1, size):
+        visits += int(solution.stops[index, position].leg > 0)
+    length = 1 + (length - 1) % visits
+    return min(1 + (length - 1) * size // visits, max(length, LARGEST_RUIN))
+
+
+@kernel
+def _remove(solution: Solution, customer: int) -> None:
+    index, position = solution.route_of[customer], solution.position_of[customer]
+    if index == NONE or not solution.whole_visits or is_reload(solution.data, customer):
+        take_out(solution, customer)
+        return
+    first = last = int(position)
+    while first > 1 and solution.stops[index, first - 1].leg == 0:
+        first -= 1
+    while last < solution.routes[index].size and solution.stops[index, last].leg == 0:
+        last += 1
+    for each in range(first, last + 1):
+        take_out(solution, solution.stops[index, each].site)
 
 
 @kernel
 def remove_related(solution: Solution, seed: int, count: int) -> None:
     for rank in range(min(count, neighbour_ranks(solution))):
-        take_out(solution, neighbour(solution, seed, rank))
+        _remove(solution, neighbour(solution, seed, rank))
 
 
 @kernel

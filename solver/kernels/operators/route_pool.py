@@ -11,7 +11,7 @@ from e2e_solve.solver.kernels.operators.loading import fill_trial
 from e2e_solve.solver.kernels.problem.data import home_of, is_reload, kind_of, start_of
 from e2e_solve.solver.kernels.solution.compact import reload_mark
 from e2e_solve.solver.kernels.solution.routes import drive_trial, route_cost, weigh_trial
-from e2e_solve.solver.kernels.solution.solution import Solution, longest_route
+from e2e_solve.solver.kernels.solution.solution import Solution, longest_route, unbiased_value
 
 WORTH_REPEATING = 0.001  # a known route is reported again from a solution this much better
 REMEMBERED_ROUTES = 1 << 16
@@ -43,8 +43,9 @@ def site_key(site: int) -> int:
 
 
 @kernel
-def gather(solution: Solution, pool: RoutePool, value: float) -> None:
-    for index in range(solution.route_slots):
+def gather(solution: Solution, pool: RoutePool) -> None:
+    value = unbiased_value(solution)
+    for index in range(solution.route_slots if value < pool.threshold else 0):
         route = solution.routes[index]
         if route.in_use and not route.pooled and route.overload == 0:
             route.pooled = solution.kept_routes[index].pooled = True

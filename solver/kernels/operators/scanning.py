@@ -20,7 +20,7 @@ from e2e_solve.solver.kernels.evaluation.bounds import (
 )
 from e2e_solve.solver.kernels.evaluation.path import drive_path, lay, weigh_path
 from e2e_solve.solver.kernels.evaluation.route import needs_no_station
-from e2e_solve.solver.kernels.problem.data import NONE, RICH
+from e2e_solve.solver.kernels.problem.data import NONE, RICH, bit_of
 from e2e_solve.solver.kernels.solution.goods import added_shortfall
 from e2e_solve.solver.kernels.solution.routes import (
     can_hold,
@@ -40,6 +40,10 @@ def begin_scan(solution: Solution, customer: int, limit: float) -> None:
     if not RICH and not can_carry(solution.data, 0, customer):
         limit = -inf  # no penalty could make this overload go away
     solution.clock += 1
+    solution.spare_kinds = 0
+    for kind in range(len(solution.data.kinds) if RICH and len(solution.data.kinds) > 1 else 0):
+        is_left = solution.vehicles_of[kind] < solution.data.kinds[kind].count
+        solution.spare_kinds |= bit_of(kind) * int(is_left)
     solution.insertions[0].cost, solution.insertions[0].base = limit, NONE
     solution.insertion_count = 1
 
@@ -58,8 +62,9 @@ def scan_route(solution: Solution, customer: int, index: int, blink: float) -> N
         _scan_places(solution, customer, index, blink)
         if route.trips < data.kinds[route.kind].max_trips:
             _scan_new_trips(solution, customer, index, blink)
-    if len(data.kinds) > 1 and (not fits or added_overload(solution.evaluator, index, 0, customer)):
-        _scan_other_kind(solution, customer, index)
+    others = route.able_kinds & data.orders[customer].able_kinds & solution.spare_kinds
+    if others and (not fits or added_overload(solution.evaluator, index, 0, customer)):
+        _scan_other_kind(solution, customer, index, others)
 
 
 @inlined
@@ -102,7 +107,7 @@ def _scan_new_trips(solution: Solution, customer: int, index: int, blink: float)
 
 
 @kernel
-def _scan_other_kind(solution: Solution, customer: int, index: int) -> None:
+def _scan_other_kind(solution: Solution, customer: int, index: int, candidates: int) -> None:
     """Offer the route's best place under the cheapest kind that has room for the customer."""
     data, route = solution.data, solution.routes[index]
     load, current = route.load + data.sites[customer].demand, data.kinds[route.kind]
@@ -112,6 +117,8 @@ def _scan_other_kind(solution: Solution, customer: int, index: int) -> None:
         solution.insertions[0].cost + relief + route.travel + current.fixed_cost,
     )
     for other in range(len(data.kinds)):
+        if other == route.kind or not candidates & bit_of(other):
+            continue
         kind = data.kinds[other]
         cost = kind.fixed_cost + kind.cost_per_distance * route.length
         cost += (
@@ -120,7 +127,7 @@ def _scan_other_kind(solution: Solution, customer: int, index: int) -> None:
             * min(1.0, kind.pace / current.pace if current.pace else 1.0)
         )
         has_room = route.trips <= kind.max_trips and not least_overload(kind, load, route.trips)
-        is_candidate = cost < cheapest and has_room and other != route.kind
+        is_candidate = cost < cheapest and has_room
         if (
             is_candidate
             and is_spare(solution, other, route.base)
@@ -158,7 +165,7 @@ def scan_new_routes(solution: Solution, customer: int) -> None:
     for rank in range(data.access.shape[1] if has_spare_vehicle(solution) else 0):
         access = data.access[customer, rank]
         least = data.least_fixed_cost + data.least_cost_per_distance * access.round_trip
-        if least >= solution.insertions[0].cost:
+        if least + solution.penalties.opening >= solution.insertions[0].cost:
             return
         in_time = release_at(solution, access.base) <= access.last_departure
         if in_time and can_host(solution, access.base, data.sites[customer].demand):
@@ -171,10 +178,8 @@ def scan_new_route(solution: Solution, customer: int, base: int, kind_index: int
     data, kind = solution.data, solution.data.kinds[kind_index]
     if is_spare(solution, kind_index, base) and can_carry(data, kind_index, customer):
         length, travel = alone(data, kind, base, customer, release_at(solution, base))
-        place, fixed = (
-            (NONE, 0, base, kind_index, NO_RELOAD),
-            kind.fixed_cost + opening_cost(solution, base),
-        )
+        place = NONE, 0, base, kind_index, NO_RELOAD
+        fixed = kind.fixed_cost + opening_cost(solution, base) + solution.penalties.opening
         _note(solution, customer, place, fixed, 0.0, travel, needs_no_station(data, kind, length))
 
 

@@ -18,12 +18,13 @@ from e2e_solve.solver.kernels.problem.data import (
     Order,
     ProblemData,
     Site,
+    bit_of,
 )
+from e2e_solve.solver.kernels.problem.neighbours import Mismatch, nearest_customers, places_of
 from e2e_solve.solver.kernels.problem.reservations import reserve
 from e2e_solve.solver.kernels.problem.tables import (
     HORIZON,
     TravelTables,
-    nearest_customers,
     travel_tables,
 )
 from e2e_solve.solver.model import Customer, Fleet, Instance
@@ -31,6 +32,7 @@ from e2e_solve.solver.model.features import features_of
 from e2e_solve.solver.model.plan import LockedRoute
 
 UNLIMITED = 10**9
+SHARING_BELOW = 0.9  # places for each order
 _AS_GIVEN = (
     "capacity",
     "cost_per_distance",
@@ -96,9 +98,13 @@ def build_arrays(instance: Instance, locked: Sequence[LockedRoute] = ()) -> Prob
         kinds["pace"] = kinds["time_per_distance"] = sites["charge_time"] = 0.0
     allowed = _allowed(instance, instance.vehicle_kinds)
     size = len(sites)
+    outward, inward = tables.least_distance[:size], tables.least_distance_to[:size]
+    places = places_of(outward, inward, first_customer)
     fields = {"sites": sites, "orders": orders, "kinds": kinds, "allowed": allowed}
     fields |= _other_dimensions(instance, trucks)
     reserve(instance, locked, fields)
+    for kind, serves in enumerate(allowed):
+        orders["able_kinds"] |= serves * bit_of(kind)
     fields |= {
         "depot_count": len(instance.depots),
         "first_base": bases.start,
@@ -113,8 +119,13 @@ def build_arrays(instance: Instance, locked: Sequence[LockedRoute] = ()) -> Prob
         **{name: getattr(tables, name) for name in _TABLES},
         **_longest_legs(tables, first_station),
         "neighbours": nearest_customers(
-            tables.least_distance[:size], tables.least_distance_to[:size], first_customer
+            outward,
+            inward,
+            first_customer,
+            places,
+            Mismatch(sites, orders, first_customer, _speed(tables, kinds)),
         ),
+        "shares_places": len(set(places.tolist())) < SHARING_BELOW * len(places),
         "access": _access(sites, orders, bases, kinds, allowed, tables),
         **_full_charging(instance, sites, kinds[0], tables, slice(0, 0) if variant else stations),
         "chargers": chargers,
@@ -196,7 +207,7 @@ def _orders(instance: Instance) -> NDArray[Any]:
 
 def _order(customer: Customer) -> tuple[Any, ...]:
     prize, optional = customer.penalty or 0.0, customer.penalty is not None
-    return customer.pickup, customer.available_from, customer.setup, prize, optional
+    return customer.pickup, customer.available_from, customer.setup, prize, optional, 0
 
 
 def _sites(instance: Instance, bases: slice, stations: slice, tables: TravelTables) -> NDArray[Any]:
@@ -277,3 +288,10 @@ def _full_charging(
         sites, chained, tables.distance, tables.duration, pace, reach, curve
     )
     return {"reach": reach, "pace": pace, "curve": curve, "chains": chains}
+
+
+def _speed(tables: TravelTables, kinds: NDArray[Any]) -> float:
+    """A typical one, of the first kind; 0 where time does not count."""
+    distances, times = tables.distance[0], tables.duration[0] * kinds["pace"][0]
+    driven = (times > 0) & (distances < tables.no_road)
+    return float(np.median(distances[driven] / times[driven])) if driven.any() else 0.0

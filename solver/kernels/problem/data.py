@@ -14,6 +14,7 @@ RICH = switch("rich")
 NONE = -1
 # Rounding error that a time, a load or a battery may show: well within the checker's tolerance.
 SLACK = 1e-7
+KIND_BITS = 62
 KIND_STRIDE = 256  # above the number of any depot or satellite
 
 BoolGrid = Annotated[NDArray[np.bool_], types.boolean[:, ::1]]
@@ -43,6 +44,7 @@ class Order(Record):
     setup: float
     prize: float  # the penalty that serving an optional order saves
     optional: bool
+    able_kinds: int  # a bit for each kind that is allowed to serve it
 
 
 class Kind(Record):
@@ -162,6 +164,7 @@ class ProblemData(Struct):
     timed: bool  # time limits some route, or costs
     symmetric: bool
     shortcuts: bool  # some arc is shorter or quicker by way of a station
+    shares_places: bool  # many orders stand where another does
     has_windows: bool  # some customer or station opens late
     has_setups: bool
     has_pickups: bool
@@ -202,6 +205,12 @@ def prize_of(data: ProblemData, customer: int) -> float:
 @kernel
 def is_allowed(data: ProblemData, kind: int, site: int) -> bool:
     return data.allowed[kind, site] if RICH else True
+
+
+@kernel
+def bit_of(kind: int) -> int:
+    """Many kinds share bits, so a set bit is only a hint, and a clear one is certain."""
+    return 1 << (kind % KIND_BITS)
 
 
 @kernel

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from math import inf
 
 import numpy as np
-from numpy.typing import NDArray
 
 from e2e_solve.solver.kernels.problem.data import shorten_through
 from e2e_solve.solver.model import Fleet, Instance, Matrices, Matrix
 
-NEIGHBOURS = 100
 HORIZON = 1e13  # beyond any time of an instance; a leg without a road takes longer still
 
 
@@ -111,15 +109,3 @@ def _least(table: Matrix, stations: slice) -> Matrix:
 
 def _transposed(table: Matrix) -> Matrix:
     return table if np.array_equal(table, table.T) else np.ascontiguousarray(table.T)
-
-
-def nearest_customers(outward: Matrix, inward: Matrix, first_customer: int) -> NDArray[np.int32]:
-    count = max(0, min(NEIGHBOURS, len(outward) - first_customer - 1))
-    neighbours = np.zeros((len(outward), count), np.int32)
-    for site in range(first_customer, len(outward) if count else 0):
-        apart = outward[site, first_customer:] + inward[site, first_customer:]
-        apart[site - first_customer] = inf
-        # Ties go by number, since the order of a partition varies with the processor.
-        near = np.flatnonzero(apart <= np.partition(apart, count - 1)[count - 1])
-        neighbours[site] = first_customer + near[apart[near].argsort(kind="stable")[:count]]
-    return neighbours

@@ -10,7 +10,7 @@ from e2e_solve.solver.kernels.problem.data import (
     is_reload,
     start_of,
 )
-from e2e_solve.solver.kernels.solution.goods import send_goods
+from e2e_solve.solver.kernels.solution.goods import send_all_goods
 from e2e_solve.solver.kernels.solution.routes import release_at
 from e2e_solve.solver.kernels.solution.skeleton import copy_tours
 from e2e_solve.solver.kernels.solution.solution import Solution, SolutionBuffer, cost_of, excess_of
@@ -69,9 +69,7 @@ def spell_out(solution: Solution, sites: Ints, amounts: Floats) -> int:
     NONE parts the routes. `amounts` gets the reach that each station adds, in the rich variant.
     """
     data, skeleton, evaluator = solution.data, solution.skeleton, solution.evaluator
-    for site in range(data.first_base, data.first_station):
-        if skeleton.bases[site].group == site:
-            send_goods(data, skeleton, skeleton.bases[site])
+    send_all_goods(data, skeleton)
     count = 0
     for index in range(solution.route_slots - 1, -1, -1):
         route = solution.routes[index]

@@ -81,7 +81,8 @@ def _close_up(solution: Solution, index: int) -> bool:
         stays = not at_base if is_reload(data, site) else solution.route_of[site] != NONE
         if stays:
             size += 1
-            solution.stops[index, size].site, solution.position_of[site] = site, size
+            solution.stops[index, size] = solution.stops[index, position]
+            solution.position_of[site] = size
     ends_in_reload = size > 0 and is_reload(data, solution.stops[index, size].site)
     route.size, route.has_gaps = size - int(ends_in_reload), False
     cargo = measure(solution.evaluator, index)

@@ -1,6 +1,7 @@
-"""Quantities as a flow from trucks to satellites. What that cannot bring is the shortfall.
+"""Quantities as a flow from trucks to satellites. What that cannot bring is shortfall.
 
-A truck brings the same share of a satellite's goods in every dimension.
+So is what a base has no room for. A truck brings the same share of a satellite's goods in every
+dimension.
 """
 
 from e2e_solve.solver.compiled import Floats, kernel
@@ -40,6 +41,7 @@ def weigh_loads(data: ProblemData, skeleton: Skeleton) -> None:
         bases[bases[site].group].group_load += bases[site].load
     skeleton.shortfall = late_goods(data, skeleton)
     for site in range(data.first_base, data.first_station):
+        skeleton.shortfall += _overflow(data, site, bases[site].load)
         if bases[site].group == site:
             bases[site].group_shortfall = _shortfall(data, skeleton, bases[site])
             skeleton.shortfall += bases[site].group_shortfall
@@ -50,6 +52,9 @@ def shift_load(data: ProblemData, skeleton: Skeleton, site: int, change: float) 
     """Change a base's load, once its `other_loads` are as they will be."""
     base = skeleton.bases[site]
     group = skeleton.bases[base.group]
+    skeleton.shortfall += _overflow(data, site, base.load + change) - _overflow(
+        data, site, base.load
+    )
     base.load += change
     group.group_load += change
     stays_supplied = change <= 0 == group.group_shortfall and not skeleton.has_ring
@@ -72,8 +77,10 @@ def shift_other_loads(
 def added_shortfall(data: ProblemData, skeleton: Skeleton, site: int, customer: int) -> float:
     base, demand = skeleton.bases[site], data.sites[customer].demand
     group = skeleton.bases[base.group]
+    added = _overflow(data, site, base.load + demand) - _overflow(data, site, base.load)
+    added -= group.group_shortfall
     if group.group_is_star:
-        return max(0.0, group.group_load + demand - group.group_capacity) - group.group_shortfall
+        return added + max(0.0, group.group_load + demand - group.group_capacity)
     before = base.load, group.group_load
     base.load += demand
     group.group_load += demand
@@ -81,7 +88,12 @@ def added_shortfall(data: ProblemData, skeleton: Skeleton, site: int, customer: 
     shortfall = send_goods(data, skeleton, group)
     shift_other_loads(data, skeleton, site, data.other_demands[customer], -1.0)
     base.load, group.group_load = before
-    return shortfall - group.group_shortfall
+    return added + shortfall
+
+
+@kernel
+def _overflow(data: ProblemData, site: int, load: float) -> float:
+    return max(0.0, load - data.sites[site].capacity)
 
 
 @kernel
@@ -91,6 +103,13 @@ def bulk_of(data: ProblemData, skeleton: Skeleton, site: int) -> float:
     for dimension in range(other_dimensions(data)):
         bulk = max(bulk, skeleton.other_loads[site, dimension])
     return bulk
+
+
+@kernel
+def send_all_goods(data: ProblemData, skeleton: Skeleton) -> None:
+    for site in range(data.first_base, data.first_station):
+        if skeleton.bases[site].group == site:
+            send_goods(data, skeleton, skeleton.bases[site])
 
 
 @kernel

@@ -1,5 +1,7 @@
 """What a solution pays for breaking a rule."""
 
+from math import inf
+
 from e2e_solve.solver.compiled import Struct
 from e2e_solve.solver.kernels.problem.data import ProblemData, customer_count
 
@@ -15,6 +17,8 @@ class Penalties(Struct):
     lowest_absence: float  # it adapts too, where the fleet is all in use
     highest_absence: float
     absence_step: float  # what that weight gains in each step that leaves the customer out
+    opening: float  # per vehicle: heat scatters customers over routes, and this gathers them
+    stubborn: float  # from this penalty on overload, customers are swapped over any distance
     # These two only rank solutions. They outweigh all cost, and the first outweighs the second.
     missing: float
     vehicle: float  # 0 unless the objective is the fewest vehicles
@@ -27,6 +31,7 @@ def new_penalties(data: ProblemData, *, fewest_vehicles: bool) -> Penalties:
         absence=absence,
         lowest_absence=absence,
         highest_absence=absence,
+        stubborn=inf,
         vehicle=vehicle,
         missing=absence + vehicle * customers,
     )

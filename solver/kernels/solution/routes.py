@@ -12,6 +12,7 @@ from e2e_solve.solver.kernels.evaluation.route import (
     schedule,
 )
 from e2e_solve.solver.kernels.problem.data import (
+    NONE,
     RICH,
     SLACK,
     is_allowed,
@@ -33,7 +34,7 @@ def route_cost(solution: Solution, base: int, kind: int, travel: float, cargo: C
 def can_hold(solution: Solution, base: int, load: float) -> bool:
     """A satellite without a truck holds nothing, but can still host routes that deliver nothing."""
     state = solution.skeleton.bases[base]
-    return state.load + load <= (solution.data.sites[base].capacity if state.open else SLACK)
+    return state.open or state.load + load <= SLACK
 
 
 @kernel
@@ -121,7 +122,7 @@ def reset_route(solution: Solution, index: int, base: int, kind: int) -> None:
         book(solution, index, 0.0, NO_CARGO)
     route.base, route.kind = base, kind
     solution.stops[index, 0].site = solution.stops[index, 1].site = base
-    solution.stops[index, 0].leg = 0.0
+    solution.stops[index, 0].arc, solution.stops[index, 0].leg = NONE, 0.0
 
 
 @kernel

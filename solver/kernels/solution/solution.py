@@ -100,12 +100,14 @@ class Solution(Struct):
     # The best insertion so far comes first; the others are bounds that wait to be made exact.
     insertions: Annotated[NDArray[Any], Insertion.array_type()]
     insertion_count: int
+    spare_kinds: int  # their bits, during a scan
     listed: Ints  # the routes to scan
     listed_at: Stamps  # by route, after one entry for no route
     near_customers: int  # a scan covers the routes of this many neighbours,
     wide_scans: int  # but this many in each customer count of scans cover all routes
     trials: IntGrid  # two rows of stops, for routes that a move would make
     sort_keys: Floats
+    whole_visits: bool  # removal takes all orders of a place that are served together
     focus: Ints  # the customers around which removals start; if none, all
     focus_count: int
 
@@ -119,11 +121,18 @@ def cost_of(solution: Solution) -> float:
 def value_of(solution: Solution) -> float:
     """Cost and penalties. Pending customers count only for their prizes, which are not yet won."""
     value = cost_of(solution) + solution.penalties.absence * solution.absent_weight
+    value += solution.penalties.opening * solution.vehicles
     if solution.overload > SLACK:
         value += solution.penalties.overload * solution.overload
     if solution.skeleton.shortfall > SLACK:
         value += solution.penalties.shortfall * solution.skeleton.shortfall
     return value
+
+
+@kernel
+def unbiased_value(solution: Solution) -> float:
+    """For comparing with the costs of plans."""
+    return value_of(solution) - solution.penalties.opening * solution.vehicles
 
 
 @kernel

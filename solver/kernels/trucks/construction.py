@@ -3,7 +3,7 @@
 from math import inf
 
 from e2e_solve.solver.compiled import kernel
-from e2e_solve.solver.compiled.rng import RandomNumberGenerator, below
+from e2e_solve.solver.compiled.rng import RandomNumberGenerator, below, exponential, uniform
 from e2e_solve.solver.kernels.problem.data import (
     NONE,
     SLACK,
@@ -13,14 +13,19 @@ from e2e_solve.solver.kernels.problem.data import (
     other_dimensions,
     start_of,
 )
-from e2e_solve.solver.kernels.solution.goods import bulk_of
+from e2e_solve.solver.kernels.solution.goods import bulk_of, send_all_goods
 from e2e_solve.solver.kernels.solution.skeleton import (
     Skeleton,
     delete_visit,
     insert_visit,
+    is_depot,
     tour_end,
 )
 from e2e_solve.solver.kernels.solution.tours import meets_deadlines, settle, truck_distance
+from e2e_solve.solver.kernels.trucks.skeleton_moves import tidy
+
+LARGEST_DISTRICT = 6  # satellites
+SPARED = 0.15  # of those
 
 
 @kernel
@@ -30,12 +35,53 @@ def build_tours(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerato
     Full truckloads go direct. The remainders are inserted in random order, each where it adds
     least per unit brought. What finds no truck shows as shortfall.
     """
-    skeleton.size = waiting = 0
+    skeleton.size = 0
     for kind in range(len(data.truck_kinds)):
         skeleton.trucks_of[kind] = 0
     for site in range(data.first_base, data.first_station):
+        skeleton.bases[site].wanted = bulk_of(data, skeleton, site)
+    _supply_waiting(data, skeleton, rng, inf)
+    settle(data, skeleton)
+
+
+@kernel
+def rebuild_district(
+    data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator, shortfall_cost: float
+) -> None:
+    """Take away all visits to a few neighbouring satellites, and supply their loads anew.
+
+    A remainder that would cost more than `shortfall_cost` a unit is left to other bases.
+    """
+    bases, centre = skeleton.bases, data.first_base + below(rng, data.access.shape[1])
+    for site in range(data.first_base, data.first_station):
+        bases[site].waiting = False
+    for rank in range(min(1 + below(rng, LARGEST_DISTRICT), data.access.shape[1])):
+        base = bases[data.access[centre, rank].base]
+        base.waiting = base.open and uniform(rng) > SPARED
+    for position in range(skeleton.size - 1, 0, -1):
+        site = skeleton.visits[position].site
+        if not is_depot(data, site) and bases[site].waiting:
+            delete_visit(skeleton, position)
+    tidy(data, skeleton)
+    settle(data, skeleton)
+    send_all_goods(data, skeleton)
+    for site in range(data.first_base, data.first_station):
+        bases[site].wanted = bulk_of(data, skeleton, site) if bases[site].waiting else 0.0
+    for position in range(skeleton.size):
+        visit = skeleton.visits[position]
+        if is_depot(data, visit.site):
+            visit.quantity /= data.truck_kinds[kind_of(visit.site)].capacity
+    _supply_waiting(data, skeleton, rng, shortfall_cost * (0.5 + exponential(rng)))
+    tidy(data, skeleton)
+
+
+@kernel
+def _supply_waiting(
+    data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator, dearest: float
+) -> None:
+    waiting = 0
+    for site in range(data.first_base, data.first_station):
         base, truckload = skeleton.bases[site], 0.0
-        base.wanted = bulk_of(data, skeleton, site)
         for kind in range(len(data.truck_kinds)):
             truckload = max(truckload, _truckload(data, skeleton, kind, site))
         while base.wanted >= truckload and _send_truck(data, skeleton, site):
@@ -45,9 +91,12 @@ def build_tours(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerato
         site = _nth_waiting(data, skeleton, below(rng, left))
         base = skeleton.bases[site]
         while base.waiting:
-            served = _serve(data, skeleton, site, True) or _serve(data, skeleton, site, False)
+            is_first = base.wanted == bulk_of(data, skeleton, site)
+            limit = inf if is_first else dearest
+            served = _serve(data, skeleton, site, True, limit) or (
+                limit == inf and _serve(data, skeleton, site, False, limit)
+            )
             base.waiting = served and base.wanted > SLACK
-    settle(data, skeleton)
 
 
 @kernel
@@ -73,8 +122,8 @@ def _nth_waiting(data: ProblemData, skeleton: Skeleton, number: int) -> int:
 
 
 @kernel
-def _serve(data: ProblemData, skeleton: Skeleton, site: int, strict: bool) -> bool:
-    """Add one visit to `site`, on a new truck or one with room."""
+def _serve(data: ProblemData, skeleton: Skeleton, site: int, strict: bool, dearest: float) -> bool:
+    """Add one visit to `site`, on a new truck or one with room, if it costs less a unit."""
     if skeleton.size + 2 > len(skeleton.visits):
         return False
     wanted = max(skeleton.bases[site].wanted, SLACK)
@@ -89,6 +138,8 @@ def _serve(data: ProblemData, skeleton: Skeleton, site: int, strict: bool) -> bo
             if cost < cheapest and _fits(data, skeleton, start, position, site, strict):
                 cheapest, best_tour, best_position = cost, start, position
         start = end
+    if cheapest >= dearest:
+        return False
     if best_tour == NONE:
         return _send_truck(data, skeleton, site)
     insert_visit(skeleton, best_position, site)

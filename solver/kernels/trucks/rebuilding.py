@@ -78,7 +78,7 @@ def _total(solution: Solution, cutoff: float) -> float:
     for index in range(solution.route_slots):
         route = solution.routes[index]
         if route.in_use and total < cutoff:
-            is_supplied = can_hold(solution, route.base, 0.0) or skeleton.bases[route.base].open
+            is_supplied = can_hold(solution, route.base, 0.0)
             travel = drive_route(solution, index, inf) if is_supplied else inf
             total += travel if travel < inf else absence * route.size
     return total

@@ -27,7 +27,7 @@ def change_skeleton(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGene
         _add_truck(data, skeleton, rng, _random_satellite(data, rng))
     else:
         _apply(data, skeleton, rng, below(rng, MOVE_KINDS + 2 * (len(data.truck_kinds) > 1)))
-    _tidy(data, skeleton)
+    tidy(data, skeleton)
 
 
 @kernel
@@ -191,7 +191,7 @@ def _reverse(skeleton: Skeleton, start: int, end: int) -> None:
 
 
 @kernel
-def _tidy(data: ProblemData, skeleton: Skeleton) -> None:
+def tidy(data: ProblemData, skeleton: Skeleton) -> None:
     """Drop empty tours, and second visits of one truck to one satellite."""
     visits = skeleton.visits
     size = start = 0

@@ -9,25 +9,24 @@ from math import inf, sqrt
 from e2e_solve.solver.compiled import Ints, Struct, entry, kernel
 from e2e_solve.solver.compiled.rng import exponential, scramble, uniform
 from e2e_solve.solver.kernels.problem.data import (
+    NONE,
+    SLACK,
     ProblemData,
-    is_optional,
-    prize_of,
 )
 from e2e_solve.solver.kernels.solution.goods import (
-    bulk_of,
-    clear_loads,
-    late_goods,
-    shift_other_loads,
+    send_all_goods,
     weigh_loads,
 )
 from e2e_solve.solver.kernels.solution.skeleton import (
+    Skeleton,
     copy_tours,
     is_depot,
     set_tours,
 )
 from e2e_solve.solver.kernels.solution.solution import Solution
 from e2e_solve.solver.kernels.solution.tours import settle, suspend_trucks
-from e2e_solve.solver.kernels.trucks.construction import build_tours
+from e2e_solve.solver.kernels.trucks.catchments import Catchments, assign_customers
+from e2e_solve.solver.kernels.trucks.construction import build_tours, rebuild_district
 from e2e_solve.solver.kernels.trucks.skeleton_moves import change_skeleton
 
 FURTHER_MOVE_RATE = 0.55
@@ -40,9 +39,10 @@ class SkeletonEstimate(Struct):
     trials: Ints  # counts by key, of families and of sets of satellites
     repeat_cost: float
     same_satellites_cost: float
-    radial_cost: float  # per distance of a customer's round trip from its base
+    catchments: Catchments
+    rebuild_rate: float  # of the variations, that build a few satellites' visits anew
     shortfall_cost: float  # per unit of load that would have to come from a farther base
-    stranded_cost: float  # per customer that no base reaches in time
+    haulage_cost: float  # per unit of load and distance, where that is not the next base
     total_demand: float  # that must be served
 
 
@@ -51,7 +51,7 @@ def greedy_skeleton(solution: Solution, estimator: SkeletonEstimate) -> None:
     """Greedy tours for customers sent to their nearest bases."""
     data, skeleton = solution.data, solution.skeleton
     suspend_trucks(data, skeleton)
-    _assign_customers(solution, estimator)
+    assign_customers(data, skeleton, estimator.catchments)
     build_tours(data, skeleton, solution.rng)
     estimator.size = copy_tours(skeleton, estimator.tours)
 
@@ -65,7 +65,7 @@ def wander(
     estimator.size = copy_tours(solution.skeleton, estimator.tours)
     current = _estimate(solution, estimator, inf)
     for _ in range(tries):
-        _vary(solution, estimator.tours[: estimator.size])
+        _vary(solution, estimator, estimator.tours[: estimator.size])
         threshold = current + temperature * exponential(solution.rng)
         estimate = _estimate(solution, estimator, threshold)
         if estimate < threshold:
@@ -81,7 +81,7 @@ def propose(solution: Solution, estimator: SkeletonEstimate, tours: Ints, tries:
     estimator.size = copy_tours(skeleton, estimator.tours)
     lowest, slots = inf, (0, 0)
     for _ in range(tries):
-        _vary(solution, tours)
+        _vary(solution, estimator, tours)
         family = family_of(data, estimator.variation[: copy_tours(skeleton, estimator.variation)])
         family %= len(estimator.trials)
         staleness = estimator.repeat_cost * estimator.trials[family]
@@ -119,8 +119,14 @@ def _satellites_key(solution: Solution) -> int:
 
 
 @kernel
-def _vary(solution: Solution, tours: Ints) -> None:
-    set_tours(solution.skeleton, tours)
+def _vary(solution: Solution, estimator: SkeletonEstimate, tours: Ints) -> None:
+    data, skeleton = solution.data, solution.skeleton
+    set_tours(skeleton, tours)
+    if len(tours) and uniform(solution.rng) < estimator.rebuild_rate:
+        settle(data, skeleton)
+        assign_customers(data, skeleton, estimator.catchments)
+        rebuild_district(data, skeleton, solution.rng, estimator.shortfall_cost)
+        return
     change_skeleton(solution.data, solution.skeleton, solution.rng)
     while uniform(solution.rng) < FURTHER_MOVE_RATE:
         change_skeleton(solution.data, solution.skeleton, solution.rng)
@@ -131,46 +137,41 @@ def _estimate(solution: Solution, estimator: SkeletonEstimate, cutoff: float) ->
     data, skeleton = solution.data, solution.skeleton
     if not settle(data, skeleton) or skeleton.cost >= cutoff:
         return inf
-    estimate = skeleton.cost + _assign_customers(solution, estimator)
+    estimate = skeleton.cost + assign_customers(data, skeleton, estimator.catchments)
     weigh_loads(data, skeleton)
     displaced, room = skeleton.shortfall, 0.0
     for site in range(data.first_base, data.first_station):
         if skeleton.bases[site].open:
             limits = data.sites[site]
             capacity = min(limits.capacity, limits.max_vehicles * data.most_per_vehicle)
-            displaced += max(0.0, skeleton.bases[site].load - capacity)
+            displaced += max(0.0, min(skeleton.bases[site].load, limits.capacity) - capacity)
             room += capacity
     lacking = estimator.total_demand - min(room, skeleton.capacity)
     if lacking > 1e-9 * estimator.total_demand:
-        estimate += estimator.stranded_cost * (1 + lacking / data.most_per_vehicle)
+        estimate += estimator.catchments.stranded_cost * (1 + lacking / data.most_per_vehicle)
+    if displaced > 0 and estimator.haulage_cost:
+        estimate += estimator.haulage_cost * _haulage(data, skeleton)
     return estimate + estimator.shortfall_cost * displaced
 
 
 @kernel
-def _assign_customers(solution: Solution, estimator: SkeletonEstimate) -> float:
-    """Set what each base needs of the trucks. Returns the estimated cost of the deliveries."""
-    data, bases = solution.data, solution.skeleton.bases
-    clear_loads(data, solution.skeleton)
+def _haulage(data: ProblemData, skeleton: Skeleton) -> float:
+    """Load times distance, for goods that only a truck beyond the next base has room for."""
+    send_all_goods(data, skeleton)
+    visits, haulage = skeleton.visits, 0.0
     for site in range(data.first_base, data.first_station):
-        bases[site].deadline = data.sites[site].supply_by
-        bases[site].waiting = bulk_of(data, solution.skeleton, site) > 0
-    cost = estimator.stranded_cost * late_goods(data, solution.skeleton)
-    for customer in range(data.first_customer, len(data.sites)):
-        demand = data.sites[customer].demand
-        for rank in range(data.access.shape[1]):
-            access = data.access[customer, rank]
-            base = bases[access.base]
-            if (base.open or demand == 0) and base.release <= access.last_departure:
-                base.load += demand
-                other_demands = data.other_demands[customer]
-                shift_other_loads(data, solution.skeleton, access.base, other_demands, 1.0)
-                base.waiting = True
-                base.deadline = min(base.deadline, access.last_departure)
-                cost += estimator.radial_cost * access.round_trip
-                cost += data.sites[access.base].handling_cost * demand
-                break
-        else:
-            cost += (
-                prize_of(data, customer) if is_optional(data, customer) else estimator.stranded_cost
-            )
-    return cost
+        short = skeleton.bases[site].wanted if skeleton.bases[site].open else 0.0
+        while short > SLACK:
+            truck, nearest = NONE, inf
+            for position in range(skeleton.size):
+                visit = visits[position]
+                has_room = not is_depot(data, visit.site) and visits[visit.tour].quantity > SLACK
+                if has_room and data.least_distance[visit.site, site] < nearest:
+                    truck, nearest = visit.tour, data.least_distance[visit.site, site]
+            if truck == NONE:
+                return haulage
+            taken = min(short, visits[truck].quantity)
+            visits[truck].quantity, short = visits[truck].quantity - taken, short - taken
+            next_base = data.access[site, min(1, data.access.shape[1] - 1)]
+            haulage += taken * max(0.0, 2 * nearest - next_base.round_trip)
+    return haulage

@@ -11,6 +11,7 @@ from e2e_solve.solver.methods.parameters import RaceParameters
 
 START, TRIAL_START = 3.0, 6.0
 LOWEST, HIGHEST_FLOOR = 0.2, 100.0
+STUBBORN = 30.0  # times the usual penalty
 TRIAL_HASTE = 5  # how much faster penalties adapt in a trial
 SETTLING = 0.75  # the coolness from which a plan must work its way back within the rules
 
@@ -40,6 +41,7 @@ class PenaltyManager:
         regions = self._regions
         floor = min(HIGHEST_FLOOR, LOWEST * max(1.0, regions) ** 2)
         self._penalties.lowest = self.unit * LOWEST * (floor / LOWEST) ** (0.6 + 0.4 * coolness)
+        self._penalties.stubborn = STUBBORN * max(START * self.unit, self._penalties.lowest)
         # Weights lead away from the cheapest partial plan, so a cooling ends without them.
         self._penalties.absence_step = self._parameters.absence_step * (coolness <= SETTLING)
         hurried = self._in_trial or coolness > SETTLING

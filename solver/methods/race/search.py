@@ -10,6 +10,8 @@ from math import ceil, inf
 from random import Random
 from typing import Any
 
+import numpy as np
+
 from e2e_solve.solver.kernels.handle import CompactSolution
 from e2e_solve.solver.kernels.operators.fleet_moves import FleetSettings
 from e2e_solve.solver.kernels.operators.route_pool import new_route_pool
@@ -28,6 +30,7 @@ from e2e_solve.solver.methods.race.penalty_manager import PenaltyManager
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
 
 WIDE_SCANS = 10
+MOST_OPENING = 3.0
 FULL_SIZE = 50  # customers, below which trials get fewer steps
 WARM, COOL = (
     0.3,
@@ -59,7 +62,8 @@ class SkeletonRace(RoutingSearch):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.route_pool = new_route_pool()
-        self.edge_cost = 1.0
+        self.edge_cost = self._radial_cost = 1.0
+        self._opening = 0.0
         self.fleet_settings = FleetSettings(**self.settings_for(FleetSettings))
         self.handle.solution.near_customers = self.parameters.near_customers
         self.handle.solution.wide_scans = WIDE_SCANS
@@ -80,9 +84,9 @@ class SkeletonRace(RoutingSearch):
         return take_batch(self.route_pool)
 
     def run(self) -> Iterator[None]:
-        yield from self._start()
+        first = yield from self._start()
         began, steps_before = self.progress, self.steps
-        yield from self._first_descent()
+        yield from self._first_descent(first)
         if self.handle.penalties.vehicle:
             yield from self._minimise_fleet(self.parameters.fleet_share)
         while True:
@@ -94,14 +98,14 @@ class SkeletonRace(RoutingSearch):
             else:
                 yield from self._round(now, (1 - now) / max(1, round(rounds)))
 
-    def _start(self) -> Iterator[None]:
+    def _start(self) -> Generator[None, None, CompactSolution]:
         tours = self.proposer.greedy_tours()
         self._contenders.enter(self.build(tours))
         self._take_measures()
         yield
         if self.two_echelon:
             hot, cold = PROPOSING_TEMPERATURES
-            hot *= max(0.1, self._region_share)  # a large skeleton has no time to cool from hot
+            hot *= max(0.3, self._region_share)  # a large skeleton has no time to cool from hot
             walks = PROPOSING_WALKS * len(tours)
             for walk in range(walks):
                 share = max(walk / walks, self.progress / PROPOSING_SHARE)
@@ -110,10 +114,14 @@ class SkeletonRace(RoutingSearch):
                         tours, self.edge_cost * hot * (cold / hot) ** share
                     )
                     yield
-            self._contenders.enter(self.build(tours))
+            self._contenders.enter(proposed := self.build(tours))
+            # On a large map, the estimate judges skeletons better than these hasty routes do.
+            if self._region_share < 0.5 and not self.arrivals and self._ranked()[0].feasible:
+                return proposed
+        return self._ranked()[0]
 
-    def _first_descent(self) -> Iterator[None]:
-        self._resume(self._ranked()[0])
+    def _first_descent(self, first: CompactSolution) -> Iterator[None]:
+        self._resume(first)
         yield from self._cool_for(self.chunk * self._customers // 20, WARM)
         self._contenders.enter(self.handle.best())
         self._take_measures()
@@ -233,7 +241,9 @@ class SkeletonRace(RoutingSearch):
 
     def _steps(self, steps: int, coolness: float) -> Work:
         hot, cold = self.parameters.start_temperature, self.parameters.end_temperature
+        hot *= max(1.0, self.parameters.radial_share * self._radial_cost / self.edge_cost)
         temperature, lowest = self.edge_cost * hot * (cold / hot) ** coolness, inf
+        self.handle.penalties.opening = self._opening * temperature
         self._penalty_manager.follow(coolness)
         for done in range(0, steps, self.chunk):
             count = min(self.chunk, steps - done, (self.budget.steps or inf) - self.steps)
@@ -266,6 +276,12 @@ class SkeletonRace(RoutingSearch):
         if self.handle.data.variant and routes["length"].any():
             arcs = (routes["size"] + 1).sum()
             self.proposer.cost_per_distance = self.edge_cost * arcs / routes["length"].sum()
+        self._opening = min(
+            MOST_OPENING, self.parameters.opening * routes["size"].sum() / max(1, len(routes))
+        )
+        data = self.handle.data
+        radius = np.median(data.access["round_trip"][data.first_customer :, 0]) / 2
+        self._radial_cost = float(radius) * self.proposer.cost_per_distance
 
     def _take_arrivals(self) -> None:
         while self.arrivals:
