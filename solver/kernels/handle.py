@@ -67,7 +67,7 @@ class SolutionHandle:
         """Make any overload or shortfall cost more than leaving a customer out."""
         penalties = self.penalties
         penalties.absence = penalties.lowest_absence = penalties.highest_absence
-        penalties.opening = 0.0
+        penalties.opening, self.data.kinds["overtime_cost"] = 0.0, np.inf
         penalties.overload = penalties.shortfall = penalties.highest = penalties.absence / SLACK
 
     @contextmanager

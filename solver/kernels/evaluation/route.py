@@ -22,6 +22,7 @@ from e2e_solve.solver.kernels.evaluation.segments import (
     closing_time,
     coming_home,
     cost_of_hours,
+    duration_of,
     join,
     join_loads,
     least_time,
@@ -87,6 +88,7 @@ class Route(Record):
     opens: float  # when its base, goods and driver are ready
     length: float  # without stations
     duration: float  # without waiting or charging
+    overtime: float
     least_travel: float
     # As booked in the solution's totals.
     booked_size: int
@@ -246,6 +248,7 @@ def schedule(evaluator: Evaluator, index: int, release: float) -> float:
     whole = join(head, evaluator.stops[index, route.size].leg_time, home)
     if RICH:
         route.duration = whole[DURATION]
+        route.overtime = max(0.0, duration_of(whole) - kind.max_duration)
     route.least_travel = least_travel(data, kind, route.base, route.length, whole, earliest)
     return route.least_travel
 

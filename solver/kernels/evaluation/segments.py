@@ -78,12 +78,20 @@ def least_time(data: ProblemData, kind: Kind, start: int, end: int) -> float:
 
 @kernel
 def cost_of_hours(kind: Kind, whole: Timing, earliest: float) -> float:
-    """Of a route that may leave from `earliest` on; infinite if it is late or lasts too long."""
-    duration = max(whole[DURATION], whole[END] - whole[LATEST])
-    if whole[END] == inf or duration > kind.max_duration:
+    """Of a route that may leave from `earliest` on; infinite if it is late."""
+    if whole[END] == inf:
         return inf
+    duration = duration_of(whole)
+    if duration > kind.max_duration:
+        return kind.cost_per_time * duration + kind.overtime_cost * (duration - kind.max_duration)
     paid = min(duration + kind.margin, whole[END] - earliest, kind.max_duration)
     return kind.cost_per_time * paid
+
+
+@kernel
+def duration_of(whole: Timing) -> float:
+    """With the waiting that no departure avoids."""
+    return max(whole[DURATION], whole[END] - whole[LATEST])
 
 
 @kernel

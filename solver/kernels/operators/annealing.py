@@ -4,6 +4,7 @@ from math import inf
 
 from e2e_solve.solver.compiled import Struct, entry, kernel
 from e2e_solve.solver.compiled.rng import below, exponential, uniform
+from e2e_solve.solver.kernels.operators.adapting import adapt_penalties, price_overtime
 from e2e_solve.solver.kernels.operators.assignment import rehome_route
 from e2e_solve.solver.kernels.operators.fleet_moves import (
     FleetSettings,
@@ -33,9 +34,8 @@ from e2e_solve.solver.kernels.operators.removal import (
 from e2e_solve.solver.kernels.operators.route_pool import RoutePool, gather
 from e2e_solve.solver.kernels.problem.data import NONE, RICH, SLACK, is_optional
 from e2e_solve.solver.kernels.solution.compact import note_if_best
-from e2e_solve.solver.kernels.solution.customers import close_gaps, make_pending, weigh_absent
+from e2e_solve.solver.kernels.solution.customers import close_gaps, make_pending
 from e2e_solve.solver.kernels.solution.journal import keep, undo
-from e2e_solve.solver.kernels.solution.penalties import Penalties
 from e2e_solve.solver.kernels.solution.routes import recount
 from e2e_solve.solver.kernels.solution.solution import Solution, unbiased_value, value_of
 
@@ -67,6 +67,7 @@ def anneal(
     solution: Solution, ruin: RuinSettings, pool: RoutePool, steps: int, temperature: float
 ) -> float:
     """Make `steps` steps at temperature `temperature`. Returns the lowest value reached."""
+    price_overtime(solution)
     recount(solution)
     lowest = inf
     for _ in range(steps):
@@ -123,30 +124,6 @@ def pack_if_stuck(solution: Solution) -> None:
         pass_on_overload(solution)
         keep(solution)
         note_if_best(solution)
-
-
-@kernel
-def adapt_penalties(solution: Solution) -> None:
-    """Steer each penalty so that the solution keeps its rule in the wanted share of the steps."""
-    penalties = solution.penalties
-    for customer in solution.absent[: solution.absent_count]:  # as SISR minimises a fleet
-        weight = solution.absence_weights[customer] + penalties.absence_step
-        solution.absence_weights[customer] = weight if penalties.absence_step else 1.0
-    weigh_absent(solution)
-    rise = 1 + penalties.step * penalties.feasible_share
-    fall = 1 - penalties.step * (1 - penalties.feasible_share)
-    penalties.overload = _bounded(
-        penalties, penalties.overload * (rise if solution.overload > SLACK else fall)
-    )
-    short = solution.skeleton.shortfall > SLACK
-    penalties.shortfall = _bounded(penalties, penalties.shortfall * (rise if short else fall))
-    absence = penalties.absence * (rise if solution.absent_count else fall)
-    penalties.absence = min(penalties.highest_absence, max(penalties.lowest_absence, absence))
-
-
-@kernel
-def _bounded(penalties: Penalties, penalty: float) -> float:
-    return min(penalties.highest, max(penalties.lowest, penalty))
 
 
 @kernel

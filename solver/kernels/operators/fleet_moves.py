@@ -11,10 +11,15 @@ from e2e_solve.solver.compiled.rng import below, exponential, uniform
 from e2e_solve.solver.kernels.operators.assignment import change_kind, cheapen_kind, swap_kinds
 from e2e_solve.solver.kernels.operators.insertion import insert
 from e2e_solve.solver.kernels.operators.moves import drop_reload
-from e2e_solve.solver.kernels.operators.removal import neighbour, neighbour_ranks, random_customer
+from e2e_solve.solver.kernels.operators.removal import (
+    LARGEST_RUIN,
+    neighbour,
+    neighbour_ranks,
+    random_customer,
+)
 from e2e_solve.solver.kernels.operators.scanning import begin_scan, finish_scan, scan_new_route
-from e2e_solve.solver.kernels.problem.data import NONE
-from e2e_solve.solver.kernels.solution.customers import make_pending
+from e2e_solve.solver.kernels.problem.data import NONE, bit_of
+from e2e_solve.solver.kernels.solution.customers import close_gaps, make_pending, take_out
 from e2e_solve.solver.kernels.solution.routes import can_host, has_spare_vehicle, is_spare
 from e2e_solve.solver.kernels.solution.solution import Solution
 
@@ -88,13 +93,27 @@ def _try_another_kind(solution: Solution, index: int) -> None:
     if not route.in_use or uniform(rng) < 0.3:
         _open_on_trust(solution, route.base, kind)
     elif is_spare(solution, kind, route.base):
-        if kind != route.kind:
+        if kind != route.kind and _make_way_for(solution, index, kind):
             change_kind(solution, index, kind, inf)
     else:
         ruined = solution.touched[below(rng, solution.touched_count)]
         other = ruined if uniform(rng) < 0.5 else solution.route_of[random_customer(solution)]
         if other != NONE and solution.routes[other].in_use:
-            swap_kinds(solution, index, other, inf)
+            kind, other_kind = route.kind, solution.routes[other].kind
+            if _make_way_for(solution, index, other_kind) and _make_way_for(solution, other, kind):
+                swap_kinds(solution, index, other, inf)
+
+
+@kernel
+def _make_way_for(solution: Solution, index: int, kind: int) -> bool:
+    """Take out the customers that need a skill which the kind lacks. True if some others stay."""
+    route = solution.routes[index]
+    if not route.able_kinds & bit_of(kind) and route.size <= LARGEST_RUIN:
+        for position in range(1, route.size + 1):
+            if not solution.data.allowed[kind, solution.stops[index, position].site]:
+                take_out(solution, solution.stops[index, position].site)
+        close_gaps(solution)
+    return route.in_use
 
 
 @kernel

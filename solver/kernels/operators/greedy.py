@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from e2e_solve.solver.compiled import Record, Struct, blank, entry, kernel
 from e2e_solve.solver.compiled.rng import below, uniform
-from e2e_solve.solver.kernels.operators.annealing import RECALLED, adapt_penalties, pack_if_stuck
+from e2e_solve.solver.kernels.operators.adapting import adapt_penalties, price_overtime
+from e2e_solve.solver.kernels.operators.annealing import RECALLED, pack_if_stuck
 from e2e_solve.solver.kernels.operators.assignment import rehome_route
 from e2e_solve.solver.kernels.operators.fleet_moves import (
     FleetSettings,
@@ -80,6 +81,7 @@ def iterate_greedy(
     solution: Solution, settings: GreedySettings, pool: RoutePool, steps: int, margin: float
 ) -> float:
     """Make steps that accept what is within `margin` of the best. Returns the lowest value."""
+    price_overtime(solution)
     recount(solution)
     lowest = inf
     for _ in range(steps):

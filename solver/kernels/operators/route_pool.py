@@ -47,7 +47,7 @@ def gather(solution: Solution, pool: RoutePool) -> None:
     value = unbiased_value(solution)
     for index in range(solution.route_slots if value < pool.threshold else 0):
         route = solution.routes[index]
-        if route.in_use and not route.pooled and route.overload == 0:
+        if route.in_use and not route.pooled and route.overload == route.overtime == 0:
             route.pooled = solution.kept_routes[index].pooled = True
             _gather_route(solution, pool, index, value)
 

@@ -4,7 +4,7 @@ full only while that bound can still win."""
 from math import inf
 
 from e2e_solve.solver.compiled import inlined, kernel
-from e2e_solve.solver.compiled.rng import uniform
+from e2e_solve.solver.compiled.rng import below, uniform
 from e2e_solve.solver.kernels.evaluation.bounds import (
     NO_RELOAD,
     RELOAD_AFTER,
@@ -169,8 +169,10 @@ def scan_new_routes(solution: Solution, customer: int) -> None:
             return
         in_time = release_at(solution, access.base) <= access.last_departure
         if in_time and can_host(solution, access.base, data.sites[customer].demand):
-            for kind in range(len(data.kinds) if RICH else 1):
-                scan_new_route(solution, customer, access.base, kind)
+            kinds = len(data.kinds) if RICH else 1
+            first = below(solution.rng, kinds) if kinds > 1 else 0  # which wins a tie
+            for turn in range(kinds):
+                scan_new_route(solution, customer, access.base, (first + turn) % kinds)
 
 
 @inlined

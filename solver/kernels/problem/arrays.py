@@ -135,6 +135,7 @@ def build_arrays(instance: Instance, locked: Sequence[LockedRoute] = ()) -> Prob
         "shortcuts": tables.least_distance is not tables.distance
         or tables.least_duration is not tables.duration,
         "has_windows": sites["ready"][first_station:].any() or orders["available_from"].any(),
+        "has_soft_limit": ((kinds["max_duration"] < inf) & (kinds["reach"] == inf)).any(),
         "has_setups": orders["setup"].any(),
         "has_pickups": orders["pickup"].any(),
         "has_optional": orders["optional"].any(),
@@ -156,7 +157,7 @@ def _kinds(instance: Instance, fleets: Sequence[Fleet], tables: TravelTables) ->
         kind["first_row"] = tables.rows(matrices).start
         kind["counted_as"] = fleets.index(fleet)
         kind["leaves_late"] = kind["counted_as"] < position
-        kind["reach"] = kind["first_reach"] = inf
+        kind["reach"] = kind["first_reach"] = kind["overtime_cost"] = inf
         if battery:
             kind["reach"] = batteries.reach_at(battery, battery.capacity)
             kind["first_reach"] = batteries.reach_at(battery, battery.start_level)

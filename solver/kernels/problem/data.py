@@ -1,5 +1,6 @@
 """An instance as kernels read it. Sites are numbered depots, satellites, stations, customers."""
 
+from math import inf
 from typing import Annotated, Any
 
 import numpy as np
@@ -61,6 +62,7 @@ class Kind(Record):
     shift_from: float
     shift_to: float
     max_duration: float
+    overtime_cost: float  # per time beyond that: a penalty, or infinite while the limit is strict
     margin: float
     max_trips: int
     reload_time: float
@@ -166,6 +168,7 @@ class ProblemData(Struct):
     shortcuts: bool  # some arc is shorter or quicker by way of a station
     shares_places: bool  # many orders stand where another does
     has_windows: bool  # some customer or station opens late
+    has_soft_limit: bool  # on the hours of a kind that never charges, which a search may break
     has_setups: bool
     has_pickups: bool
     has_optional: bool
@@ -190,6 +193,12 @@ def other_dimensions(data: ProblemData) -> int:
 def row_of(kind: Kind, site: int) -> int:
     """Where the tables hold this kind's arcs from a site; their transposes, those into it."""
     return kind.first_row + site if RICH else site
+
+
+@kernel
+def may_work_overtime(data: ProblemData, kind: Kind) -> bool:
+    """Only a route without stations has a duration that is known without labelling."""
+    return kind.reach == inf and not data.shortcuts
 
 
 @kernel

@@ -9,7 +9,9 @@ from e2e_solve.solver.kernels.problem.data import ProblemData, customer_count
 class Penalties(Struct):
     overload: float  # per unit of load
     shortfall: float  # per unit of load
-    lowest: float  # the bounds within which those two adapt
+    overtime: float  # per unit of load too,
+    load_per_time: float  # at this rate of exchange; infinite where no route may have any
+    lowest: float  # the bounds within which those three adapt
     highest: float
     step: float  # how fast they adapt
     feasible_share: float  # of the steps, that they aim to keep within each rule
@@ -31,6 +33,7 @@ def new_penalties(data: ProblemData, *, fewest_vehicles: bool) -> Penalties:
         absence=absence,
         lowest_absence=absence,
         highest_absence=absence,
+        load_per_time=inf,
         stubborn=inf,
         vehicle=vehicle,
         missing=absence + vehicle * customers,

@@ -1,7 +1,7 @@
 """The plan that a search works on, and its scratch space.
 
-Routes always keep their hours and battery, but a solution may overload a vehicle, outrun its trucks
-or leave customers out, at a penalty.
+Routes always keep their windows and battery, but a solution may overload a vehicle, keep it out too
+long, outrun its trucks or leave customers out, at a penalty.
 """
 
 from typing import Annotated, Any
@@ -22,7 +22,7 @@ from e2e_solve.solver.compiled import (
 )
 from e2e_solve.solver.compiled.rng import RandomNumberGenerator
 from e2e_solve.solver.kernels.evaluation.route import Evaluator, Routes, Stop, Stops, new_evaluator
-from e2e_solve.solver.kernels.problem.data import SLACK, ProblemData, customer_count
+from e2e_solve.solver.kernels.problem.data import RICH, SLACK, ProblemData, customer_count
 from e2e_solve.solver.kernels.solution.penalties import Penalties
 from e2e_solve.solver.kernels.solution.skeleton import Skeleton, most_visits, new_skeleton
 
@@ -56,7 +56,7 @@ class SolutionBuffer(Struct):
     cost: float
     vehicles: int
     missing: int
-    excess: float  # overload and shortfall
+    excess: float  # overload, shortfall and overtime
     score: float  # lower is better: any plan within the rules comes before all that are not
 
 
@@ -138,7 +138,16 @@ def unbiased_value(solution: Solution) -> float:
 @kernel
 def excess_of(solution: Solution) -> float:
     excess = solution.overload + solution.skeleton.shortfall
-    return excess if excess > SLACK else 0.0
+    return (excess if excess > SLACK else 0.0) + overtime_of(solution)
+
+
+@kernel
+def overtime_of(solution: Solution) -> float:
+    """Its penalty is part of the routes' travel."""
+    overtime = 0.0
+    for index in range(solution.route_slots if RICH and solution.data.has_soft_limit else 0):
+        overtime += solution.routes[index].overtime if solution.routes[index].in_use else 0.0
+    return overtime
 
 
 @kernel

@@ -20,15 +20,12 @@ class PenaltyManager:
     def __init__(self, penalties: Penalties, parameters: RaceParameters, regions: float) -> None:
         self.unit = 1.0
         self._penalties, self._parameters, self._regions = penalties, parameters, regions
-        self._learnt = START, START
+        self._learnt = dict.fromkeys(("overload", "shortfall", "overtime"), START)
         self._in_trial = False
 
     def begin(self, *, trial: bool) -> None:
-        overload, shortfall = (TRIAL_START, TRIAL_START) if trial else self._learnt
-        self._penalties.overload, self._penalties.shortfall = (
-            overload * self.unit,
-            shortfall * self.unit,
-        )
+        for name, learnt in self._learnt.items():
+            setattr(self._penalties, name, self.unit * (TRIAL_START if trial else learnt))
         self._penalties.feasible_share = self._parameters.feasible_share
         self._in_trial = trial
         self.allow_absence(None)
@@ -57,9 +54,5 @@ class PenaltyManager:
 
     def learn(self) -> None:
         """Start the next cooling from these penalties: a short one could not climb to them."""
-        penalties = self._penalties
-        if self._regions < 2:
-            self._learnt = (
-                max(START, penalties.overload / self.unit),
-                max(START, penalties.shortfall / self.unit),
-            )
+        for name in self._learnt if self._regions < 2 else ():
+            self._learnt[name] = max(START, getattr(self._penalties, name) / self.unit)

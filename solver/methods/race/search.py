@@ -30,6 +30,7 @@ from e2e_solve.solver.methods.race.penalty_manager import PenaltyManager
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
 
 WIDE_SCANS = 10
+OVERTIME = 1.0
 MOST_OPENING = 3.0
 FULL_SIZE = 50  # customers, below which trials get fewer steps
 WARM, COOL = (
@@ -279,6 +280,9 @@ class SkeletonRace(RoutingSearch):
         self._opening = min(
             MOST_OPENING, self.parameters.opening * routes["size"].sum() / max(1, len(routes))
         )
+        if routes["duration"].any():
+            load = self.handle.mean_demand * routes["size"].sum()
+            self.handle.penalties.load_per_time = OVERTIME * load / routes["duration"].sum()
         data = self.handle.data
         radius = np.median(data.access["round_trip"][data.first_customer :, 0]) / 2
         self._radial_cost = float(radius) * self.proposer.cost_per_distance
