@@ -4,7 +4,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import inf
+from math import ceil, inf
 from typing import Any, NamedTuple, Protocol
 
 
@@ -21,6 +21,11 @@ class Budget:
         by_time = 0.0 if self.seconds is None else (self.clock() - self.started) / self.seconds
         by_steps = 0.0 if self.steps is None else steps / self.steps
         return min(1.0, max(by_time, by_steps))
+
+    def part(self, share: float) -> "Budget":
+        """This share of the whole, from now on."""
+        seconds = self.seconds and share * self.seconds
+        return Budget(seconds, self.steps and ceil(share * self.steps), self.clock(), self.clock)
 
 
 @dataclass(frozen=True)
@@ -110,6 +115,8 @@ class Search(ABC):
 
 class Recombiner(Protocol):
     """Builds better plans from the parts that searches harvest. For one thread at a time."""
+
+    effort: int  # about how many of a search's steps one `combine` without a clock is worth
 
     def add(self, parts: Any) -> None: ...
 

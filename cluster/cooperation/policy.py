@@ -33,7 +33,10 @@ LAST_RECOMBINE_SHARE = 0.04  # spent just before the limit
 LAST_RECOMBINE_MARGIN = 0.01
 MIN_RECOMBINE_SECONDS = 0.03
 MAX_RECOMBINE_SECONDS = 30.0
+
+# In a repeatable run.
 RECOMBINE_ROUNDS = range(ROUNDS, ROUNDS // 3, -3)
+ROUNDS_RECOMBINE_SHARE = 0.15  # of a worker's steps
 
 NO_RANK = Rank(2**63, 0, inf)
 

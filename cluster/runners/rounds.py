@@ -8,7 +8,12 @@ from typing import Any, Protocol
 
 from e2e_solve.cluster.cooperation.coordinator import Coordinator
 from e2e_solve.cluster.cooperation.job import Job
-from e2e_solve.cluster.cooperation.policy import RECOMBINE_ROUNDS, ROUNDS, exchange_seconds
+from e2e_solve.cluster.cooperation.policy import (
+    RECOMBINE_ROUNDS,
+    ROUNDS,
+    ROUNDS_RECOMBINE_SHARE,
+    exchange_seconds,
+)
 from e2e_solve.cluster.cooperation.run_state import RunState
 from e2e_solve.cluster.cooperation.worker import Assignment, Report, Worker
 from e2e_solve.cluster.monitor import PROGRESS_SECONDS, Monitor
@@ -82,11 +87,16 @@ class _Rounds:
             self._settle(reports)
             if self._monitor.is_good_enough(self._run_state):  # only here does that repeat
                 break
-            is_due = number in RECOMBINE_ROUNDS or not self._playing
-            combined = self._recombine() if is_due else None
+            combined = self._recombine() if self._is_time_to_recombine(number) else None
             if not self._playing:
                 break
         return self._run_state
+
+    def _is_time_to_recombine(self, number: int) -> bool:
+        """In as many of the last rounds for it as the steps pay for."""
+        effort = self._recombiner.effort if self._recombiner else 0
+        affordable = int(ROUNDS_RECOMBINE_SHARE * (self._job.iterations or 0) / max(effort, 1e-9))
+        return affordable > 0 and (number in RECOMBINE_ROUNDS[:affordable] or not self._playing)
 
     def _is_halted(self) -> bool:
         return self._monitor.is_cut_short(self._run_state) or self._is_superseded(self._run_state)

@@ -13,6 +13,7 @@ from e2e_solve.solver.kernels.operators.loading import load
 from e2e_solve.solver.kernels.problem.arrays import ProblemArrays
 from e2e_solve.solver.kernels.problem.data import KIND_STRIDE, SLACK, home_of
 from e2e_solve.solver.kernels.solution.penalties import new_penalties
+from e2e_solve.solver.kernels.solution.skeleton import PASSING
 from e2e_solve.solver.kernels.solution.solution import Solution, SolutionBuffer, new_solution
 from e2e_solve.solver.kernels.translation import Translator, split
 from e2e_solve.solver.kernels.trucks.skeleton_search import family_of
@@ -147,5 +148,6 @@ class SolutionHandle:
         sites = visits["site"].astype(np.int32)
         bulky = solution.skeleton.other_loads.any(axis=1) & (solution.skeleton.bases["load"] == 0)
         needed = (sites < depots) | (visits["quantity"] > 0) | bulky[sites % KIND_STRIDE]
-        tours = [tour for tour in split(sites[needed], depots) if len(tour) > 1]
+        listed = (sites + PASSING * visits["passes"])[needed | visits["passes"]]
+        tours = [tour for tour in split(listed, depots) if len(tour) > 1]
         return np.array([site for tour in tours for site in tour], np.int32)

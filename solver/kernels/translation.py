@@ -17,7 +17,7 @@ from e2e_solve.solver.kernels.problem.data import (
     start_of,
 )
 from e2e_solve.solver.kernels.solution.compact import reload_mark, spell_out
-from e2e_solve.solver.kernels.solution.skeleton import most_visits
+from e2e_solve.solver.kernels.solution.skeleton import PASSING, most_visits
 from e2e_solve.solver.kernels.solution.solution import Solution, cost_of
 from e2e_solve.solver.model import Fleet, Instance
 from e2e_solve.solver.model.plan import Choices, LockedRoute, Plan, TruckStop
@@ -119,14 +119,28 @@ class Translator:
         flat: list[int] = []
         kinds = _kind_numbers(self._instance.truck_kinds, plan.truck_choices)
         for tour, kind in zip(plan.truck_routes, kinds, strict=False):
-            depot, *sites = [index.get(stop.id, NONE) for stop in tour] or [NONE]
-            stops = [site for site in sites if data.depot_count <= site < data.first_station]
+            depot, stops = index.get(tour[0].id, NONE) if tour else NONE, self._visits(tour[1:])
             if stops and len(flat) + 1 + len(stops) <= most_visits(data):
                 flat += [
                     start_of(depot if 0 <= depot < data.depot_count else 0, kind),
-                    *dict.fromkeys(stops),
+                    *stops,
                 ]
         return flat
+
+    def _visits(self, stops: Sequence[TruckStop]) -> list[int]:
+        data, visits = self._data, list[int]()
+        has_quantities = any(stop.quantity for stop in stops) and not data.other_demands.size
+        for id_, quantity in stops:
+            if (
+                data.depot_count
+                <= (site := self._instance.index.get(id_, NONE))
+                < data.first_station
+            ):
+                if data.truck_shortcuts and (site in visits or (has_quantities and not quantity)):
+                    visits.append(site + PASSING)
+                elif site not in visits:
+                    visits.append(site)
+        return visits
 
     def _flat_routes(self, plan: Plan) -> list[int]:
         data, index = self._data, self._instance.index

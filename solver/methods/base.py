@@ -41,6 +41,7 @@ class RoutingSearch(Search):
         budget: Budget,
     ) -> None:
         super().__init__(budget)
+        self.tables = tables
         self.parameters = parameters
         self.identity = identity
         self.handle = SolutionHandle(instance, tables, identity.seed)
@@ -60,6 +61,9 @@ class RoutingSearch(Search):
         compact = self.handle.appraise(tours, routes)
         if compact is None or (self.two_echelon and not len(tours)):
             compact = self.handle.appraise(self.proposer.greedy_tours(), routes)
+        self.welcome(compact)
+
+    def welcome(self, compact: CompactSolution | None) -> None:
         if compact is not None:
             self.note(compact)
             self.arrivals.append(compact)

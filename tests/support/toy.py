@@ -189,6 +189,7 @@ class Sorter:
 
     toy: Toy
     parts: list = field(default_factory=list)
+    effort: int = 0
 
     def add(self, parts):
         self.parts.append(parts)

@@ -410,11 +410,15 @@ def _try_stations(
     # Even with a full battery at the next stop.
     detour = least_detours(labeller.options, after.options, after.remaining - kind.reach)
     while vias[via].station != NONE and detour < inf and parent.site != NONE:
-        station, distance = vias[via].station, vias[via].distance + after.remaining
+        station, distance = vias[via].station, vias[via].distance
         via += 1
-        if parent.cost + kind.cost_per_distance * (distance + detour) >= labeller.best:
-            labeller.was_cut = True
-            return
+        length = distance + detour + after.remaining
+        duration = parent.duration + (distance + detour) * kind.time_per_distance + tail[DURATION]
+        duration += max(0.0, length - parent.reach) * kind.least_slowness
+        is_late = parent.time + distance * kind.time_per_distance > after.latest
+        least = parent.cost + kind.cost_per_distance * length + kind.cost_per_time * duration
+        if is_late or duration > kind.max_duration or not _may_win(labeller, least):
+            return  # later stations are further out of the way
         if in_chain and not _may_follow(data, labeller, origin, parent.site, station, after.site):
             continue
         remaining = after.remaining + data.least_distance[kind.first_row + station, after.site]

@@ -21,7 +21,7 @@ from e2e_solve.solver.kernels.operators.local_search import (
     improve_around,
     join,
 )
-from e2e_solve.solver.kernels.operators.packing import pass_on_overload
+from e2e_solve.solver.kernels.operators.packing import pack_if_stuck
 from e2e_solve.solver.kernels.operators.removal import (
     neighbour_ranks,
     recall_absent,
@@ -41,7 +41,6 @@ from e2e_solve.solver.kernels.solution.solution import Solution, unbiased_value,
 
 RECALLED = 16  # absent customers that get another try in one step
 CROSS_PARTNERS = 12
-PACKING_EFFORT = 30  # stops that packing looks at, in the mean over steps
 WHOLE_VISITS_RATE = 0.5
 
 
@@ -69,9 +68,9 @@ def anneal(
     """Make `steps` steps at temperature `temperature`. Returns the lowest value reached."""
     price_overtime(solution)
     recount(solution)
+    pack_if_stuck(solution)
     lowest = inf
     for _ in range(steps):
-        pack_if_stuck(solution)
         current = value_of(solution)
         threshold = current + temperature * exponential(solution.rng)
         _destroy(solution, ruin)
@@ -113,17 +112,6 @@ def complete(solution: Solution) -> None:
     reinsert(solution, inf, 0.0, 1.0)
     keep(solution)
     note_if_best(solution)
-
-
-@kernel
-def pack_if_stuck(solution: Solution) -> None:
-    is_stuck = (
-        solution.overload > SLACK and solution.penalties.overload > solution.penalties.stubborn
-    )
-    if is_stuck and uniform(solution.rng) * solution.stop_count < PACKING_EFFORT:
-        pass_on_overload(solution)
-        keep(solution)
-        note_if_best(solution)
 
 
 @kernel

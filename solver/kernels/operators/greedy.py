@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from e2e_solve.solver.compiled import Record, Struct, blank, entry, kernel
 from e2e_solve.solver.compiled.rng import below, uniform
 from e2e_solve.solver.kernels.operators.adapting import adapt_penalties, price_overtime
-from e2e_solve.solver.kernels.operators.annealing import RECALLED, pack_if_stuck
+from e2e_solve.solver.kernels.operators.annealing import RECALLED
 from e2e_solve.solver.kernels.operators.assignment import rehome_route
 from e2e_solve.solver.kernels.operators.fleet_moves import (
     FleetSettings,
@@ -20,6 +20,7 @@ from e2e_solve.solver.kernels.operators.fleet_moves import (
 )
 from e2e_solve.solver.kernels.operators.insertion import cost_without, insert
 from e2e_solve.solver.kernels.operators.local_search import Descent, descend
+from e2e_solve.solver.kernels.operators.packing import pack_if_stuck
 from e2e_solve.solver.kernels.operators.removal import (
     LARGEST_RUIN,
     random_used_base,
@@ -83,9 +84,9 @@ def iterate_greedy(
     """Make steps that accept what is within `margin` of the best. Returns the lowest value."""
     price_overtime(solution)
     recount(solution)
+    pack_if_stuck(solution)
     lowest = inf
     for _ in range(steps):
-        pack_if_stuck(solution)
         current = value_of(solution)
         best = solution.best
         aim = best.cost + solution.penalties.opening * best.vehicles

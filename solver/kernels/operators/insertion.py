@@ -1,6 +1,6 @@
 """Putting pending customers back, one by one, each in its cheapest place."""
 
-from e2e_solve.solver.compiled import kernel
+from e2e_solve.solver.compiled import inlined, kernel
 from e2e_solve.solver.compiled.rng import below, uniform
 from e2e_solve.solver.kernels.evaluation.bounds import NO_RELOAD, RELOAD_BEFORE
 from e2e_solve.solver.kernels.evaluation.route import measure_insertion, schedule_insertion
@@ -150,7 +150,7 @@ def _list_all_routes(solution: Solution) -> int:
     return count
 
 
-@kernel
+@inlined
 def insert(solution: Solution, customer: int, new: Insertion) -> None:
     index = open_route(solution, new.base, new.kind) if new.route == NONE else new.route
     route, added = solution.routes[index], 1 + int(RICH and new.reload != NO_RELOAD)

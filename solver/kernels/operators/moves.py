@@ -2,7 +2,7 @@
 
 from math import inf
 
-from e2e_solve.solver.compiled import kernel
+from e2e_solve.solver.compiled import inlined, kernel
 from e2e_solve.solver.kernels.evaluation.bounds import (
     Stretch,
     are_priced_alike,
@@ -25,28 +25,43 @@ from e2e_solve.solver.kernels.solution.routes import (
 from e2e_solve.solver.kernels.solution.solution import Solution, longest_route
 
 
-@kernel
+@inlined
 def exchange(solution: Solution, first: Stretch, second: Stretch, tolerance: float) -> bool:
-    """Swap two stretches. This covers shifts, swaps and tail exchanges."""
-    if first[0] == second[0]:
-        return _exchange_within(solution, first, second, tolerance)
+    """Swap two stretches. This covers shifts, swaps and tail exchanges.
+
+    Nearly all fail on the arcs at their ends, which callers therefore look at without a call.
+    """
+    evaluator, index, other_index = solution.evaluator, first[0], second[0]
+    added, other_added = relinked(evaluator, first, second), relinked(evaluator, second, first)
+    if index == other_index:
+        may_pay = _may_pay(solution, index, added + other_added, tolerance)
+        return may_pay and _exchange_within(solution, first, second, tolerance)
+    one, other = solution.routes[index], solution.routes[other_index]
+    if one.size + second[2] == first[2]:
+        tolerance += solution.data.kinds[one.kind].fixed_cost + solution.penalties.opening
+    if other.size + first[2] == second[2]:
+        tolerance += solution.data.kinds[other.kind].fixed_cost + solution.penalties.opening
+    relief = _base_relief(solution, index, other_index)
+    change = likely_change(evaluator, index, added) + likely_change(
+        evaluator, other_index, other_added
+    )
+    change -= solution.penalties.overload * (one.overload + other.overload) + relief
+    if change >= tolerance and are_priced_alike(evaluator, index, other_index):
+        return False
+    return _exchange_between(solution, first, second, tolerance, relief)
+
+
+@kernel
+def _exchange_between(
+    solution: Solution, first: Stretch, second: Stretch, tolerance: float, relief: float
+) -> bool:
+    """The tolerance is what travel, overload and the bases may add together."""
     evaluator, penalty = solution.evaluator, solution.penalties.overload
     one, other = solution.routes[first[0]], solution.routes[second[0]]
     kind, other_kind = solution.data.kinds[one.kind], solution.data.kinds[other.kind]
-    size, other_size = one.size + second[2] - first[2], other.size + first[2] - second[2]
-    # From here on, the tolerance is what travel, overload and the bases may add together.
-    tolerance += kind.fixed_cost * (size == 0) + other_kind.fixed_cost * (other_size == 0)
-    tolerance += solution.penalties.opening * (size == 0 or other_size == 0)
-    overload = one.overload + other.overload
-    relief = _base_relief(solution, first[0], second[0])
-    if are_priced_alike(evaluator, first[0], second[0]):
-        change = likely_change(evaluator, first[0], relinked(evaluator, first, second))
-        change += likely_change(evaluator, second[0], relinked(evaluator, second, first))
-        if change - penalty * overload - relief >= tolerance:
-            return False
-    if max(size, other_size) > longest_route(solution):
+    growth, overload = second[2] - first[2], one.overload + other.overload
+    if max(one.size + growth, other.size - growth) > longest_route(solution):
         return False
-
     least, arriving = spliced(evaluator, first, second)
     if least == inf:
         return False
@@ -153,11 +168,6 @@ def _exchange_within(solution: Solution, first: Stretch, second: Stretch, tolera
         first, second = second, first
     index, middle = first[0], first[1] + first[2]
     if middle >= second[1]:  # stretches that touch make a shift, which is tried as one
-        return False
-    change = relinked(solution.evaluator, first, second) + relinked(
-        solution.evaluator, second, first
-    )
-    if not _may_pay(solution, index, change, tolerance):
         return False
     size = _append(solution, 0, 0, (index, 1, first[1] - 1))
     size = _append(solution, 0, size, second)

@@ -7,13 +7,33 @@ from e2e_solve.solver.compiled.rng import below, uniform
 from e2e_solve.solver.kernels.evaluation.bounds import least_overload, relinked
 from e2e_solve.solver.kernels.operators.moves import exchange
 from e2e_solve.solver.kernels.problem.data import NONE, SLACK, is_reload
+from e2e_solve.solver.kernels.solution.compact import note_if_best
+from e2e_solve.solver.kernels.solution.journal import keep, undo
 from e2e_solve.solver.kernels.solution.solution import Solution
 
+MOST_SWAPS = 200
+EFFORT = 100_000  # stops that one attempt may look at
 BLINK = 0.5  # keeps an overload from going back and forth between two routes
 
 
 @kernel
-def pass_on_overload(solution: Solution) -> None:
+def pack_if_stuck(solution: Solution) -> None:
+    """Look for a plan near the solution. It is only noted, unless penalties may rise to hold it."""
+    penalties = solution.penalties
+    if solution.overload <= SLACK or penalties.overload < penalties.stubborn:
+        return
+    for _ in range(min(MOST_SWAPS, EFFORT // solution.stop_count)):
+        if solution.overload > SLACK:
+            _pass_on_overload(solution)
+    note_if_best(solution)
+    if solution.overload <= SLACK and penalties.highest > penalties.stubborn:
+        keep(solution)
+    else:
+        undo(solution)
+
+
+@kernel
+def _pass_on_overload(solution: Solution) -> None:
     """Swap a customer of an overloaded route for a lighter one or none, if no overload is added.
 
     Of the swaps that leave the least overload it makes the shortest, whatever that costs.

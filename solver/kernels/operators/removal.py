@@ -98,11 +98,18 @@ def _counted_in_visits(solution: Solution, index: int, length: int) -> int:
 
 @kernel
 def _remove(solution: Solution, customer: int) -> None:
-    index, position = solution.route_of[customer], solution.position_of[customer]
-    if index == NONE or not solution.whole_visits or is_reload(solution.data, customer):
+    if solution.whole_visits:
+        _remove_visit(solution, customer)
+    else:
         take_out(solution, customer)
+
+
+@kernel
+def _remove_visit(solution: Solution, customer: int) -> None:
+    index = solution.route_of[customer]
+    if index == NONE or is_reload(solution.data, customer):
         return
-    first = last = int(position)
+    first = last = int(solution.position_of[customer])
     while first > 1 and solution.stops[index, first - 1].leg == 0:
         first -= 1
     while last < solution.routes[index].size and solution.stops[index, last].leg == 0:

@@ -84,11 +84,21 @@ def _scan_places(solution: Solution, customer: int, index: int, blink: float) ->
         )
         if position == NONE:
             return
-        if uniform(solution.rng) >= blink:
+        if not _blinks(solution, blink):
             overload = added_overload(solution.evaluator, index, position, customer)
             place = index, position, route.base, route.kind, NO_RELOAD
             is_exact = needs_no_station(data, kind, length)
             _note(solution, customer, place, 0.0, overload, travel, is_exact)
+
+
+@kernel
+def _blinks(solution: Solution, share: float) -> bool:
+    """Draws how long until the next blink, which is quicker than a draw for each place."""
+    solution.until_blink -= share
+    if solution.until_blink >= 0 or share == 0:
+        return False
+    solution.until_blink += 2 * uniform(solution.rng)
+    return True
 
 
 @kernel
@@ -101,7 +111,7 @@ def _scan_new_trips(solution: Solution, customer: int, index: int, blink: float)
             travel, overload = with_new_trip(
                 solution.evaluator, index, position, customer, reload, limit
             )
-            if travel < limit and uniform(solution.rng) >= blink:
+            if travel < limit and not _blinks(solution, blink):
                 place = index, position, route.base, route.kind, reload
                 _note(solution, customer, place, 0.0, overload, travel, False)
 

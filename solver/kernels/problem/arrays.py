@@ -79,12 +79,19 @@ def truck_kinds_of(instance: Instance) -> list[Fleet]:
     return [*kinds, *(kind for kind in kinds if kind.cost_per_time and may_wait)]
 
 
-def build_arrays(instance: Instance, locked: Sequence[LockedRoute] = ()) -> ProblemArrays:
+def build_arrays(
+    instance: Instance,
+    locked: Sequence[LockedRoute] = (),
+    tables: TravelTables | None = None,
+    variant: Variant | None = None,
+) -> ProblemArrays:
+    """The tables and the variant are the instance's own, unless they are given."""
     first_station = len(instance.depots) + len(instance.satellites)
     first_customer = first_station + len(instance.stations)
     bases = slice(first_station - len(instance.bases), first_station)
     stations = slice(first_station, first_customer)
-    variant, tables = variant_for(instance, locked), travel_tables(instance, stations)
+    variant = variant_for(instance, locked) if variant is None else variant
+    tables = tables or travel_tables(instance, stations)
     sites, orders = _sites(instance, bases, stations, tables), _orders(instance)
     timed = bool(np.isfinite(sites["due"][bases.start :]).any()) or any(
         kind.cost_per_time or min(kind.shift_to, kind.max_duration) < inf
@@ -134,6 +141,7 @@ def build_arrays(instance: Instance, locked: Sequence[LockedRoute] = ()) -> Prob
         "symmetric": tables.least_distance_to is tables.least_distance,
         "shortcuts": tables.least_distance is not tables.distance
         or tables.least_duration is not tables.duration,
+        "truck_shortcuts": any(tables.gain_by_satellites(instance, kind) for kind in trucks),
         "has_windows": sites["ready"][first_station:].any() or orders["available_from"].any(),
         "has_soft_limit": ((kinds["max_duration"] < inf) & (kinds["reach"] == inf)).any(),
         "has_setups": orders["setup"].any(),

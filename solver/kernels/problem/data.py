@@ -166,6 +166,7 @@ class ProblemData(Struct):
     timed: bool  # time limits some route, or costs
     symmetric: bool
     shortcuts: bool  # some arc is shorter or quicker by way of a station
+    truck_shortcuts: bool  # the same for some leg of a truck, by way of a satellite
     shares_places: bool  # many orders stand where another does
     has_windows: bool  # some customer or station opens late
     has_soft_limit: bool  # on the hours of a kind that never charges, which a search may break

@@ -30,6 +30,13 @@ class TravelTables:
         first = self.profiles.index(matrices) * size
         return slice(first, first + size)
 
+    def gain_by_satellites(self, instance: Instance, truck: Fleet) -> bool:
+        """Whether passing one makes some leg shorter or quicker."""
+        satellites = slice(len(instance.depots), len(instance.depots) + len(instance.satellites))
+        rows, homes = self.rows(instance.matrices(truck)), slice(satellites.stop)
+        legs = (table[rows][homes, homes].copy() for table in (self.distance, self.duration))
+        return any(_least(table, satellites) is not table for table in legs)
+
 
 def travel_tables(instance: Instance, stations: slice) -> TravelTables:
     kinds = {

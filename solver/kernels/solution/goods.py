@@ -6,7 +6,7 @@ dimension.
 
 from e2e_solve.solver.compiled import Floats, kernel
 from e2e_solve.solver.kernels.problem.data import NONE, RICH, ProblemData, kind_of, other_dimensions
-from e2e_solve.solver.kernels.solution.skeleton import Base, Skeleton, is_depot
+from e2e_solve.solver.kernels.solution.skeleton import Base, Skeleton, is_depot, unloads
 
 ROUNDING = 1e-9  # of a sum of loads
 
@@ -197,10 +197,12 @@ def form_groups(data: ProblemData, skeleton: Skeleton) -> None:
     bases, visits = skeleton.bases, skeleton.visits
     for site in range(data.first_base, data.first_station):
         bases[site].group, bases[site].unordered = group_of(skeleton, site), bases[site].visits
+    counted = NONE
     for position in range(skeleton.size):
-        if is_depot(data, visits[position].site):
-            group = bases[bases[visits[position + 1].site].group]
-            group.group_capacity += data.truck_kinds[kind_of(visits[position].site)].capacity
+        visit = visits[position]
+        if unloads(data, visit) and visit.tour != counted:
+            group, counted = bases[bases[visit.site].group], visit.tour
+            group.group_capacity += data.truck_kinds[kind_of(visits[counted].site)].capacity
             group.group_trucks += 1
     for site in range(data.first_base, data.first_station):
         group = bases[bases[site].group]
@@ -213,7 +215,9 @@ def form_groups(data: ProblemData, skeleton: Skeleton) -> None:
 def _order_flow(data: ProblemData, skeleton: Skeleton) -> None:
     """Link each group's visits so that every one is the last left of its truck or satellite."""
     bases, visits = skeleton.bases, skeleton.visits
-    left, last, stuck = skeleton.size - skeleton.trucks, NONE, False
+    left, last, stuck = 0, NONE, False
+    for position in range(skeleton.size):
+        left += int(unloads(data, visits[position]))
     while left:
         left_before = left
         for position in range(skeleton.size):

@@ -48,7 +48,7 @@ def can_host(solution: Solution, base: int, load: float) -> bool:
 def opening_cost(solution: Solution, base: int) -> float:
     """What one more vehicle adds at a base: its fixed cost, unless that is paid already."""
     state = solution.skeleton.bases[base]
-    return 0.0 if state.open or state.vehicles else solution.data.sites[base].fixed_cost
+    return 0.0 if state.is_paid or state.vehicles else solution.data.sites[base].fixed_cost
 
 
 @kernel
@@ -226,7 +226,7 @@ def recount(solution: Solution) -> None:
     solution.delivery_cost = solution.overload = 0.0
     clear_loads(data, skeleton)
     for site in range(data.first_base, data.first_station):
-        if skeleton.bases[site].vehicles and not skeleton.bases[site].open:
+        if skeleton.bases[site].vehicles and not skeleton.bases[site].is_paid:
             solution.delivery_cost += data.sites[site].fixed_cost
     for index in range(solution.route_slots):
         route = solution.routes[index]

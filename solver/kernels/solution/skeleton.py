@@ -11,13 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from e2e_solve.solver.compiled import FloatGrid, Ints, Record, Struct, blank, kernel
-from e2e_solve.solver.kernels.problem.data import ProblemData, is_two_echelon
+from e2e_solve.solver.kernels.problem.data import KIND_STRIDE, ProblemData, is_two_echelon
 
 MOST_TRUCKS = 2000
+PASSING = KIND_STRIDE  # is added, in a flat list, to a satellite that is only passed
 
 
 class Visit(Record):
     site: int
+    passes: bool  # it unloads nothing, but the way by this satellite is better
     tour: int  # the position of the tour's start
     quantity: float  # unloaded at a satellite; at a start, the room left in the truck
     next_in_flow: int
@@ -25,7 +27,8 @@ class Visit(Record):
 
 
 class Base(Record):
-    open: bool  # a truck stops here, or none is needed
+    open: bool  # a truck unloads here, or none is needed
+    is_paid: bool  # its fixed cost is in the skeleton's
     release: float
     load: float
     vehicles: int
@@ -66,6 +69,11 @@ def is_depot(data: ProblemData, site: int) -> bool:
 
 
 @kernel
+def unloads(data: ProblemData, visit: Visit) -> bool:
+    return not (is_depot(data, visit.site) or visit.passes)
+
+
+@kernel
 def tour_end(data: ProblemData, skeleton: Skeleton, position: int) -> int:
     """The position just past the tour that holds `position`."""
     position += 1
@@ -78,7 +86,7 @@ def tour_end(data: ProblemData, skeleton: Skeleton, position: int) -> int:
 def insert_visit(skeleton: Skeleton, position: int, site: int) -> None:
     for later in range(skeleton.size, position, -1):
         skeleton.visits[later] = skeleton.visits[later - 1]
-    skeleton.visits[position].site = site
+    skeleton.visits[position].site, skeleton.visits[position].passes = site, False
     skeleton.size += 1
 
 
@@ -93,13 +101,16 @@ def delete_visit(skeleton: Skeleton, position: int) -> None:
 def set_tours(skeleton: Skeleton, tours: Ints) -> None:
     skeleton.size = len(tours)
     for position in range(len(tours)):
-        skeleton.visits[position].site = tours[position]
+        visit = skeleton.visits[position]
+        visit.passes = tours[position] >= PASSING
+        visit.site = tours[position] - PASSING * int(visit.passes)
 
 
 @kernel
 def copy_tours(skeleton: Skeleton, tours: Ints) -> int:
     for position in range(skeleton.size):
-        tours[position] = skeleton.visits[position].site
+        visit = skeleton.visits[position]
+        tours[position] = visit.site + PASSING * int(visit.passes)
     return skeleton.size
 
 

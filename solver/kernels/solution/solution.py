@@ -100,6 +100,7 @@ class Solution(Struct):
     # The best insertion so far comes first; the others are bounds that wait to be made exact.
     insertions: Annotated[NDArray[Any], Insertion.array_type()]
     insertion_count: int
+    until_blink: float
     spare_kinds: int  # their bits, during a scan
     listed: Ints  # the routes to scan
     listed_at: Stamps  # by route, after one entry for no route

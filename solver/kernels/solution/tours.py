@@ -52,7 +52,7 @@ def suspend_trucks(data: ProblemData, skeleton: Skeleton) -> None:
         base.group_capacity = inf
         if is_two_echelon(data):
             base.release = _earliest_supply(data, site)
-            base.open = base.release < inf
+            base.open = base.is_paid = base.release < inf
     weigh_loads(data, skeleton)
 
 
@@ -125,7 +125,7 @@ def _reset(data: ProblemData, skeleton: Skeleton) -> None:
         skeleton.trucks_of[kind] = 0
     for site in range(data.first_base, data.first_station):
         base = skeleton.bases[site]
-        base.open = not is_two_echelon(data)
+        base.open = base.is_paid = not is_two_echelon(data)
         base.release = data.sites[site].ready
         base.visits, base.group, base.first_in_flow = 0, site, NONE
         base.group_capacity, base.group_trucks = inf if base.open else 0.0, 0
@@ -139,20 +139,22 @@ def _drive_tour(data: ProblemData, skeleton: Skeleton, start: int, end: int) -> 
     depot = previous = home_of(first)
     departure, wages = _departure(data, skeleton, start, end)
     timing, distance = setting_out(departure), 0.0
-    skeleton.visits[start].unordered = end - start - 1
+    truck, supplied = skeleton.visits[start], NONE
+    truck.unordered = 0
     for position in range(start + 1, end):
         visit = skeleton.visits[position]
-        visit.tour, visit.unordered = start, 1
+        visit.tour, visit.unordered, visit.quantity = start, int(not visit.passes), 0.0
         timing = _unload(data, kind, timing, previous, visit.site)
         distance += truck_distance(data, kind, previous, visit.site)
         base = skeleton.bases[visit.site]
-        if not base.open:
-            skeleton.cost += data.sites[visit.site].fixed_cost
-        base.open, base.release = True, max(base.release, timing[END])
-        base.visits += 1
-        if previous != depot:
-            skeleton.bases[group_of(skeleton, visit.site)].group = group_of(skeleton, previous)
-        previous = visit.site
+        skeleton.cost += 0.0 if base.is_paid else data.sites[visit.site].fixed_cost
+        base.is_paid, previous = True, visit.site
+        if not visit.passes:
+            base.open, base.release = True, max(base.release, timing[END])
+            base.visits, truck.unordered = base.visits + 1, truck.unordered + 1
+            if supplied != NONE:
+                skeleton.bases[group_of(skeleton, visit.site)].group = group_of(skeleton, supplied)
+            supplied = visit.site
     distance += truck_distance(data, kind, previous, depot)
     skeleton.cost += kind.cost_per_distance * distance + kind.fixed_cost
     skeleton.cost += wages if wages < inf else 0.0

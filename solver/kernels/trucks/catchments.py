@@ -79,6 +79,31 @@ def _send(data: ProblemData, skeleton: Skeleton, site: int, demand: float, by: f
     return data.sites[site].handling_cost * demand
 
 
+@kernel
+def spill_over(data: ProblemData, skeleton: Skeleton) -> float:
+    """Pass what a base has no room for to the nearest that have. Returns how much that was."""
+    bases, displaced = skeleton.bases, 0.0
+    for site in range(data.first_base, data.first_station):
+        displaced += max(0.0, bases[site].load - room_at(data, site))
+        for rank in range(data.access.shape[1] if bases[site].load > room_at(data, site) else 0):
+            other = data.access[site, rank].base
+            moved = min(
+                bases[site].load - room_at(data, site), room_at(data, other) - bases[other].load
+            )
+            if moved > 0 and bases[other].open:
+                bases[site].load, bases[other].load = (
+                    bases[site].load - moved,
+                    bases[other].load + moved,
+                )
+                bases[other].waiting = True
+    return displaced
+
+
+@kernel
+def room_at(data: ProblemData, site: int) -> float:
+    return min(data.sites[site].capacity, data.sites[site].max_vehicles * data.most_per_vehicle)
+
+
 def new_catchments(data: ProblemData, stranded_cost: float) -> Catchments:
     nearest = data.access[data.first_customer :, 0]
     order = np.lexsort((nearest["last_departure"], nearest["base"]))

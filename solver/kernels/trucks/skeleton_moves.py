@@ -16,6 +16,7 @@ from e2e_solve.solver.kernels.solution.tours import truck_distance
 
 ADD, DROP, REPLACE, MOVE, SWAP, REVERSE, CLOSE, ADD_TRUCK, DROP_TRUCK, SPLIT, CROSS = range(11)
 MOVE_KINDS = 11  # with several kinds of trucks, any higher number changes a kind
+PASS_RATE = 0.2
 MOST_ADDED = 2  # visits, by one move
 
 
@@ -25,6 +26,8 @@ def change_skeleton(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGene
         _drop_truck(data, skeleton, rng, _random_stop(data, skeleton, rng))
     elif skeleton.size == 0:
         _add_truck(data, skeleton, rng, _random_satellite(data, rng))
+    elif data.truck_shortcuts and uniform(rng) < PASS_RATE:
+        _add_pass(data, skeleton, rng)
     else:
         _apply(data, skeleton, rng, below(rng, MOVE_KINDS + 2 * (len(data.truck_kinds) > 1)))
     tidy(data, skeleton)
@@ -69,6 +72,13 @@ def _apply(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator, mo
         _cross(data, skeleton, position, _random_stop(data, skeleton, rng))
     else:
         _change_kind(data, skeleton, rng, position)
+
+
+@kernel
+def _add_pass(data: ProblemData, skeleton: Skeleton, rng: RandomNumberGenerator) -> None:
+    position = 1 + below(rng, skeleton.size)
+    insert_visit(skeleton, position, _random_satellite(data, rng))
+    skeleton.visits[position].passes = True
 
 
 @kernel
@@ -188,21 +198,27 @@ def _reverse(skeleton: Skeleton, start: int, end: int) -> None:
     for offset in range((end - start) // 2):
         one, other = skeleton.visits[start + offset], skeleton.visits[end - 1 - offset]
         one.site, other.site = other.site, one.site
+        one.passes, other.passes = other.passes, one.passes
 
 
 @kernel
 def tidy(data: ProblemData, skeleton: Skeleton) -> None:
-    """Drop empty tours, and second visits of one truck to one satellite."""
+    """Drop the tours that unload nowhere, and a truck's second unloading at one satellite."""
     visits = skeleton.visits
     size = start = 0
+    is_needed = False
     for position in range(skeleton.size):
-        site, repeated = visits[position].site, False
-        if is_depot(data, site):
-            size = start = start if size == start + 1 else size
+        visit, repeated = visits[position], False
+        if is_depot(data, visit.site):
+            size = start = size if is_needed else start
+            is_needed = visit.passes = False
+        elif visit.passes:
+            repeated = visits[size - 1].site == visit.site
         else:
+            is_needed = True
             for earlier in range(start, size):
-                repeated |= visits[earlier].site == site
+                repeated |= visits[earlier].site == visit.site and not visits[earlier].passes
         if not repeated:
-            visits[size].site = site
+            visits[size] = visit
             size += 1
-    skeleton.size = start if size == start + 1 else size
+    skeleton.size = size if is_needed else start

@@ -12,6 +12,7 @@ from e2e_solve.solver.kernels.problem.data import (
     NONE,
     SLACK,
     ProblemData,
+    other_dimensions,
 )
 from e2e_solve.solver.kernels.solution.goods import (
     send_all_goods,
@@ -22,10 +23,16 @@ from e2e_solve.solver.kernels.solution.skeleton import (
     copy_tours,
     is_depot,
     set_tours,
+    unloads,
 )
 from e2e_solve.solver.kernels.solution.solution import Solution
 from e2e_solve.solver.kernels.solution.tours import settle, suspend_trucks
-from e2e_solve.solver.kernels.trucks.catchments import Catchments, assign_customers
+from e2e_solve.solver.kernels.trucks.catchments import (
+    Catchments,
+    assign_customers,
+    room_at,
+    spill_over,
+)
 from e2e_solve.solver.kernels.trucks.construction import build_tours, rebuild_district
 from e2e_solve.solver.kernels.trucks.skeleton_moves import change_skeleton
 
@@ -52,6 +59,7 @@ def greedy_skeleton(solution: Solution, estimator: SkeletonEstimate) -> None:
     data, skeleton = solution.data, solution.skeleton
     suspend_trucks(data, skeleton)
     assign_customers(data, skeleton, estimator.catchments)
+    spill_over(data, skeleton)
     build_tours(data, skeleton, solution.rng)
     estimator.size = copy_tours(skeleton, estimator.tours)
 
@@ -125,6 +133,7 @@ def _vary(solution: Solution, estimator: SkeletonEstimate, tours: Ints) -> None:
     if len(tours) and uniform(solution.rng) < estimator.rebuild_rate:
         settle(data, skeleton)
         assign_customers(data, skeleton, estimator.catchments)
+        spill_over(data, skeleton)
         rebuild_district(data, skeleton, solution.rng, estimator.shortfall_cost)
         return
     change_skeleton(solution.data, solution.skeleton, solution.rng)
@@ -138,20 +147,31 @@ def _estimate(solution: Solution, estimator: SkeletonEstimate, cutoff: float) ->
     if not settle(data, skeleton) or skeleton.cost >= cutoff:
         return inf
     estimate = skeleton.cost + assign_customers(data, skeleton, estimator.catchments)
+    estimate += estimator.shortfall_cost * spill_over(data, skeleton)
     weigh_loads(data, skeleton)
-    displaced, room = skeleton.shortfall, 0.0
-    for site in range(data.first_base, data.first_station):
-        if skeleton.bases[site].open:
-            limits = data.sites[site]
-            capacity = min(limits.capacity, limits.max_vehicles * data.most_per_vehicle)
-            displaced += max(0.0, min(skeleton.bases[site].load, limits.capacity) - capacity)
-            room += capacity
-    lacking = estimator.total_demand - min(room, skeleton.capacity)
+    estimate += estimator.shortfall_cost * skeleton.shortfall
+    if estimate >= cutoff:
+        return estimate
+    if estimator.haulage_cost and skeleton.shortfall:
+        estimate += estimator.haulage_cost * _haulage(data, skeleton)
+    lacking = estimator.total_demand - _most_goods(data, skeleton)
     if lacking > 1e-9 * estimator.total_demand:
         estimate += estimator.catchments.stranded_cost * (1 + lacking / data.most_per_vehicle)
-    if displaced > 0 and estimator.haulage_cost:
-        estimate += estimator.haulage_cost * _haulage(data, skeleton)
-    return estimate + estimator.shortfall_cost * displaced
+    return estimate
+
+
+@kernel
+def _most_goods(data: ProblemData, skeleton: Skeleton) -> float:
+    """That the trucks could bring, if each base took all that it has room for."""
+    goods = 0.0
+    for site in range(data.first_base, data.first_station):
+        base = skeleton.bases[site]
+        base.load = min(room_at(data, site), skeleton.capacity) if base.open else 0.0
+        goods += base.load
+    if other_dimensions(data):  # their shares follow the true loads
+        return min(goods, skeleton.capacity)
+    weigh_loads(data, skeleton)
+    return goods - skeleton.shortfall
 
 
 @kernel
@@ -165,7 +185,7 @@ def _haulage(data: ProblemData, skeleton: Skeleton) -> float:
             truck, nearest = NONE, inf
             for position in range(skeleton.size):
                 visit = visits[position]
-                has_room = not is_depot(data, visit.site) and visits[visit.tour].quantity > SLACK
+                has_room = unloads(data, visit) and visits[visit.tour].quantity > SLACK
                 if has_room and data.least_distance[visit.site, site] < nearest:
                     truck, nearest = visit.tour, data.least_distance[visit.site, site]
             if truck == NONE:

@@ -22,6 +22,7 @@ class PenaltyManager:
         self._penalties, self._parameters, self._regions = penalties, parameters, regions
         self._learnt = dict.fromkeys(("overload", "shortfall", "overtime"), START)
         self._in_trial = False
+        self._ceiling = penalties.highest
 
     def begin(self, *, trial: bool) -> None:
         for name, learnt in self._learnt.items():
@@ -39,6 +40,10 @@ class PenaltyManager:
         floor = min(HIGHEST_FLOOR, LOWEST * max(1.0, regions) ** 2)
         self._penalties.lowest = self.unit * LOWEST * (floor / LOWEST) ** (0.6 + 0.4 * coolness)
         self._penalties.stubborn = STUBBORN * max(START * self.unit, self._penalties.lowest)
+        # Beyond that, a search would give any distance for a little room, and never win it back.
+        self._penalties.highest = (
+            self._penalties.stubborn if coolness <= SETTLING else self._ceiling
+        )
         # Weights lead away from the cheapest partial plan, so a cooling ends without them.
         self._penalties.absence_step = self._parameters.absence_step * (coolness <= SETTLING)
         hurried = self._in_trial or coolness > SETTLING

@@ -15,6 +15,7 @@ import numpy as np
 from e2e_solve.solver.kernels.handle import CompactSolution
 from e2e_solve.solver.kernels.operators.fleet_moves import FleetSettings
 from e2e_solve.solver.kernels.operators.route_pool import new_route_pool
+from e2e_solve.solver.kernels.problem.relaxation import relaxed
 from e2e_solve.solver.kernels.solution.solution import cost_of
 from e2e_solve.solver.kernels.trucks.skeleton_search import propose, wander
 from e2e_solve.solver.methods.base import RoutingSearch
@@ -30,6 +31,7 @@ from e2e_solve.solver.methods.race.penalty_manager import PenaltyManager
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
 
 WIDE_SCANS = 10
+RELAXED_SHARE = 0.7  # of the budget
 OVERTIME = 1.0
 MOST_OPENING = 3.0
 FULL_SIZE = 50  # customers, below which trials get fewer steps
@@ -64,7 +66,7 @@ class SkeletonRace(RoutingSearch):
         super().__init__(*arguments)
         self.route_pool = new_route_pool()
         self.edge_cost = self._radial_cost = 1.0
-        self._opening = 0.0
+        self._opening, self._may_relax = 0.0, True
         self.fleet_settings = FleetSettings(**self.settings_for(FleetSettings))
         self.handle.solution.near_customers = self.parameters.near_customers
         self.handle.solution.wide_scans = WIDE_SCANS
@@ -88,6 +90,8 @@ class SkeletonRace(RoutingSearch):
         first = yield from self._start()
         began, steps_before = self.progress, self.steps
         yield from self._first_descent(first)
+        if self._may_relax and not self._ranked()[0].feasible:
+            yield from self._search_relaxed(RELAXED_SHARE * (1 - self.progress))
         if self.handle.penalties.vehicle:
             yield from self._minimise_fleet(self.parameters.fleet_share)
         while True:
@@ -126,6 +130,22 @@ class SkeletonRace(RoutingSearch):
         yield from self._cool_for(self.chunk * self._customers // 20, WARM)
         self._contenders.enter(self.handle.best())
         self._take_measures()
+
+    def _search_relaxed(self, share: float) -> Iterator[None]:
+        """Let another search of this kind drive closed legs at a price, and take its best plans."""
+        instance = self.handle.instance
+        if share == 0 or (tables := relaxed(instance, self.tables)) is None:
+            return
+        other = type(self)(
+            instance, tables, self.parameters, self.identity, self.budget.part(share)
+        )
+        other._may_relax, steps_before, taken = False, self.steps, None
+        while not other.finished:
+            other.advance(seconds=0.0)
+            if other.record is not taken and (taken := other.record):
+                self.welcome(self.handle.appraise(taken.tours, taken.routes))
+            self.steps = steps_before + other.steps
+            yield
 
     def _minimise_fleet(self, end: float) -> Iterator[None]:
         """Dissolve a route, and search until its customers have other places; and so on."""
@@ -285,7 +305,8 @@ class SkeletonRace(RoutingSearch):
             self.handle.penalties.load_per_time = OVERTIME * load / routes["duration"].sum()
         data = self.handle.data
         radius = np.median(data.access["round_trip"][data.first_customer :, 0]) / 2
-        self._radial_cost = float(radius) * self.proposer.cost_per_distance
+        self._radial_cost = float(radius) * self.proposer.cost_per_distance * data.has_windows
+        self._opening *= data.has_windows
 
     def _take_arrivals(self) -> None:
         while self.arrivals:

@@ -73,8 +73,8 @@ class Partition:
         model.addRows(len(upper), lower, upper, 0, none, none, np.zeros(0))
         self._add_routes(model, routes)
         visits = self._skeleton.visits[: self._skeleton.size]
-        for site, tour in visits[["site", "tour"]].tolist():
-            if site >= self._data.depot_count:
+        for site, tour, passes in visits[["site", "tour", "passes"]].tolist():
+            if site >= self._data.depot_count and not passes:
                 rows = np.array([self._brought_rows + site, self._truck_rows + tour], np.int32)
                 model.addCol(0.0, 0.0, inf, 2, rows, np.array([-1.0, 1.0]))
         return model

@@ -30,6 +30,7 @@ class RouteRecombiner:
         self._handle = SolutionHandle(instance, tables)
         self._batches = [RouteBatch(PooledRoute.zeros(0), NOTHING)]
         self._count = 0
+        self.effort = len(instance.customers) ** 2 // 10
 
     def add(self, parts: RouteBatch) -> None:
         self._batches.append(parts)

@@ -1,0 +1,56 @@
+"""Where direct legs are closed or slow, some customers can be served only together with others.
+
+Inserting them one by one gets nowhere. In relaxed tables such a leg is like the best way round, at
+a price, so that a search can work its way to routes that need none.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from e2e_solve.solver.kernels.problem.arrays import ProblemArrays, build_arrays
+from e2e_solve.solver.kernels.problem.data import shorten_through
+from e2e_solve.solver.kernels.problem.tables import TravelTables, travel_tables
+from e2e_solve.solver.model import Instance, Matrix
+
+MOST_SITES = 1200  # finding the ways round takes cubic time
+CLOSED_FROM = 1.5  # times the way round
+PRICE = 1.0  # of a closed leg, in mean distances between sites
+
+
+def relaxed(instance: Instance, arrays: ProblemArrays) -> ProblemArrays | None:
+    """Without batteries, which the prices would drain. None if no leg is closed or slow."""
+    size, homes = len(instance.sites), len(instance.depots) + len(instance.satellites)
+    given = instance.distances is not None or instance.durations is not None or instance.profiles
+    if size > MOST_SITES or not given:
+        return None
+    vehicles = tuple(
+        replace(kind, battery=None, cost_per_distance=kind.cost_per_distance or 1.0)
+        for kind in instance.vehicle_kinds
+    )
+    instance = replace(instance, vehicles=vehicles)
+    tables = travel_tables(instance, slice(0, 0))
+    distance, duration = (
+        table.reshape(-1, size, size).copy() for table in (tables.distance, tables.duration)
+    )
+    opened = [
+        _open(*square, homes, tables.no_road) for square in zip(distance, duration, strict=True)
+    ]
+    if not any(opened):
+        return None
+    outward = [table.reshape(-1, size) for table in (distance, duration)]
+    inward = [table.transpose(0, 2, 1).copy().reshape(-1, size) for table in (distance, duration)]
+    tables = TravelTables(tables.profiles, *outward, *outward, *inward, no_road=tables.no_road)  # type: ignore[misc, arg-type]
+    return build_arrays(instance, arrays.locked, tables, arrays.variant)
+
+
+def _open(distance: Matrix, duration: Matrix, homes: int, no_road: float) -> bool:
+    shortest, quickest = distance.copy(), duration.copy()
+    for table in shortest, quickest:
+        shorten_through(table, homes, len(table))
+    has_way = shortest < no_road
+    closed = has_way & (duration > CLOSED_FROM * quickest)
+    closed[:homes, :homes] = False  # those legs are the trucks'
+    np.copyto(distance, shortest + PRICE * shortest[has_way].mean(), where=closed)
+    np.copyto(duration, quickest, where=closed)
+    return bool(closed.any())
