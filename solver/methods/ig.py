@@ -46,7 +46,7 @@ class Ig(SkeletonRace):
 
     def improve(self, steps: int, temperature: float) -> float:
         if self._large:
-            self._settings.shortlist.dearest = DEAREST_IF_LARGE * self.edge_cost
+            self._settings.shortlist.dearest = DEAREST_IF_LARGE * self.scales.edge_cost
         return iterate_greedy(
             self.handle.solution, self._settings, self.route_pool, steps, temperature
         )

@@ -17,5 +17,5 @@ class Lns(SkeletonRace):
         self._ruin = RuinSettings(**self.settings_for(RuinSettings), fleet=self.fleet_settings)
 
     def improve(self, steps: int, temperature: float) -> float:
-        self._ruin.kick = self.parameters.kick * self.edge_cost
+        self._ruin.kick = self.parameters.kick * self.scales.edge_cost
         return anneal(self.handle.solution, self._ruin, self.route_pool, steps, temperature)

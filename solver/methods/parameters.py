@@ -36,20 +36,18 @@ class RaceParameters:
     optimism: float = 0.01  # the gain that a skeleton's first race is expected to bring
     start_temperature: float = 1.0
     end_temperature: float = 0.02
+    # Where there are windows:
+    radial_share: float = 0.6  # of the way to a customer, stands in for a shorter arc at the start
+    route_bias: float = 0.06  # a route counts this many temperatures more, for each stop of one
     feasible_share: float = 0.35  # of the steps, that penalties aim to keep within each capacity
     penalty_step: float = 0.002
     pool_within: float = 0.015  # of the best cost, for a plan's routes to be recombined
     near_customers: int = 14  # insertion looks at the routes of this many neighbours
     absence_step: float = 0.002  # what each step adds to the weight of a customer without a place
-    lowest_absence: float = 1.0
-    fleet_absence: float = 0.0
-    radial_share: float = 0.6
-    opening: float = 0.06
-    fleet_cool: float = 0.3
     fleet_share: float = 0.6  # of the budget, at most, spent on saving vehicles if those come first
     # For a working day: the share of steps that
-    kind_rate: float = 0.15  # put a route on another kind, or open one, on trust;
-    cheapen_rate: float = 0.5  # give ruined routes a cheaper kind before the repair;
+    kind_rate: float = 0.3  # put a route on another kind, or open one, on trust;
+    cheapen_rate: float = 0.9  # give ruined routes a cheaper kind before the repair;
     reload_rate: float = 0.3  # try to join two trips of a ruined route;
     trust_rate: float = 0.3  # overrate the penalties of optional orders,
     trust: float = 1.0  # on average by this share.
@@ -60,7 +58,7 @@ class RaceParameters:
         require_between(self, 0, 0.9, "explore_share", "penalty_step")
         require_between(self, 0, 0.9, "fleet_share")
         require_between(self, 0, 1, "kind_rate", "cheapen_rate", "reload_rate", "trust_rate")
-        require_between(self, 0, 100, "absence_step", "trust")
+        require_between(self, 0, 100, "absence_step", "trust", "radial_share", "route_bias")
         require_between(self, 1, 100, "recalled_optional")
         require_between(self, 0.01, 1, "feasible_share")
         require_between(self, 1, 100_000, "trial_steps", "widths", "near_customers")
@@ -100,6 +98,8 @@ class IgParameters(RaceParameters):
     trial_steps: tuple[int, int, int] = (4, 30, 120)
     start_temperature: float = 4.0
     end_temperature: float = 0.4
+    radial_share: float = 0.0
+    route_bias: float = 0.0
     penalty_step: float = 0.02
     most_removed: int = 20
     # The share of steps that remove whole routes, or a satellite's. Others remove near customers.

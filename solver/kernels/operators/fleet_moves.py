@@ -23,6 +23,8 @@ from e2e_solve.solver.kernels.solution.customers import close_gaps, make_pending
 from e2e_solve.solver.kernels.solution.routes import can_host, has_spare_vehicle, is_spare
 from e2e_solve.solver.kernels.solution.solution import Solution
 
+OTHER_BASE_RATE = 0.3
+
 
 class FleetSettings(Struct):
     """RaceParameters describes these."""
@@ -122,10 +124,9 @@ def _open_on_trust(solution: Solution, base: int, kind: int) -> None:
         return
     slot = below(solution.rng, solution.pending_count)
     customer = solution.pending[slot]
-    if not solution.data.allowed[kind, base]:
-        base = solution.data.access[
-            customer, below(solution.rng, solution.data.access.shape[1])
-        ].base
+    if not solution.data.allowed[kind, base] or uniform(solution.rng) < OTHER_BASE_RATE:
+        rank = int(2 * exponential(solution.rng)) % solution.data.access.shape[1]
+        base = solution.data.access[customer, rank].base
     begin_scan(solution, customer, inf)
     if can_host(solution, base, solution.data.sites[customer].demand):
         scan_new_route(solution, customer, base, kind)

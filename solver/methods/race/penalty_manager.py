@@ -29,7 +29,7 @@ class PenaltyManager:
             setattr(self._penalties, name, self.unit * (TRIAL_START if trial else learnt))
         self._penalties.feasible_share = self._parameters.feasible_share
         self._in_trial = trial
-        self.allow_absence(None)
+        self.allow_absence(inf)
 
     def follow(self, coolness: float) -> None:
         """Penalties that swing wreck a long cooling, so those of a large plan move slowly.
@@ -51,10 +51,10 @@ class PenaltyManager:
         pace *= TRIAL_HASTE if self._in_trial else 1
         self._penalties.step = min(0.2, self._parameters.penalty_step * pace)
 
-    def allow_absence(self, penalty: float | None) -> None:
-        """Let customers wait for a place at this penalty or more. With None, only if they must."""
+    def allow_absence(self, penalty: float) -> None:
+        """Let customers wait for a place at this penalty or more; at infinity, if they must."""
         penalties = self._penalties
-        penalties.lowest_absence = min(penalty or inf, penalties.highest_absence)
+        penalties.lowest_absence = min(penalty, penalties.highest_absence)
         penalties.absence = min(4 * penalties.lowest_absence, penalties.highest_absence)
 
     def learn(self) -> None:

@@ -6,11 +6,10 @@ small for that goes mostly into one long cooling.
 
 from abc import abstractmethod
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 from math import ceil, inf
 from random import Random
 from typing import Any
-
-import numpy as np
 
 from e2e_solve.solver.kernels.handle import CompactSolution
 from e2e_solve.solver.kernels.operators.fleet_moves import FleetSettings
@@ -28,17 +27,15 @@ from e2e_solve.solver.methods.race.fleet import (
     without_a_route,
 )
 from e2e_solve.solver.methods.race.penalty_manager import PenaltyManager
+from e2e_solve.solver.methods.race.scales import Scales, scales_of
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
 
 WIDE_SCANS = 10
-RELAXED_SHARE = 0.7  # of the budget
-OVERTIME = 1.0
-MOST_OPENING = 3.0
 FULL_SIZE = 50  # customers, below which trials get fewer steps
-WARM, COOL = (
-    0.3,
-    0.85,
-)  # places on the way from the start temperature (0) to the end temperature (1)
+WARM, COOL = 0.3, 0.85  # on the way from the start temperature (0) to the end temperature (1)
+MOST_ROUTE_BIAS = 3.0  # in temperatures
+RELAXED_SHARE, RELAXED_PATIENCE = 0.7, 0.1  # of the budget; of that
+RELAXED_TEMPERATURES = {"start_temperature": 6.0, "end_temperature": 0.7}
 LEAN_BELOW = 0.25  # of a round
 LEAN_PHASES = 0.25, 0.58, 0.75  # where trials, a long cooling and more trials end
 
@@ -65,8 +62,8 @@ class SkeletonRace(RoutingSearch):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.route_pool = new_route_pool()
-        self.edge_cost = self._radial_cost = 1.0
-        self._opening, self._may_relax = 0.0, True
+        self.scales = Scales()
+        self._may_relax = True
         self.fleet_settings = FleetSettings(**self.settings_for(FleetSettings))
         self.handle.solution.near_customers = self.parameters.near_customers
         self.handle.solution.wide_scans = WIDE_SCANS
@@ -116,7 +113,7 @@ class SkeletonRace(RoutingSearch):
                 share = max(walk / walks, self.progress / PROPOSING_SHARE)
                 if share < 1:
                     tours = self.proposer.improved(
-                        tours, self.edge_cost * hot * (cold / hot) ** share
+                        tours, self.scales.edge_cost * hot * (cold / hot) ** share
                     )
                     yield
             self._contenders.enter(proposed := self.build(tours))
@@ -133,17 +130,20 @@ class SkeletonRace(RoutingSearch):
 
     def _search_relaxed(self, share: float) -> Iterator[None]:
         """Let another search of this kind drive closed legs at a price, and take its best plans."""
-        instance = self.handle.instance
+        instance, missing = self.handle.instance, self._ranked()[0].missing
         if share == 0 or (tables := relaxed(instance, self.tables)) is None:
             return
-        other = type(self)(
-            instance, tables, self.parameters, self.identity, self.budget.part(share)
-        )
+        hot = replace(self.parameters, **RELAXED_TEMPERATURES)
+        other = type(self)(instance, tables, hot, self.identity, self.budget.part(share))
         other._may_relax, steps_before, taken = False, self.steps, None
         while not other.finished:
             other.advance(seconds=0.0)
             if other.record is not taken and (taken := other.record):
                 self.welcome(self.handle.appraise(taken.tours, taken.routes))
+            if self.record is not None and self.record.feasible:
+                other.parameters = self.parameters
+            elif other.progress > RELAXED_PATIENCE and (not taken or taken.missing >= missing):
+                return  # closed legs are not what keeps customers out
             self.steps = steps_before + other.steps
             yield
 
@@ -156,12 +156,11 @@ class SkeletonRace(RoutingSearch):
                 return
             self._resume(leader)
             if leader.feasible:
-                self._penalty_manager.allow_absence(self.parameters.fleet_absence * self.edge_cost)
                 handle.solution.most_vehicles = leader.vehicles - 1
                 handle.load(leader.tours, without_a_route(handle.data, leader.routes))
             best = handle.solution.best
             while self.progress < end and (best.missing or best.excess):
-                yield from self._steps(self.chunk, self.parameters.fleet_cool)
+                yield from self._steps(self.chunk, WARM)
                 if self._ranked()[0].vehicles < leader.vehicles:
                     break
             self._contenders.enter(handle.best())
@@ -261,10 +260,7 @@ class SkeletonRace(RoutingSearch):
             )
 
     def _steps(self, steps: int, coolness: float) -> Work:
-        hot, cold = self.parameters.start_temperature, self.parameters.end_temperature
-        hot *= max(1.0, self.parameters.radial_share * self._radial_cost / self.edge_cost)
-        temperature, lowest = self.edge_cost * hot * (cold / hot) ** coolness, inf
-        self.handle.penalties.opening = self._opening * temperature
+        temperature, lowest = self._heat_to(coolness), inf
         self._penalty_manager.follow(coolness)
         for done in range(0, steps, self.chunk):
             count = min(self.chunk, steps - done, (self.budget.steps or inf) - self.steps)
@@ -276,12 +272,23 @@ class SkeletonRace(RoutingSearch):
             yield
         return lowest
 
+    def _heat_to(self, coolness: float) -> float:
+        """Windows make routes stiff: their number and course change only at a high temperature."""
+        given, scales = self.parameters, self.scales
+        is_stiff = self.handle.data.has_windows
+        hot = max(scales.edge_cost, given.radial_share * scales.radial_cost * is_stiff)
+        hot, cold = given.start_temperature * hot, given.end_temperature * scales.edge_cost
+        temperature = hot * (cold / hot) ** coolness
+        bias = min(MOST_ROUTE_BIAS, given.route_bias * scales.stops_per_route * is_stiff)
+        self.handle.penalties.opening = bias * temperature
+        return temperature
+
     def _resume(self, compact: CompactSolution) -> None:
         self._penalty_manager.begin(trial=False)
         self._limit_fleet(compact)
         self.handle.load(compact.tours, compact.routes)
         if compact.feasible and is_fleet_tight(self.handle.solution):
-            self._penalty_manager.allow_absence(self.parameters.lowest_absence * self.edge_cost)
+            self._penalty_manager.allow_absence(self.scales.edge_cost)
 
     def _limit_fleet(self, compact: CompactSolution) -> None:
         """Where vehicles come first, no saving is worth one more than a complete plan has."""
@@ -290,23 +297,13 @@ class SkeletonRace(RoutingSearch):
         solution.most_vehicles = compact.vehicles if is_bound else len(solution.routes)
 
     def _take_measures(self) -> None:
-        self.edge_cost = self.handle.edge_cost()
-        self._penalty_manager.unit = self.edge_cost / self.handle.mean_demand
-        routes = self.handle.solution.routes[self.handle.solution.routes["in_use"]]
-        self.proposer.trips = int(routes["trips"].sum())
-        if self.handle.data.variant and routes["length"].any():
-            arcs = (routes["size"] + 1).sum()
-            self.proposer.cost_per_distance = self.edge_cost * arcs / routes["length"].sum()
-        self._opening = min(
-            MOST_OPENING, self.parameters.opening * routes["size"].sum() / max(1, len(routes))
+        self.scales = scales = scales_of(self.handle)
+        self._penalty_manager.unit = scales.edge_cost / self.handle.mean_demand
+        self.handle.penalties.load_per_time = scales.load_per_time
+        self.proposer.trips, self.proposer.cost_per_distance = (
+            scales.trips,
+            scales.cost_per_distance,
         )
-        if routes["duration"].any():
-            load = self.handle.mean_demand * routes["size"].sum()
-            self.handle.penalties.load_per_time = OVERTIME * load / routes["duration"].sum()
-        data = self.handle.data
-        radius = np.median(data.access["round_trip"][data.first_customer :, 0]) / 2
-        self._radial_cost = float(radius) * self.proposer.cost_per_distance * data.has_windows
-        self._opening *= data.has_windows
 
     def _take_arrivals(self) -> None:
         while self.arrivals:

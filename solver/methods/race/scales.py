@@ -1,0 +1,36 @@
+"""The sizes of things in a plan, in which temperatures and penalties are stated."""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from e2e_solve.solver.kernels.handle import SolutionHandle
+
+
+@dataclass(frozen=True)
+class Scales:
+    edge_cost: float = 1.0  # of a mean arc
+    cost_per_distance: float = 0.0  # hours and stations included
+    radial_cost: float = 0.0  # of driving from the nearest base to a typical customer
+    stops_per_route: float = 0.0
+    load_per_time: float = inf  # that a vehicle delivers
+    trips: int = 0
+
+
+def scales_of(handle: SolutionHandle) -> Scales:
+    data, edge_cost = handle.data, handle.edge_cost()
+    routes = handle.solution.routes[handle.solution.routes["in_use"]]
+    stops, length, duration = (routes[name].sum() for name in ("size", "length", "duration"))
+    rate = data.least_cost_per_distance
+    if data.variant and length:
+        rate = edge_cost * (stops + len(routes)) / length
+    radius = np.median(data.access["round_trip"][data.first_customer :, 0]) / 2
+    return Scales(
+        edge_cost=edge_cost,
+        cost_per_distance=float(rate),
+        radial_cost=float(rate * min(radius, length / max(1, 2 * len(routes)))),
+        stops_per_route=float(stops / max(1, len(routes))),
+        load_per_time=float(handle.mean_demand * stops / duration) if duration else inf,
+        trips=int(routes["trips"].sum()),
+    )
