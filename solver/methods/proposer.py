@@ -20,8 +20,7 @@ from e2e_solve.solver.kernels.trucks.skeleton_search import (
 
 REGION = 120  # about how many customers a change of skeleton affects
 TRIAL_COUNTERS = 1 << 16
-REBUILD_RATE = 0.8  # on a large map, where changes at random seldom fit together
-HAULAGE = 1.0
+REBUILD_RATES = 0.3, 0.8  # on a small map, and on a large one, where random changes seldom fit
 WALK = 100  # variations
 # The estimate is crude, so each proposal scales its two weights by random factors.
 RADIAL_FACTORS = 0.5, 1.1
@@ -43,7 +42,7 @@ class SkeletonProposer:
             variation=blank(most_visits(data)),
             trials=blank(TRIAL_COUNTERS),
             catchments=new_catchments(data, handle.penalties.absence),
-            rebuild_rate=REBUILD_RATE * self._largeness,
+            rebuild_rate=float(np.interp(self._largeness, (0, 1), REBUILD_RATES)),
             total_demand=demand + data.sites["reserved"].sum(),
         )
         self.cost_per_distance = data.least_cost_per_distance  # hours included, once they are known
@@ -82,7 +81,7 @@ class SkeletonProposer:
         share = max(1, self.trips) / customer_count(self._data)
         rate = share * self.cost_per_distance
         self._estimator.catchments.radial_cost = radial * rate
-        self._estimator.haulage_cost = HAULAGE * self._largeness * rate / self._mean_demand
+        self._estimator.haulage_cost = self._largeness * rate / self._mean_demand
         self._estimator.shortfall_cost = displacement * rate * self._extra_trip
 
     def _result(self) -> Ints:

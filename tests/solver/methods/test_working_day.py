@@ -62,6 +62,14 @@ def test_no_plan_of_a_larger_day_breaks_a_rule(method):
     assert complete >= 10
 
 
+def test_a_detour_to_charge_may_fill_paid_waiting():
+    instance = generate(150, working_day=True)
+    search = new_search(instance, steps=4000)
+    while not search.finished:
+        search.advance(until_step=search.steps + 1)
+        assert_checked(instance, search.best())
+
+
 @pytest.mark.parametrize("satellites", [0, 2])
 @pytest.mark.parametrize("method", STEPS)
 def test_a_generated_day_is_planned_in_full(method, satellites):

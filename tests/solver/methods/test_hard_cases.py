@@ -1,0 +1,96 @@
+"""Instances that have a plan, but none that single insertions lead to."""
+
+from dataclasses import replace
+from itertools import permutations
+from math import dist
+from random import Random
+
+import numpy as np
+import pytest
+from searching import searched
+
+from e2e_solve import Customer, Depot, Fleet, Instance, Satellite, check, read
+from e2e_solve.solver.generator.tight import FAMILIES, tight_instance
+
+
+def checked_cost(instance, steps, seed=0, method="lns"):
+    report = check(instance, searched(instance, method, steps, seed).plan)
+    assert report.feasible
+    return report.cost
+
+
+@pytest.mark.parametrize("method", ["lns", "ig"])
+def test_two_customers_on_a_one_way_loop_are_served_together(method):
+    legs = np.array([[0, 10, 60], [60, 0, 10], [10, 60, 0]])
+    customers = Customer("A", 0, 0, demand=1), Customer("B", 0, 0, demand=1)
+    loop = Instance((Depot("D", 0, 0, due=40),), customers, Fleet(10), distances=legs)
+    assert checked_cost(loop, 500, method=method) == 30
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_parcels_at_an_address_are_planned_as_well_as_one_order_there(seed):
+    random = Random(seed)
+    places = [(random.randint(-30, 30), random.randint(-30, 30)) for _ in range(8)]
+    parcels = [Customer(f"{x},{y}/{n}", x, y, demand=1) for x, y in places for n in range(20)]
+    town = Instance((Depot("D", 0, 0),), parcels, Fleet(80))
+
+    def length(stops):
+        return sum(map(dist, [(0, 0), *stops], [*stops, (0, 0)]))
+
+    two_full_vans = min(length(p[:4]) + length(p[4:]) for p in permutations(places))
+    assert checked_cost(town, 20_000) <= two_full_vans + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_vans_are_filled_to_the_last_unit_with_three_orders_each(seed):
+    random, demands = Random(seed), []
+    while len(demands) < 60:
+        first, second = random.randint(26, 49), random.randint(26, 49)
+        demands += [first, second, 100 - first - second] if first + second < 75 else []
+    customers = [
+        Customer(f"C{n}", random.uniform(-50, 50), random.uniform(-50, 50), demand=demand)
+        for n, demand in enumerate(demands)
+    ]
+    plan = searched(full := Instance((Depot("D", 0, 0),), customers, Fleet(100, 20)), steps=50_000)
+    assert [route.load for route in check(full, plan.plan).vehicles] == [100] * 20
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_an_instance_without_slack_gets_a_plan_no_worse_than_the_planted_one(family, seed):
+    instance, planted = tight_instance(family, 50, seed)
+    assert checked_cost(instance, 50_000) <= check(instance, planted).cost
+
+
+def test_x_n101_fits_into_25_vehicles(benchmarks):
+    instance = read(benchmarks / "cvrp" / "x" / "X-n101-k25.vrp", vehicles=25)
+    plan = searched(instance, steps=100_000).plan
+    assert (check(instance, plan).feasible, len(plan.delivery_routes)) == (True, 25)
+
+
+def test_a_truck_passes_a_satellite_both_ways_where_that_is_shorter():
+    # The depot, a satellite that no vehicle may use, the one that they do, and a customer.
+    legs = np.array([[0, 1, 50, 99], [1, 0, 1, 99], [50, 1, 0, 3], [99, 99, 3, 0]])
+    town = Instance(
+        depots=(Depot("D", 0, 0),),
+        satellites=(Satellite("Pass", 0, 0, max_vehicles=0), Satellite("Hub", 0, 0)),
+        customers=(Customer("C", 0, 0, demand=1),),
+        trucks=Fleet(10),
+        vehicles=Fleet(10),
+        distances=legs,
+    )
+    plan = searched(town).plan
+    assert [stop.id for stop in plan.truck_routes[0]] == ["D", "Pass", "Hub", "Pass", "D"]
+    assert check(town, plan).cost == 10
+
+
+def test_an_order_without_a_load_needs_no_truck():
+    town = Instance(
+        depots=(Depot("D", 0, 0),),
+        satellites=(Satellite("Near", 1, 0), Satellite("Far", 100, 0)),
+        customers=(Customer("Parcel", 2, 0, demand=1), Customer("Meter reading", 101, 0)),
+        trucks=Fleet(10),
+        vehicles=Fleet(10),
+    )
+    assert checked_cost(town, 2000) == 6
+    assert checked_cost(replace(town, customers=town.customers[1:]), 2000) == 2
