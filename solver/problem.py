@@ -106,7 +106,7 @@ class RoutingProblem:
         return len(arcs ^ others) / max(1, len(arcs) + len(others))
 
     def to_document(self, plan: Plan, run: Mapping[str, Any]) -> dict[str, Any]:
-        return plan_document(self.instance, plan, run)
+        return plan_document(self.instance, plan, run, binding_departures=bool(self._locked))
 
     def from_document(self, document: Any, source: str) -> Plan:
         return plan_from_document(document, source)

@@ -32,9 +32,12 @@ def write_plan(instance: Instance, plan: Plan, path: str | Path) -> None:
     write_atomically(path, json.dumps(plan_document(instance, plan, plan.run), indent=1) + "\n")
 
 
-def plan_document(instance: Instance, plan: Plan, run: Mapping[str, Any]) -> dict[str, Any]:
+def plan_document(
+    instance: Instance, plan: Plan, run: Mapping[str, Any], *, binding_departures: bool = False
+) -> dict[str, Any]:
+    """Departures are binding where routes are locked: version 1 would let them move."""
     report = check(instance, replace(plan, cost=None))  # the true cost replaces the claim
-    version = _version_for(instance, plan, report)
+    version = _version_for(instance, plan, report, binding_departures)
     costs = report.costs._asdict() | (report.day_costs._asdict() if version > 1 else {})
     truck_entry = partial(_route_entry, version, instance.truck_kinds)
     vehicle_entry = partial(_route_entry, version, instance.vehicle_kinds)
@@ -75,7 +78,7 @@ def plan_from_document(document: Any, source: str) -> Plan:
     return plan
 
 
-def _version_for(instance: Instance, plan: Plan, report: Report) -> int:
+def _version_for(instance: Instance, plan: Plan, report: Report, binding_departures: bool) -> int:
     """1 if the stops alone say all: then a reader of that version finds this verdict and cost."""
     routes = (*report.trucks, *report.vehicles)
     if (
@@ -88,13 +91,17 @@ def _version_for(instance: Instance, plan: Plan, report: Report) -> int:
     if not plan.truck_choices and not plan.delivery_choices:
         return 1
     bare = check(instance, replace(plan, cost=None, truck_choices=(), delivery_choices=()))
-    return 1 if (bare.violations, _decided(bare)) == (report.violations, _decided(report)) else 2
+    if binding_departures and _departures(bare) != _departures(report):
+        return 2
+    return 1 if (bare.violations, _charges(bare)) == (report.violations, _charges(report)) else 2
 
 
-def _decided(report: Report) -> list[float]:
-    departures = [route.visits[0].departure for route in report.vehicles if route.visits]
-    charges = [visit.charged for route in report.vehicles for visit in route.visits]
-    return [rounded(figure, 5) for figure in (*departures, *charges)]
+def _charges(report: Report) -> list[float]:
+    return [rounded(visit.charged) for route in report.vehicles for visit in route.visits]
+
+
+def _departures(report: Report) -> list[float]:
+    return [rounded(route.visits[0].departure) for route in report.vehicles if route.visits]
 
 
 def _route_entry(
@@ -143,7 +150,7 @@ def _plain(value: Any) -> Any:
 
 
 def _printed_departure(route: dict[str, Any]) -> float | None:
-    time = route["stops"][0].get("departure") if route["stops"] else None
+    time: Any = route["stops"][0].get("departure") if route["stops"] else None
     return float(time) if _is_number(time) else None
 
 

@@ -107,7 +107,7 @@ def build_arrays(
     size = len(sites)
     outward, inward = tables.least_distance[:size], tables.least_distance_to[:size]
     places = places_of(outward, inward, first_customer)
-    fields = {"sites": sites, "orders": orders, "kinds": kinds, "allowed": allowed}
+    fields: dict[str, Any] = {"sites": sites, "orders": orders, "kinds": kinds, "allowed": allowed}
     fields |= _other_dimensions(instance, trucks)
     reserve(instance, locked, fields)
     for kind, serves in enumerate(allowed):

@@ -216,6 +216,7 @@ def tidy(data: ProblemData, skeleton: Skeleton) -> None:
             repeated = visits[size - 1].site == visit.site
         else:
             is_needed = True
+            size -= int(visits[size - 1].passes and visits[size - 1].site == visit.site)
             for earlier in range(start, size):
                 repeated |= visits[earlier].site == visit.site and not visits[earlier].passes
         if not repeated:

@@ -35,7 +35,7 @@ FULL_SIZE = 50  # customers, below which trials get fewer steps
 WARM, COOL = 0.3, 0.85  # on the way from the start temperature (0) to the end temperature (1)
 MOST_ROUTE_BIAS = 3.0  # in temperatures
 RELAXED_SHARE, RELAXED_PATIENCE = 0.7, 0.1  # of the budget; of that
-RELAXED_TEMPERATURES = {"start_temperature": 6.0, "end_temperature": 0.7}
+RELAXED_START, RELAXED_END = 6.0, 0.7  # temperatures
 LEAN_BELOW = 0.25  # of a round
 LEAN_PHASES = 0.25, 0.58, 0.75  # where trials, a long cooling and more trials end
 
@@ -133,7 +133,7 @@ class SkeletonRace(RoutingSearch):
         instance, missing = self.handle.instance, self._ranked()[0].missing
         if share == 0 or (tables := relaxed(instance, self.tables)) is None:
             return
-        hot = replace(self.parameters, **RELAXED_TEMPERATURES)
+        hot = replace(self.parameters, start_temperature=RELAXED_START, end_temperature=RELAXED_END)
         other = type(self)(instance, tables, hot, self.identity, self.budget.part(share))
         other._may_relax, steps_before, taken = False, self.steps, None
         while not other.finished:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from itertools import permutations
-from math import dist
+from math import dist, inf
 from random import Random
 
 import numpy as np
@@ -11,6 +11,11 @@ from searching import searched
 
 from e2e_solve import Customer, Depot, Fleet, Instance, Satellite, check, read
 from e2e_solve.solver.generator.tight import FAMILIES, tight_instance
+
+
+def one_depot(customers, vehicles, closes=inf, **more):
+    depots = (Depot("D", 0, 0, due=closes),)
+    return Instance(depots=depots, customers=customers, vehicles=vehicles, **more)
 
 
 def checked_cost(instance, steps, seed=0, method="lns"):
@@ -23,7 +28,7 @@ def checked_cost(instance, steps, seed=0, method="lns"):
 def test_two_customers_on_a_one_way_loop_are_served_together(method):
     legs = np.array([[0, 10, 60], [60, 0, 10], [10, 60, 0]])
     customers = Customer("A", 0, 0, demand=1), Customer("B", 0, 0, demand=1)
-    loop = Instance((Depot("D", 0, 0, due=40),), customers, Fleet(10), distances=legs)
+    loop = one_depot(customers, Fleet(10), closes=40, distances=legs)
     assert checked_cost(loop, 500, method=method) == 30
 
 
@@ -32,7 +37,7 @@ def test_many_parcels_at_an_address_are_planned_as_well_as_one_order_there(seed)
     random = Random(seed)
     places = [(random.randint(-30, 30), random.randint(-30, 30)) for _ in range(8)]
     parcels = [Customer(f"{x},{y}/{n}", x, y, demand=1) for x, y in places for n in range(20)]
-    town = Instance((Depot("D", 0, 0),), parcels, Fleet(80))
+    town = one_depot(parcels, Fleet(80))
 
     def length(stops):
         return sum(map(dist, [(0, 0), *stops], [*stops, (0, 0)]))
@@ -51,8 +56,9 @@ def test_vans_are_filled_to_the_last_unit_with_three_orders_each(seed):
         Customer(f"C{n}", random.uniform(-50, 50), random.uniform(-50, 50), demand=demand)
         for n, demand in enumerate(demands)
     ]
-    plan = searched(full := Instance((Depot("D", 0, 0),), customers, Fleet(100, 20)), steps=50_000)
-    assert [route.load for route in check(full, plan.plan).vehicles] == [100] * 20
+    full = one_depot(customers, Fleet(100, count=20))
+    plan = searched(full, steps=50_000).plan
+    assert [route.load for route in check(full, plan).vehicles] == [100] * 20
 
 
 @pytest.mark.parametrize("seed", [0, 1])
