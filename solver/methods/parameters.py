@@ -77,6 +77,7 @@ class LnsParameters(RaceParameters):
     cross_rate: float = 0.1
     rebase_rate: float = 0.15
     descent_rate: float = 0.3
+    deferring_rate: float = 0.95  # place stations once the repair is done, not at each insertion
     kick: float = 1.0  # in mean arc costs: what a tail exchange or a change of base may add
     granularity: int = 8
 
@@ -85,7 +86,7 @@ class LnsParameters(RaceParameters):
         require_between(self, 1, 1000, "mean_removed", "longest_string")
         require_between(self, 0, 0.9, "blink")
         require_between(self, 0, 1, "related_rate", "route_rate", "single_route_rate")
-        require_between(self, 0, 1, "cross_rate", "rebase_rate", "descent_rate")
+        require_between(self, 0, 1, "cross_rate", "rebase_rate", "descent_rate", "deferring_rate")
         require_between(self, 0, 1000, "kick")
         require_between(self, 1, 100, "granularity")
 

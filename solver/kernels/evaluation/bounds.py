@@ -183,6 +183,18 @@ def _head_with(
 
 
 @kernel
+def may_need_reload(evaluator: Evaluator, index: int, start: int, customer: int) -> bool:
+    """Whether the trip from this stop could be too full for the customer, or leave too early."""
+    data, route = evaluator.data, evaluator.routes[index]
+    peak = evaluator.summaries[index, start].tail_peak + load_of(data, customer)[PEAK]
+    return (
+        peak > data.kinds[route.kind].capacity
+        or max(route.overload, added_overload(evaluator, index, start, customer)) > 0
+        or data.orders[customer].available_from > evaluator.stops[index, start].departure
+    )
+
+
+@kernel
 def with_new_trip(
     evaluator: Evaluator, index: int, position: int, customer: int, reload: int, limit: float
 ) -> tuple[float, float]:

@@ -36,7 +36,7 @@ from e2e_solve.solver.kernels.problem.data import NONE, RICH, SLACK, is_optional
 from e2e_solve.solver.kernels.solution.compact import note_if_best
 from e2e_solve.solver.kernels.solution.customers import close_gaps, make_pending
 from e2e_solve.solver.kernels.solution.journal import keep, undo
-from e2e_solve.solver.kernels.solution.routes import recount
+from e2e_solve.solver.kernels.solution.routes import place_stations, recount
 from e2e_solve.solver.kernels.solution.solution import Solution, unbiased_value, value_of
 
 RECALLED = 16  # absent customers that get another try in one step
@@ -56,6 +56,7 @@ class RuinSettings(Struct):
     cross_rate: float
     rebase_rate: float
     descent_rate: float
+    deferring_rate: float
     kick: float  # what a tail exchange or a change of base may add before the ruin
     granularity: int
     fleet: FleetSettings
@@ -69,10 +70,13 @@ def anneal(
     price_overtime(solution)
     recount(solution)
     pack_if_stuck(solution)
-    lowest = inf
+    lowest, may_charge = inf, solution.data.first_customer > solution.data.first_station
     for _ in range(steps):
         current = value_of(solution)
         threshold = current + temperature * exponential(solution.rng)
+        defers = solution.defers_stations = (
+            may_charge and uniform(solution.rng) < ruin.deferring_rate
+        )
         _destroy(solution, ruin)
         removed = solution.pending[: solution.pending_count]
         sort_pending(solution, random_order(solution))
@@ -81,6 +85,9 @@ def anneal(
         record *= solution.best.excess == 0 == solution.best.missing
         factor = prize_factor(solution, ruin.fleet) if RICH else 1.0
         repaired = reinsert(solution, max(threshold, record), ruin.blink, factor)
+        if defers and repaired:
+            repaired = place_stations(solution, max(threshold, record) - value_of(solution))
+        solution.defers_stations = False
         if RICH and repaired:
             cheapen_kinds(solution)
         if repaired and abs(value_of(solution) - current) > SLACK:

@@ -14,13 +14,14 @@ from e2e_solve.solver.kernels.evaluation.bounds import (
     can_carry,
     least_charging_cost,
     least_overload,
+    may_need_reload,
     next_place,
     open_places,
     with_new_trip,
 )
 from e2e_solve.solver.kernels.evaluation.path import drive_path, lay, weigh_path
 from e2e_solve.solver.kernels.evaluation.route import needs_no_station
-from e2e_solve.solver.kernels.problem.data import NONE, RICH, bit_of
+from e2e_solve.solver.kernels.problem.data import NONE, RICH, bit_of, is_reload
 from e2e_solve.solver.kernels.solution.goods import added_shortfall
 from e2e_solve.solver.kernels.solution.routes import (
     can_hold,
@@ -76,9 +77,9 @@ def _scan_places(solution: Solution, customer: int, index: int, blink: float) ->
     if least >= best.cost:
         return
     first, end = open_places(solution.evaluator, index, customer)
-    position = first - 1
+    position, stations = first - 1, _kept_stations(solution, index)
     while least < best.cost:
-        limit = best.cost - least + route.travel  # its stations may fall away
+        limit = best.cost - least + route.travel - stations
         position, length, travel = next_place(
             solution.evaluator, index, customer, position + 1, end, limit
         )
@@ -87,8 +88,23 @@ def _scan_places(solution: Solution, customer: int, index: int, blink: float) ->
         if not _blinks(solution, blink):
             overload = added_overload(solution.evaluator, index, position, customer)
             place = index, position, route.base, route.kind, NO_RELOAD
-            is_exact = needs_no_station(data, kind, length)
-            _note(solution, customer, place, 0.0, overload, travel, is_exact)
+            is_final = _defers(solution, index) or needs_no_station(data, kind, length)
+            _note(solution, customer, place, 0.0, overload, travel + stations, is_final)
+
+
+@kernel
+def _defers(solution: Solution, index: int) -> bool:
+    """What a route's first station will cost cannot be guessed from those that it has."""
+    data, route = solution.data, solution.routes[index]
+    charges = not needs_no_station(data, data.kinds[route.kind], route.length)
+    return solution.defers_stations and charges
+
+
+@kernel
+def _kept_stations(solution: Solution, index: int) -> float:
+    """What a route's stations are taken to cost after an insertion. At best, they fall away."""
+    route = solution.routes[index]
+    return route.travel - route.least_travel if solution.defers_stations else 0.0
 
 
 @kernel
@@ -103,17 +119,24 @@ def _blinks(solution: Solution, share: float) -> bool:
 
 @kernel
 def _scan_new_trips(solution: Solution, customer: int, index: int, blink: float) -> None:
-    route = solution.routes[index]
-    relief = solution.penalties.overload * route.overload
+    """A trip of the customer's own, or one that is split beside it."""
+    data, route = solution.data, solution.routes[index]
+    relief, may_split = solution.penalties.overload * route.overload, False
+    stations = _kept_stations(solution, index)
     for position in range(route.size + 1 if route.size + 2 <= longest_route(solution) else 0):
-        for reload in (RELOAD_BEFORE, RELOAD_AFTER):
-            limit = solution.insertions[0].cost + route.travel + relief
+        begins_trip = is_reload(data, solution.stops[index, position].site)
+        if begins_trip:
+            may_split = may_need_reload(solution.evaluator, index, position, customer)
+        is_between = begins_trip or is_reload(data, solution.stops[index, position + 1].site)
+        for reload in range(RELOAD_BEFORE, RELOAD_AFTER + 1 if may_split or is_between else 0):
+            limit = solution.insertions[0].cost + route.travel + relief - stations
             travel, overload = with_new_trip(
                 solution.evaluator, index, position, customer, reload, limit
             )
             if travel < limit and not _blinks(solution, blink):
                 place = index, position, route.base, route.kind, reload
-                _note(solution, customer, place, 0.0, overload, travel, False)
+                is_final = _defers(solution, index)
+                _note(solution, customer, place, 0.0, overload, travel + stations, is_final)
 
 
 @kernel
@@ -237,16 +260,16 @@ def _note(
     fixed_cost: float,
     overload: float,
     travel: float,
-    is_exact: bool,
+    is_final: bool,
 ) -> None:
-    """An exact insertion that is cheap enough is the new best. A bound waits for `finish_scan`."""
+    """A final cost that is low enough is the new best. A bound waits for `finish_scan`."""
     index, _, base, _, _ = place
     surcharge = fixed_cost + _base_surcharge(solution, base, customer)
     cost = surcharge + solution.penalties.overload * overload + travel
     cost -= solution.routes[index].travel if index != NONE else 0.0
     if cost < solution.insertions[0].cost:
-        new = solution.insertions[0 if is_exact else solution.insertion_count]
-        solution.insertion_count += int(not is_exact)
+        new = solution.insertions[0 if is_final else solution.insertion_count]
+        solution.insertion_count += int(not is_final)
         new.cost, new.surcharge, new.overload, new.travel = cost, surcharge, overload, travel
         new.route, new.position, new.base, new.kind, new.reload = place
         new.counts_stations = False

@@ -13,6 +13,8 @@ from e2e_solve.solver.kernels.solution.routes import (
 )
 from e2e_solve.solver.kernels.solution.solution import Solution
 
+KEPT_SHARE = 0.95  # of its stations' cost, that a ruined route is expected to need again
+
 
 @kernel
 def take_out(solution: Solution, customer: int) -> None:
@@ -85,10 +87,13 @@ def _close_up(solution: Solution, index: int) -> bool:
             solution.position_of[site] = size
     ends_in_reload = size > 0 and is_reload(data, solution.stops[index, size].site)
     route.size, route.has_gaps = size - int(ends_in_reload), False
+    stations = route.travel - route.least_travel
     cargo = measure(solution.evaluator, index)
     travel = reschedule(solution, index) if route.size else 0.0
     charges = not needs_no_station(data, data.kinds[route.kind], route.length)
-    if route.size and travel < inf and charges:
+    if route.size and charges and solution.defers_stations:
+        travel += KEPT_SHARE * stations
+    elif route.size and travel < inf and charges:
         travel = drive_route(solution, index, route.travel + SLACK)
         if travel == inf:
             travel = drive_route(solution, index, inf)

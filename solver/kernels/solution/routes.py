@@ -9,6 +9,7 @@ from e2e_solve.solver.kernels.evaluation.route import (
     Cargo,
     forget_other_loads,
     measure,
+    needs_no_station,
     schedule,
 )
 from e2e_solve.solver.kernels.problem.data import (
@@ -162,6 +163,29 @@ def drive_route(solution: Solution, index: int, cutoff: float) -> float:
     return drive_path(
         solution.evaluator, arcs, route.kind, release_at(solution, route.base), cutoff
     )
+
+
+@kernel
+def place_stations(solution: Solution, allowance: float) -> bool:
+    """Replace the estimates of a step that deferred this. False if they add `allowance` or more."""
+    data, touched = solution.data, solution.touched[: solution.touched_count]
+    solution.defers_stations = False
+    for index in touched:
+        route = solution.routes[index]
+        allowance += route.travel - route.least_travel if route.in_use else 0.0
+    for index in touched:
+        route = solution.routes[index]
+        if not route.in_use:
+            continue
+        travel = route.least_travel
+        if not needs_no_station(data, data.kinds[route.kind], route.length):
+            travel = drive_route(solution, index, travel + allowance)
+        if travel == inf:
+            return False
+        allowance -= travel - route.least_travel
+        solution.delivery_cost += travel - route.travel
+        route.cost, route.travel = route.cost + travel - route.travel, travel
+    return True
 
 
 @kernel

@@ -108,6 +108,8 @@ class Solution(Struct):
     wide_scans: int  # but this many in each customer count of scans cover all routes
     trials: IntGrid  # two rows of stops, for routes that a move would make
     sort_keys: Floats
+    # During a step that places stations only at its end, a route's travel is an estimate.
+    defers_stations: bool
     whole_visits: bool  # removal takes all orders of a place that are served together
     focus: Ints  # the customers around which removals start; if none, all
     focus_count: int

@@ -108,9 +108,9 @@ class SkeletonRace(RoutingSearch):
         if self.two_echelon:
             hot, cold = PROPOSING_TEMPERATURES
             hot *= max(0.3, self._region_share)  # a large skeleton has no time to cool from hot
-            walks = PROPOSING_WALKS * len(tours)
+            walks, began = PROPOSING_WALKS * len(tours), self.progress
             for walk in range(walks):
-                share = max(walk / walks, self.progress / PROPOSING_SHARE)
+                share = max(walk / walks, (self.progress - began) / PROPOSING_SHARE)
                 if share < 1:
                     tours = self.proposer.improved(
                         tours, self.scales.edge_cost * hot * (cold / hot) ** share
