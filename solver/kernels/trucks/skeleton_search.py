@@ -12,6 +12,7 @@ from e2e_solve.solver.kernels.problem.data import (
     NONE,
     SLACK,
     ProblemData,
+    kind_of,
     other_dimensions,
 )
 from e2e_solve.solver.kernels.solution.goods import (
@@ -37,6 +38,7 @@ from e2e_solve.solver.kernels.trucks.construction import build_tours, rebuild_di
 from e2e_solve.solver.kernels.trucks.skeleton_moves import change_skeleton
 
 FURTHER_MOVE_RATE = 0.55
+CHANGE_FIRST_RATE = 0.3  # of the rebuilds, so that they can make use of a larger or spare truck
 
 
 class SkeletonEstimate(Struct):
@@ -131,6 +133,8 @@ def _vary(solution: Solution, estimator: SkeletonEstimate, tours: Ints) -> None:
     data, skeleton = solution.data, solution.skeleton
     set_tours(skeleton, tours)
     if len(tours) and uniform(solution.rng) < estimator.rebuild_rate:
+        if uniform(solution.rng) < CHANGE_FIRST_RATE:
+            change_skeleton(data, skeleton, solution.rng)
         settle(data, skeleton)
         assign_customers(data, skeleton, estimator.catchments)
         spill_over(data, skeleton)
@@ -154,10 +158,27 @@ def _estimate(solution: Solution, estimator: SkeletonEstimate, cutoff: float) ->
         return estimate
     if estimator.haulage_cost and skeleton.shortfall:
         estimate += estimator.haulage_cost * _haulage(data, skeleton)
-    lacking = estimator.total_demand - _most_goods(data, skeleton)
+    lacking = _lacking_bulk(data, skeleton)
+    lacking = max(lacking, estimator.total_demand - _most_goods(data, skeleton))
     if lacking > 1e-9 * estimator.total_demand:
         estimate += estimator.catchments.stranded_cost * (1 + lacking / data.most_per_vehicle)
     return estimate
+
+
+@kernel
+def _lacking_bulk(data: ProblemData, skeleton: Skeleton) -> float:
+    """What all trucks together have no room for, in the further dimension where that is most."""
+    most = 0.0
+    for dimension in range(other_dimensions(data)):
+        lacking = 0.0
+        for site in range(data.first_base, data.first_station):
+            lacking += skeleton.other_loads[site, dimension]
+        for position in range(skeleton.size):
+            start = skeleton.visits[position].site
+            if is_depot(data, start):
+                lacking -= data.other_truck_capacities[kind_of(start), dimension]
+        most = max(most, lacking)
+    return most
 
 
 @kernel

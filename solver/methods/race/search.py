@@ -11,6 +11,7 @@ from math import ceil, inf
 from random import Random
 from typing import Any
 
+from e2e_solve.solver.compiled import Ints
 from e2e_solve.solver.kernels.handle import CompactSolution
 from e2e_solve.solver.kernels.operators.fleet_moves import FleetSettings
 from e2e_solve.solver.kernels.operators.route_pool import new_route_pool
@@ -31,6 +32,7 @@ from e2e_solve.solver.methods.race.scales import Scales, scales_of
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
 
 WIDE_SCANS = 10
+LARGE_MAP = 0.5  # a change of skeleton affects less than this share of it
 FULL_SIZE = 50  # customers, below which trials get fewer steps
 WARM, COOL = 0.3, 0.85  # on the way from the start temperature (0) to the end temperature (1)
 MOST_ROUTE_BIAS = 3.0  # in temperatures
@@ -40,8 +42,8 @@ LEAN_BELOW = 0.25  # of a round
 LEAN_PHASES = 0.25, 0.58, 0.75  # where trials, a long cooling and more trials end
 
 # The first skeleton comes from annealing on the estimate, in this many walks for each visit.
-PROPOSING_WALKS = 10
-PROPOSING_TEMPERATURES = 10.0, 0.1  # in mean arc costs
+PROPOSING_WALKS = 20
+PROPOSING_TEMPERATURES = 20.0, 0.1  # in mean arc costs
 PROPOSING_SHARE = 0.1  # of the budget, at most
 MOST_VARIATIONS = 100  # from which one proposal is chosen
 FEWER_VEHICLES_RATE = 0.2  # of the trials, where vehicles come first
@@ -101,26 +103,30 @@ class SkeletonRace(RoutingSearch):
                 yield from self._round(now, (1 - now) / max(1, round(rounds)))
 
     def _start(self) -> Generator[None, None, CompactSolution]:
-        tours = self.proposer.greedy_tours()
-        self._contenders.enter(self.build(tours))
+        """Returns the solution to go on from."""
+        first = self.build(self.proposer.greedy_tours())
+        self._contenders.enter(first)
         self._take_measures()
         yield
         if self.two_echelon:
-            hot, cold = PROPOSING_TEMPERATURES
-            hot *= max(0.3, self._region_share)  # a large skeleton has no time to cool from hot
-            walks, began = PROPOSING_WALKS * len(tours), self.progress
-            for walk in range(walks):
-                share = max(walk / walks, (self.progress - began) / PROPOSING_SHARE)
-                if share < 1:
-                    tours = self.proposer.improved(
-                        tours, self.scales.edge_cost * hot * (cold / hot) ** share
-                    )
-                    yield
-            self._contenders.enter(proposed := self.build(tours))
-            # On a large map, the estimate judges skeletons better than these hasty routes do.
-            if self._region_share < 0.5 and not self.arrivals and self._ranked()[0].feasible:
-                return proposed
+            tours = yield from self._anneal_skeleton(first.tours)
+            # On a large map, the estimate judges skeletons better than such hasty routes do.
+            if self._region_share < LARGE_MAP and self._ranked()[0] is first:
+                return replace(first, tours=tours)
+            self._contenders.enter(self.build(tours))
         return self._ranked()[0]
+
+    def _anneal_skeleton(self, tours: Ints) -> Generator[None, None, Ints]:
+        hot, cold = (self.scales.edge_cost * each for each in PROPOSING_TEMPERATURES)
+        hot *= max(0.3, self._region_share)  # a large skeleton has no time to cool from hot
+        walks, began = PROPOSING_WALKS * len(tours), self.progress
+        for walk in range(walks):
+            share = max(walk / walks, (self.progress - began) / PROPOSING_SHARE)
+            if share >= 1:
+                break
+            tours = self.proposer.improved(tours, hot * (cold / hot) ** share)
+            yield
+        return tours
 
     def _first_descent(self, first: CompactSolution) -> Iterator[None]:
         self._resume(first)
