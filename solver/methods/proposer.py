@@ -20,7 +20,7 @@ from e2e_solve.solver.kernels.trucks.skeleton_search import (
 
 REGION = 120  # about how many customers a change of skeleton affects
 TRIAL_COUNTERS = 1 << 16
-REBUILD_RATES = 0.3, 0.8  # on a small map, and on a large one, where random changes seldom fit
+REBUILD_RATES = 0.15, 0.8  # on a small map, and on a large one, where random changes seldom fit
 WALK = 100  # variations
 # The estimate is crude, so each proposal scales its two weights by random factors.
 RADIAL_FACTORS = 0.5, 1.1

@@ -112,6 +112,7 @@ def build_arrays(
     reserve(instance, locked, fields)
     for kind, serves in enumerate(allowed):
         orders["able_kinds"] |= serves * bit_of(kind)
+    mismatch = Mismatch(sites, orders, first_customer, _cost_of_waiting(tables, kinds))
     fields |= {
         "depot_count": len(instance.depots),
         "first_base": bases.start,
@@ -125,13 +126,7 @@ def build_arrays(
         "total_prizes": orders["prize"].sum(),
         **{name: getattr(tables, name) for name in _TABLES},
         **_longest_legs(tables, first_station),
-        "neighbours": nearest_customers(
-            outward,
-            inward,
-            first_customer,
-            places,
-            Mismatch(sites, orders, first_customer, _speed(tables, kinds)),
-        ),
+        "neighbours": nearest_customers(outward, inward, first_customer, places, mismatch),
         "shares_places": len(set(places.tolist())) < SHARING_BELOW * len(places),
         "access": _access(sites, orders, bases, kinds, allowed, tables),
         **_full_charging(instance, sites, kinds[0], tables, slice(0, 0) if variant else stations),
@@ -299,8 +294,11 @@ def _full_charging(
     return {"reach": reach, "pace": pace, "curve": curve, "chains": chains}
 
 
-def _speed(tables: TravelTables, kinds: NDArray[Any]) -> float:
-    """A typical one, of the first kind; 0 where time does not count."""
+def _cost_of_waiting(tables: TravelTables, kinds: NDArray[Any]) -> float:
+    """As the distance that the time would drive; nothing unless hours are paid or limited."""
     distances, times = tables.distance[0], tables.duration[0] * kinds["pace"][0]
     driven = (times > 0) & (distances < tables.no_road)
-    return float(np.median(distances[driven] / times[driven])) if driven.any() else 0.0
+    hours_count = kinds["cost_per_time"].any() or (kinds["max_duration"] < inf).any()
+    return (
+        float(np.median(distances[driven] / times[driven])) if hours_count and driven.any() else 0.0
+    )

@@ -19,11 +19,11 @@ class Mismatch:
     """What keeps two orders apart besides the way between them, as a distance."""
 
     def __init__(
-        self, sites: NDArray[Any], orders: NDArray[Any], first_customer: int, speed: float
+        self, sites: NDArray[Any], orders: NDArray[Any], first_customer: int, cost_of_waiting: float
     ) -> None:
         customers = sites[first_customer:]
-        self._ready = speed * customers["ready"]
-        self._due = speed * customers["due"].clip(max=HORIZON)
+        self._ready = cost_of_waiting * customers["ready"]
+        self._due = cost_of_waiting * customers["due"].clip(max=HORIZON)
         self._able_kinds = orders["able_kinds"][first_customer:].copy()
         self._has_windows = self._ready.max() > self._due.min()
         self._has_skills = not np.bitwise_and.reduce(self._able_kinds)
