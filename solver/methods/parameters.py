@@ -77,7 +77,7 @@ class LnsParameters(RaceParameters):
     cross_rate: float = 0.1
     rebase_rate: float = 0.15
     descent_rate: float = 0.3
-    deferring_rate: float = 0.95  # place stations once the repair is done, not at each insertion
+    deferring_rate: float = 0.98  # place stations once the repair is done, not at each insertion
     kick: float = 1.0  # in mean arc costs: what a tail exchange or a change of base may add
     granularity: int = 8
 
