@@ -46,7 +46,7 @@ def test_a_filled_template_is_kept_unless_forced(tmp_path, capsys):
 def test_the_templates_plan_shows_a_working_day(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert main(shlex.split("template orders.csv --sites company.xlsx")) == 0
-    solving = "orders.csv --sites company.xlsx --workers 1 --iterations 3000"
+    solving = "orders.csv --sites company.xlsx --workers 1 --iterations 40000"
     assert main(shlex.split(f"{solving} --output plan.json --report stops.csv")) == 0
     assert "carried along 'Street'" in capsys.readouterr().err
     day = read("orders.csv", sites="company.xlsx")
