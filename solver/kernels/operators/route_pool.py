@@ -70,14 +70,15 @@ def _gather_route(solution: Solution, pool: RoutePool, index: int, value: float)
     variant = key ^ scramble(-1 - int(release * 16))
     known = pool.seen[variant % len(pool.seen)]
     if known.variant != variant:
-        known.key, known.variant, known.size = key, variant, size
+        known.key, known.variant = key, variant
         known.cost = known.merit = inf
     if route.cost < known.cost - 1e-9 * abs(route.cost) or value < known.merit * (
         1 - WORTH_REPEATING
     ):
         known.cost, known.merit = min(known.cost, route.cost), min(known.merit, value)
         pool.routes[pool.count] = known
-        pool.routes[pool.count].cost = route.cost
+        # Routes of one key can differ in their reloads.
+        pool.routes[pool.count].cost, pool.routes[pool.count].size = route.cost, size
         pool.count += 1
         pool.size += size
 

@@ -61,3 +61,15 @@ def test_harvests_of_short_searches_beat_each_of_them():
     better = recombiner.combine(elites, None)
     assert check(instance, better.plan).feasible
     assert better.cost < elites[0].cost
+
+
+def test_pooled_routes_with_the_same_customers_may_differ_in_their_reloads():
+    customers = [Customer(f"C{n}", n % 4, n // 4, demand=1 + n % 3) for n in range(1, 17)]
+    van = Fleet(6, count=1, max_trips=16)
+    instance = Instance(depots=(Depot("D", 2, 2),), customers=customers, vehicles=van)
+    search = new_search(instance, steps=3000, pool_within=1.0, start_temperature=20)
+    search.advance()
+    batch = search.take_parts()
+    assert len(set(batch.records["size"])) > 2
+    assert not batch.sites[batch.starts()].any()  # each begins at the depot
+    assert batch.records["size"].sum() == len(batch.sites)
