@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 # Kernels check no index in use, so the tests compile them with checks on.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 
+pytest.register_assert_rewrite("searching")
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, suppress_health_check=HealthCheck
 )

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from e2e_solve.solver.checker import Route, check
+from e2e_solve.solver.checker.summary import MAX_ROUTES
 from e2e_solve.solver.checker.tolerance import PROOF_MARGIN
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import LockedRoute, Plan
 from e2e_solve.solver.model.units import Units
 from e2e_solve.solver.search import Table
 
-MAX_ROWS = 30
 MAX_NAMED = 8  # orders in one phrase
 
 
@@ -30,8 +30,8 @@ def changes(instance: Instance, before: Plan, after: Plan, locked: Sequence[Lock
         rows.append((str(position + 1), "" if origin is None else str(origin + 1), change))
     spare = sorted(set(range(len(old))).difference(origins.values()))
     rows += [("", str(origin + 1), "no longer driven") for origin in spare]
-    if len(rows) > MAX_ROWS:
-        rows = [*rows[:MAX_ROWS], ("", "", f"{len(rows) - MAX_ROWS} more")]
+    if len(rows) > MAX_ROUTES:
+        rows = [*rows[:MAX_ROUTES], ("", "", f"{len(rows) - MAX_ROUTES} more")]
     rows += [("", "", line) for line in _orders(instance, before, after)]
     return Table("Changes to the saved plan", ("Vehicle", "Was", "Change"), tuple(rows))
 

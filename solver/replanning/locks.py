@@ -22,11 +22,12 @@ def locked_routes(
         if not hasattr(number, "__index__") or not 1 <= number <= len(driven):
             has = counted(len(driven), "delivery route")
             raise InputError(f"{source}: cannot lock route {shown(number)}: the plan has {has}")
+    printed = dict(enumerate(plan.printed_departures, start=1))
     locked = tuple(
         LockedRoute(
             number,
             plan.delivery_routes[number - 1],
-            _settled(driven[number - 1], plan.printed_departures[number - 1 : number]),
+            _settled(driven[number - 1], printed.get(number)),
         )
         for number in sorted(set(numbers))
     )
@@ -44,10 +45,9 @@ def with_choices(plan: Plan, locked: Sequence[LockedRoute]) -> Plan:
     return replace(plan, delivery_choices=tuple(choices), cost=None)
 
 
-def _settled(route: Route, printed: Sequence[float | None]) -> Choices:
+def _settled(route: Route, printed: float | None) -> Choices:
     """A driver keeps the departure that the file showed, even if today's rules give another."""
     departure = route.visits[0].departure if route.visits else 0.0
-    for time in printed:
-        if time is not None and (exceeds(time, departure) or exceeds(departure, time)):
-            departure = time
+    if printed is not None and (exceeds(printed, departure) or exceeds(departure, printed)):
+        departure = printed
     return route.choices._replace(departure=departure)

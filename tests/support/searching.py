@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+import pytest
+
+from e2e_solve import check
 from e2e_solve.solver.config import load_recipes
 from e2e_solve.solver.problem import RoutingProblem
 from e2e_solve.solver.search import Budget, WorkerIdentity
@@ -18,3 +21,9 @@ def searched(instance, method="lns", steps=2000, seed=0, **parameters):
     search = new_search(instance, method, steps, seed, **parameters)
     search.advance()
     return search.best()
+
+
+def assert_checked(instance, elite):
+    report = check(instance, elite.plan)
+    assert report.violations == ()
+    assert (report.cost, report.missing) == (pytest.approx(elite.cost), elite.missing)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from searching import new_search, searched
+from searching import assert_checked, new_search, searched
 from tiny import tiny_instance
 
 from e2e_solve import Customer, Depot, Fleet, InputError, Instance, Satellite, check, generate, read
@@ -19,12 +19,6 @@ TOWN = generate(40, satellites=4, seed=5)
 
 def steps_for(method):
     return 5000 if method in ("lns", "ig-almutairi") else 150
-
-
-def assert_checked(instance, elite):
-    report = check(instance, elite.plan)
-    assert report.violations == ()
-    assert (report.cost, report.missing) == (pytest.approx(elite.cost), elite.missing)
 
 
 @pytest.mark.parametrize("method", HEURISTICS)

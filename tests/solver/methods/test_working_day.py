@@ -6,7 +6,7 @@ from math import inf
 
 import pytest
 from brute_force_day import optimum
-from searching import new_search, searched
+from searching import assert_checked, new_search, searched
 from street import street
 from tiny_day import tiny_day
 
@@ -20,12 +20,6 @@ STEPS = {"lns": 3000, "ig": 300}
 @cache
 def day_with_optimum(seed):
     return (instance := tiny_day(seed)), optimum(instance)
-
-
-def assert_checked(instance, elite):
-    report = check(instance, elite.plan)
-    assert report.violations == ()
-    assert (report.cost, report.missing) == (pytest.approx(elite.cost), elite.missing)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
