@@ -108,9 +108,22 @@ class Search(ABC):
         """Parts of good plans found since the last call, for the problem's recombiner."""
         return None
 
+    def take_region(self) -> "Region | None":
+        """Its part of a plan that the team works on together, for the coordinator to join."""
+        return None
+
+    def rejoin(self, whole: Any) -> None:
+        """Take in what `Region.joined` made of that."""
+        return
+
     def notes(self) -> dict[str, Any]:
         """What the method knows beyond its plan, such as `lower_bound` and `optimal`."""
         return {}
+
+
+class Region(Protocol):
+    def joined(self, whole: Any, worker: int) -> Any:
+        """The team's plan with this region in it. The first region is given None."""
 
 
 class Recombiner(Protocol):

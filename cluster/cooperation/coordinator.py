@@ -1,8 +1,10 @@
 """The coordinator's logic, which an actor and the in-process runner both drive."""
 
 from math import isclose, isfinite
+from typing import Any
 
 from e2e_solve.cluster.cooperation.job import Job
+from e2e_solve.cluster.cooperation.pacing import CheckPacer
 from e2e_solve.cluster.cooperation.policy import NO_RANK, Entry, WorkerProgress, beats, choose
 from e2e_solve.cluster.cooperation.pool import ElitePool
 from e2e_solve.cluster.cooperation.run_state import Milestone, RunState
@@ -23,15 +25,26 @@ class Coordinator:
         self._progress_of = [WorkerProgress() for _ in range(job.workers)]
         self._distrusted: set[int] = set()
         self._verified: Elite | None = self.run_state.best
+        self._pacer = CheckPacer(job)
+        self._whole: Any = None  # the plan whose regions the workers have
         if run_state is None and job.start is not None:
             self._keep_start()
         if self.run_state.best is not None:
             self.pool.entries = (Entry(self.run_state.best),)
 
     def exchange(self, report: Report) -> Elite | None:
-        self.observe(report)
-        self.consider(report)
+        """In a timed run."""
+        for each in self._pacer.paced(report, self.run_state.best):
+            self.observe(each)
+            self.consider(each)
         return self.elite_for(report.index)
+
+    def join(self, report: Report) -> Any:
+        """The team's plan, for a worker that reports a region of it."""
+        if report.region is None:
+            return None
+        self._whole = report.region.joined(self._whole, report.index)
+        return self._whole
 
     def observe(self, report: Report) -> None:
         """Note a report without letting it change the course of the run."""
@@ -103,7 +116,8 @@ class Coordinator:
     def _passes(self, elite: Elite, finder: int) -> bool:
         if elite is self._verified:
             return True
-        flaw = find_flaw(self._job.problem, elite)
+        with self._pacer.checking():
+            flaw = find_flaw(self._job.problem, elite)
         if flaw is None:
             self._verified = elite
         elif finder not in self._distrusted:

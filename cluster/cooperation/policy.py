@@ -15,6 +15,10 @@ MAX_TURN_STRETCH = 4  # workers that share a core report up to this many times l
 SETTLED_SECONDS = 0.5
 SETTLED_RATIO = 10
 
+SLOW_CHECK_SECONDS = 0.015
+RUN_PER_CHECK = 40  # the run goes on this many times as long as a slow check took
+CLOSING = 0.92  # of the budget: the last recombination needs a plan from after this
+
 POOL_SIZE = 12
 MIN_DIFFERENCE = 0.05  # between two elites of one family
 

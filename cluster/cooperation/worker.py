@@ -8,11 +8,11 @@ from typing import Any
 from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.cooperation.policy import NO_RANK
 from e2e_solve.cluster.cooperation.run_state import Milestone
-from e2e_solve.solver.search import Budget, Elite, Rank
+from e2e_solve.solver.search import Budget, Elite, Rank, Region
 
 SLICE_SECONDS = 0.02  # how exactly the history dates a plan
-MAX_SLICE_SECONDS = 0.2
-SLICE_PER_LOOK = 50  # searching lasts this many times as long as fetching the best plan
+MAX_LOOK_SECONDS = 1.0  # between two looks at the best plan
+SEARCH_PER_LOOK = 50  # searching lasts this many times as long as fetching the best plan
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Report:
     elite: Elite | None = None  # left out if it was reported before
     trail: tuple[Milestone, ...] = ()  # since then
     parts: Any = None
+    region: Region | None = None
     taken: int = 0  # elites adopted since the last report
     finished: bool = False
     notes: dict[str, Any] = field(default_factory=dict)
@@ -52,7 +53,7 @@ class Worker:
         self._budget = Budget(job.seconds, steps, started=time.monotonic() - assignment.elapsed)
         identity = job.identity(index, assignment.attempt)
         self._search = job.problem.search(job.lineup[index], identity, self._budget, tables)
-        self._slice = SLICE_SECONDS
+        self._next_look = 0.0
         self._best: Elite | None = None
         self._reported: Elite | None = None
         self._trail: list[Milestone] = []
@@ -77,10 +78,11 @@ class Worker:
         deadline = self.seconds + seconds
         while not self.finished and self.steps < until_step:
             self._search.advance(
-                seconds=min(self._slice, deadline - self.seconds),
+                seconds=min(SLICE_SECONDS, deadline - self.seconds),
                 until_step=until_step - self._assignment.steps_done,
             )
-            self._look()
+            if self.seconds >= self._next_look or self.finished:
+                self._look()
             if self.seconds >= deadline:
                 break
 
@@ -88,8 +90,15 @@ class Worker:
         self._search.adopt(elite.plan)
         self._taken += 1
 
-    def report(self, *, with_parts: bool = True, resend: bool = False) -> Report:
+    def rejoin(self, whole: Any) -> None:
+        self._search.rejoin(whole)
+
+    def report(
+        self, *, with_parts: bool = True, with_region: bool = False, resend: bool = False
+    ) -> Report:
         """What happened since the last report. With `resend`, the best plan is in it anyway."""
+        if resend:
+            self._look()
         best = self._best
         searched = max(1e-6, self.seconds - self._assignment.elapsed)
         report = Report(
@@ -102,6 +111,7 @@ class Worker:
             elite=best if resend or best is not self._reported else None,
             trail=tuple(self._trail),
             parts=self._search.take_parts() if with_parts and self._job.sharing else None,
+            region=self._search.take_region() if with_region and self._job.sharing else None,
             taken=self._taken,
             finished=self.finished,
             notes=self._search.notes(),
@@ -117,5 +127,4 @@ class Worker:
         self._best = best
         if not best.missing:
             self._trail.append((found, best.rank))
-        slice_seconds = SLICE_PER_LOOK * (self.seconds - found)
-        self._slice = min(max(SLICE_SECONDS, slice_seconds), MAX_SLICE_SECONDS)
+        self._next_look = found + min(SEARCH_PER_LOOK * (self.seconds - found), MAX_LOOK_SECONDS)

@@ -32,6 +32,7 @@ T = TypeVar("T")
 class Reply:
     term: str  # changes when a coordinator starts afresh
     elite: Elite | None
+    whole: Any  # the team's plan, in answer to a region
 
 
 class WorkerActor:
@@ -129,7 +130,7 @@ class LinkedWorker:
         if self._awaited is not None and ray.wait([self._awaited], timeout=0)[0]:
             self._take_reply()
         if self._awaited is None and monotonic() >= self._due:
-            report = self._worker.report(resend=self._resend)
+            report = self._worker.report(with_region=True, resend=self._resend)
             self._awaited = self._coordinator.exchange.remote(self._run, report)
             self._due = monotonic() + self._interval - TICK_SECONDS / 2
         return True
@@ -150,6 +151,8 @@ class LinkedWorker:
             self._term = reply.term
             if reply.elite is not None:
                 self._worker.adopt(reply.elite)
+            if reply.whole is not None:
+                self._worker.rejoin(reply.whole)
 
 
 class CoordinatorActor:
@@ -191,7 +194,7 @@ class CoordinatorActor:
         self._sync(report.seconds)
         if self._recombiner is not None:
             self._recombiner.recombination.collect(report.parts)
-        return Reply(self._term, self._coordinator.exchange(report))
+        return Reply(self._term, self._coordinator.exchange(report), self._coordinator.join(report))
 
     def poll(self, run: str) -> RunState | None:
         if run != self._run:

@@ -48,6 +48,7 @@ class SoloSearch:
         report = worker.report(with_parts=recombination is not None)
         elite = coordinator.exchange(report)
         if worker.finished or self._monitor.ends_early(self.run_state):
+            coordinator.observe(worker.report(with_parts=False, resend=True))
             return False
         if recombination:
             self.parts.append(report.parts)

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from e2e_solve.solver.compiled import Ints
 from e2e_solve.solver.compiled.rng import seeded
 from e2e_solve.solver.kernels.operators.loading import load
 from e2e_solve.solver.kernels.problem.arrays import ProblemArrays
-from e2e_solve.solver.kernels.problem.data import KIND_STRIDE, SLACK, home_of
+from e2e_solve.solver.kernels.problem.data import KIND_STRIDE, NONE, SLACK, home_of
+from e2e_solve.solver.kernels.solution.compact import save
 from e2e_solve.solver.kernels.solution.penalties import new_penalties
 from e2e_solve.solver.kernels.solution.skeleton import PASSING
 from e2e_solve.solver.kernels.solution.solution import Solution, SolutionBuffer, new_solution
@@ -68,7 +70,8 @@ class SolutionHandle:
         """Make any overload or shortfall cost more than leaving a customer out."""
         penalties = self.penalties
         penalties.absence = penalties.lowest_absence = penalties.highest_absence
-        penalties.opening, self.data.kinds["overtime_cost"] = 0.0, np.inf
+        penalties.opening = penalties.generosity = 0.0
+        self.data.kinds["overtime_cost"] = np.inf
         penalties.overload = penalties.shortfall = penalties.highest = penalties.absence / SLACK
 
     @contextmanager
@@ -97,6 +100,20 @@ class SolutionHandle:
         affected = np.flatnonzero(changed[serving] | changed[data.access["base"][customers, 0]])
         solution.focus[: len(affected)] = data.first_customer + affected
         solution.focus_count = len(affected)
+
+    def confine_to(self, held: NDArray[np.bool_]) -> None:
+        """Until the next load, freeze the routes of all customers but these, flagged by site."""
+        solution, customers = self.solution, np.flatnonzero(held)
+        first_stops = solution.stops["site"][: solution.route_slots, 1]
+        routes = solution.routes[: solution.route_slots]
+        routes["frozen"] = routes["in_use"] & ~held[first_stops]
+        solution.route_of[~held] = NONE
+        solution.focus[: len(customers)], solution.focus_count = customers, len(customers)
+
+    def current(self) -> CompactSolution:
+        buffer = self._spare_solution.best
+        save(self.solution, buffer)
+        return copy_of(buffer)
 
     def best(self) -> CompactSolution:
         """The best that the solution has been since it was loaded."""

@@ -10,7 +10,7 @@ from e2e_solve.solver.kernels.operators.loading import load
 from e2e_solve.solver.kernels.operators.route_pool import cost_routes, site_key
 from e2e_solve.solver.kernels.problem.arrays import ProblemArrays
 from e2e_solve.solver.kernels.problem.data import SLACK, is_two_echelon, shorten_through
-from e2e_solve.solver.kernels.solution.compact import spell_out
+from e2e_solve.solver.kernels.solution.compact import save, spell_out
 from e2e_solve.solver.kernels.trucks.skeleton_search import family_of, greedy_skeleton
 from e2e_solve.solver.methods.final_cost import with_final_cost
 from e2e_solve.solver.methods.proposer import SkeletonProposer
@@ -24,6 +24,7 @@ class RoutingSearch(Search):
         shorten_through,
         load,
         complete,
+        save,
         spell_out,
         greedy_skeleton,
         family_of,

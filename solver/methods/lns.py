@@ -11,6 +11,7 @@ class Lns(SkeletonRace):
     parameters: LnsParameters
     entries = (*SkeletonRace.entries, anneal)
     chunk = 200
+    takes_regions = True
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)

@@ -51,6 +51,7 @@ class RaceParameters:
     reload_rate: float = 0.3  # try to join two trips of a ruined route;
     trust_rate: float = 0.3  # overrate the penalties of optional orders,
     trust: float = 1.0  # on average by this share.
+    generosity: float = 1.5  # a cooling starts with their penalties higher by this share
     recalled_optional: int = 10  # the most optional orders that a step tries to take in
 
     def __post_init__(self) -> None:
@@ -58,7 +59,9 @@ class RaceParameters:
         require_between(self, 0, 0.9, "explore_share", "penalty_step")
         require_between(self, 0, 0.9, "fleet_share")
         require_between(self, 0, 1, "kind_rate", "cheapen_rate", "reload_rate", "trust_rate")
-        require_between(self, 0, 100, "absence_step", "trust", "radial_share", "route_bias")
+        require_between(
+            self, 0, 100, "absence_step", "trust", "generosity", "radial_share", "route_bias"
+        )
         require_between(self, 1, 100, "recalled_optional")
         require_between(self, 0.01, 1, "feasible_share")
         require_between(self, 1, 100_000, "trial_steps", "widths", "near_customers")

@@ -94,6 +94,7 @@ class Route(Record):
     booked_size: int
     load: float
     overload: float
+    prizes: float
     travel: float  # the cost of its distance and hours, with stations
     cost: float
     in_use: bool
@@ -101,6 +102,7 @@ class Route(Record):
     touched: bool  # differs from the kept solution
     has_gaps: bool  # customers were taken out, and the stops are not yet closed up
     pooled: bool
+    frozen: bool  # another worker has it; its customers seem to have no route
 
 
 Routes = Annotated[NDArray[Any], Route.array_type()]

@@ -37,7 +37,12 @@ from e2e_solve.solver.kernels.solution.compact import note_if_best
 from e2e_solve.solver.kernels.solution.customers import close_gaps, make_pending
 from e2e_solve.solver.kernels.solution.journal import keep, undo
 from e2e_solve.solver.kernels.solution.routes import place_stations, recount
-from e2e_solve.solver.kernels.solution.solution import Solution, unbiased_value, value_of
+from e2e_solve.solver.kernels.solution.solution import (
+    Solution,
+    unbiased_value,
+    value_of,
+    value_of_best,
+)
 
 RECALLED = 16  # absent customers that get another try in one step
 CROSS_PARTNERS = 12
@@ -81,8 +86,7 @@ def anneal(
         removed = solution.pending[: solution.pending_count]
         sort_pending(solution, random_order(solution))
         # A plan within the rules is worth finishing for the record, even if it is not accepted.
-        record = solution.best.cost + solution.penalties.opening * solution.best.vehicles
-        record *= solution.best.excess == 0 == solution.best.missing
+        record = value_of_best(solution)
         factor = prize_factor(solution, ruin.fleet) if RICH else 1.0
         repaired = reinsert(solution, max(threshold, record), ruin.blink, factor)
         if defers and repaired:
@@ -99,6 +103,7 @@ def anneal(
         value = value_of(solution)
         if repaired and value < threshold:
             keep(solution)
+            solution.uphill += int(value > current + SLACK)
             if value != current:
                 gather(solution, pool)
         else:

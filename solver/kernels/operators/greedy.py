@@ -37,12 +37,18 @@ from e2e_solve.solver.kernels.operators.scanning import (
     scan_new_routes,
     scan_route,
 )
-from e2e_solve.solver.kernels.problem.data import NONE, RICH, is_optional, prize_of
+from e2e_solve.solver.kernels.problem.data import NONE, RICH, is_optional
 from e2e_solve.solver.kernels.solution.compact import note_if_best
 from e2e_solve.solver.kernels.solution.customers import close_gaps, set_aside_pending
 from e2e_solve.solver.kernels.solution.journal import keep, undo
 from e2e_solve.solver.kernels.solution.routes import recount
-from e2e_solve.solver.kernels.solution.solution import Solution, unbiased_value, value_of
+from e2e_solve.solver.kernels.solution.solution import (
+    Solution,
+    unbiased_value,
+    value_of,
+    value_of_best,
+    worth_of,
+)
 
 TOURNAMENT = 3
 
@@ -88,9 +94,8 @@ def iterate_greedy(
     lowest = inf
     for _ in range(steps):
         current = value_of(solution)
-        best = solution.best
-        aim = best.cost + solution.penalties.opening * best.vehicles
-        threshold = max(current, (current if best.excess or best.missing else aim) + margin)
+        best = value_of_best(solution)
+        threshold = max(current, (best if best > -inf else current) + margin)
         started = solution.clock
         _destroy(solution, settings, margin)
         if RICH:
@@ -179,7 +184,7 @@ def _list_route(solution: Solution, shortlist: CandidateList, index: int) -> Non
         if solution.route_of[customer] == NONE and _scan(solution, shortlist, customer, index, 0.0):
             candidate = shortlist.candidates[shortlist.count]
             candidate.cost, candidate.customer = solution.insertions[0].cost, customer
-            candidate.cost -= prize_of(solution.data, customer)
+            candidate.cost -= worth_of(solution, customer)
             candidate.route = index
             shortlist.count += 1
 

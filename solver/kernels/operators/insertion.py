@@ -16,7 +16,6 @@ from e2e_solve.solver.kernels.problem.data import (
     customer_count,
     is_allowed,
     is_optional,
-    prize_of,
 )
 from e2e_solve.solver.kernels.solution.customers import leave_out
 from e2e_solve.solver.kernels.solution.routes import (
@@ -28,7 +27,7 @@ from e2e_solve.solver.kernels.solution.routes import (
     touch,
     write_trial,
 )
-from e2e_solve.solver.kernels.solution.solution import Insertion, Solution, value_of
+from e2e_solve.solver.kernels.solution.solution import Insertion, Solution, value_of, worth_of
 
 AT_RANDOM, HEAVIEST, FARTHEST, NEAREST, MOST_URGENT, TIGHTEST, LATEST = range(7)
 
@@ -42,10 +41,10 @@ def reinsert(solution: Solution, threshold: float, blink: float, prize_factor: f
     data, pending = solution.data, solution.pending[: solution.pending_count]
     prizes = 0.0  # still to be won
     for customer in pending:
-        prizes += prize_of(data, customer)
+        prizes += worth_of(solution, customer)
     for customer in pending:
         allowance = threshold - value_of(solution) + prizes
-        prizes -= prize_of(data, customer)
+        prizes -= worth_of(solution, customer)
         without = cost_without(solution, customer)
         limit = min(allowance, prize_factor * without if is_optional(data, customer) else without)
         if allowance > 0 and _find_place(solution, customer, limit, blink):
@@ -61,7 +60,7 @@ def reinsert(solution: Solution, threshold: float, blink: float, prize_factor: f
 @kernel
 def cost_without(solution: Solution, customer: int) -> float:
     if is_optional(solution.data, customer):
-        return prize_of(solution.data, customer)
+        return worth_of(solution, customer)
     return solution.penalties.absence * solution.absence_weights[customer]
 
 
@@ -146,7 +145,7 @@ def _list_all_routes(solution: Solution) -> int:
     count = 0
     for index in range(solution.route_slots):
         solution.listed[count] = index
-        count += int(solution.routes[index].in_use)
+        count += int(solution.routes[index].in_use and not solution.routes[index].frozen)
     return count
 
 

@@ -45,7 +45,8 @@ def _pass_on_overload(solution: Solution) -> None:
     demand = _demand_at(solution, index, given[1])
     best, chosen = (SLACK, inf), (NONE, 0, 0)
     for other in range(solution.route_slots if demand > 0 else 0):
-        for position in range(1, solution.routes[other].size + 1 if other != index else 0):
+        is_open = other != index and not solution.routes[other].frozen
+        for position in range(1, solution.routes[other].size + 1 if is_open else 0):
             for count in range(2):
                 shifted = demand - count * _demand_at(solution, other, position)
                 change = _added(solution, index, -shifted) + _added(solution, other, shifted)

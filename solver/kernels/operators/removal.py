@@ -11,6 +11,7 @@ from e2e_solve.solver.kernels.solution.customers import (
 )
 from e2e_solve.solver.kernels.solution.solution import Solution
 
+SWEPT_ABOVE = 400  # customers
 LARGEST_RUIN = 60  # customers of one route or base; repair takes time up to cubic in their number
 
 
@@ -24,9 +25,13 @@ def seed_customer(solution: Solution) -> int:
     """Where to ruin: half of the time around a customer that still needs a place."""
     if solution.absent_count and uniform(solution.rng) < 0.5:
         return solution.absent[below(solution.rng, solution.absent_count)]
-    if solution.focus_count == 0:
-        return random_customer(solution)
-    return solution.focus[below(solution.rng, solution.focus_count)]
+    count = solution.focus_count or customer_count(solution.data)
+    if count <= SWEPT_ABOVE:
+        slot = below(solution.rng, count)
+    else:  # near customers have near numbers, so the routes at work stay in the processor's cache
+        solution.sweep = (solution.sweep + solution.sweep_pace) % count
+        slot = (int(solution.sweep) + below(solution.rng, solution.sweep_width)) % count
+    return solution.focus[slot] if solution.focus_count else solution.data.first_customer + slot
 
 
 @kernel

@@ -42,7 +42,7 @@ def note_if_best(solution: Solution) -> bool:
     return improved
 
 
-@kernel
+@entry
 def save(solution: Solution, buffer: SolutionBuffer) -> None:
     data = solution.data
     buffer.tours_size = copy_tours(solution.skeleton, buffer.tours)
@@ -59,6 +59,7 @@ def save(solution: Solution, buffer: SolutionBuffer) -> None:
             size += route.size + 1
     buffer.routes_size, buffer.vehicles = size, solution.vehicles
     buffer.cost, buffer.missing = cost_of(solution), solution.absent_count
+    buffer.prizes = solution.prizes
     buffer.excess, buffer.score = excess_of(solution), score_of(solution)
 
 

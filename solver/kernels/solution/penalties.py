@@ -20,6 +20,7 @@ class Penalties(Struct):
     highest_absence: float
     absence_step: float  # what that weight gains in each step that leaves the customer out
     opening: float  # per vehicle: heat scatters customers over routes, and this gathers them
+    generosity: float  # the share by which prizes are overrated, so that far routes can form
     stubborn: float  # from this penalty on overload, customers are swapped over any distance
     # These two only rank solutions. They outweigh all cost, and the first outweighs the second.
     missing: float

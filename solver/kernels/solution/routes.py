@@ -85,13 +85,15 @@ def touch(solution: Solution, index: int) -> None:
 @kernel
 def book(solution: Solution, index: int, travel: float, cargo: Cargo) -> None:
     """Carry a route's new figures into the totals. It must be the last that was weighed."""
-    route, (load, overload, _) = solution.routes[index], cargo
+    route, (load, overload, prizes) = solution.routes[index], cargo
     in_use = route.size > 0
     if in_use != route.in_use:
         _count_vehicle(solution, route.base, route.kind, 1 if in_use else -1)
     cost = route_cost(solution, route.base, route.kind, travel, cargo) if in_use else 0.0
     solution.delivery_cost += cost - route.cost
     solution.overload += overload - route.overload
+    if RICH:
+        solution.prizes, route.prizes = solution.prizes + prizes - route.prizes, prizes
     solution.stop_count += route.size - route.booked_size
     for dimension in range(other_dimensions(solution.data)):
         other_load = solution.evaluator.other_loads[dimension]
@@ -117,7 +119,7 @@ def reset_route(solution: Solution, index: int, base: int, kind: int) -> None:
     """Empty a route, and give it a base and kind. Its customers are the caller's to look after."""
     route = solution.routes[index]
     touch(solution, index)
-    route.size, route.length, route.trips = 0, 0.0, 1
+    route.size, route.length, route.trips, route.frozen = 0, 0.0, 1, False
     if route.in_use:
         forget_other_loads(solution.evaluator)
         book(solution, index, 0.0, NO_CARGO)
@@ -247,7 +249,7 @@ def adopt_trial(solution: Solution, index: int, row: int, size: int, travel: flo
 def recount(solution: Solution) -> None:
     """Add the totals up afresh, so that rounding errors do not build up over a run."""
     data, skeleton = solution.data, solution.skeleton
-    solution.delivery_cost = solution.overload = 0.0
+    solution.delivery_cost = solution.overload = solution.prizes = 0.0
     clear_loads(data, skeleton)
     for site in range(data.first_base, data.first_station):
         if skeleton.bases[site].vehicles and not skeleton.bases[site].is_paid:
@@ -256,6 +258,7 @@ def recount(solution: Solution) -> None:
         route = solution.routes[index]
         solution.delivery_cost += route.cost
         solution.overload += route.overload
+        solution.prizes += route.prizes
         skeleton.bases[route.base].load += route.load
         for dimension in range(other_dimensions(data)):
             skeleton.other_loads[route.base, dimension] += solution.other_loads[index, dimension]

@@ -4,6 +4,7 @@ Routes always keep their windows and battery, but a solution may overload a vehi
 long, outrun its trucks or leave customers out, at a penalty.
 """
 
+from math import inf
 from typing import Annotated, Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from e2e_solve.solver.compiled import (
 )
 from e2e_solve.solver.compiled.rng import RandomNumberGenerator
 from e2e_solve.solver.kernels.evaluation.route import Evaluator, Routes, Stop, Stops, new_evaluator
-from e2e_solve.solver.kernels.problem.data import RICH, SLACK, ProblemData, customer_count
+from e2e_solve.solver.kernels.problem.data import RICH, SLACK, ProblemData, customer_count, prize_of
 from e2e_solve.solver.kernels.solution.penalties import Penalties
 from e2e_solve.solver.kernels.solution.skeleton import Skeleton, most_visits, new_skeleton
 
@@ -55,6 +56,7 @@ class SolutionBuffer(Struct):
     routes_size: int
     cost: float
     vehicles: int
+    prizes: float
     missing: int
     excess: float  # overload, shortfall and overtime
     score: float  # lower is better: any plan within the rules comes before all that are not
@@ -86,6 +88,7 @@ class Solution(Struct):
     vehicles_of: Ints  # by kind
     stop_count: int
     delivery_cost: float  # less the prizes won
+    prizes: float
     overload: float
     clock: int
 
@@ -113,6 +116,10 @@ class Solution(Struct):
     whole_visits: bool  # removal takes all orders of a place that are served together
     focus: Ints  # the customers around which removals start; if none, all
     focus_count: int
+    sweep: float  # where among those the next removals start, if they are many
+    sweep_pace: float
+    sweep_width: int
+    uphill: int
 
 
 @kernel
@@ -124,7 +131,7 @@ def cost_of(solution: Solution) -> float:
 def value_of(solution: Solution) -> float:
     """Cost and penalties. Pending customers count only for their prizes, which are not yet won."""
     value = cost_of(solution) + solution.penalties.absence * solution.absent_weight
-    value += solution.penalties.opening * solution.vehicles
+    value += _bias(solution.penalties, solution.vehicles, solution.prizes)
     if solution.overload > SLACK:
         value += solution.penalties.overload * solution.overload
     if solution.skeleton.shortfall > SLACK:
@@ -135,7 +142,28 @@ def value_of(solution: Solution) -> float:
 @kernel
 def unbiased_value(solution: Solution) -> float:
     """For comparing with the costs of plans."""
-    return value_of(solution) - solution.penalties.opening * solution.vehicles
+    return value_of(solution) - _bias(solution.penalties, solution.vehicles, solution.prizes)
+
+
+@kernel
+def value_of_best(solution: Solution) -> float:
+    """For comparing with `value_of`; minus infinity while the best breaks a rule."""
+    best = solution.best
+    if best.excess or best.missing:
+        return -inf
+    return best.cost + _bias(solution.penalties, best.vehicles, best.prizes)
+
+
+@kernel
+def worth_of(solution: Solution, customer: int) -> float:
+    """What serving an optional order takes off the value."""
+    return (1 + solution.penalties.generosity) * prize_of(solution.data, customer)
+
+
+@kernel
+def _bias(penalties: Penalties, vehicles: int, prizes: float) -> float:
+    bias = penalties.opening * vehicles
+    return bias - penalties.generosity * prizes if RICH else bias
 
 
 @kernel
@@ -202,4 +230,5 @@ def new_solution(
         trials=blank(2, width),
         sort_keys=np.zeros(customers),
         focus=blank(customers),
+        sweep_width=customers,
     )

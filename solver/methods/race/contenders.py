@@ -8,6 +8,7 @@ from e2e_solve.solver.kernels.translation import split
 from e2e_solve.solver.search import WorkerIdentity
 
 KEPT = 64
+HOPELESS = 0.1  # of the leader's cost: no cooling makes up for more
 
 
 class Contenders:
@@ -39,6 +40,9 @@ class Contenders:
             return self._best[niche].score - gain * self._best[niche].cost
 
         niches = sorted(self._best, key=hoped_for)[:count]
+        leader = self._best[niches[0]]
+        limit = leader.score + HOPELESS * abs(leader.cost)
+        niches = [niche for niche in niches if self._best[niche].score <= limit]
         self._races.update(niches)
         return [self._best[niche] for niche in niches]
 

@@ -1,0 +1,159 @@
+"""Making steps under one skeleton, at a temperature and penalties that follow a cooling."""
+
+from abc import abstractmethod
+from collections.abc import Generator, Iterator
+from math import inf
+from typing import Any
+
+from e2e_solve.solver.kernels.handle import CompactSolution
+from e2e_solve.solver.kernels.operators.fleet_moves import FleetSettings
+from e2e_solve.solver.kernels.operators.route_pool import new_route_pool
+from e2e_solve.solver.kernels.solution.solution import Solution
+from e2e_solve.solver.methods.base import RoutingSearch
+from e2e_solve.solver.methods.parameters import RaceParameters
+from e2e_solve.solver.methods.proposer import REGION
+from e2e_solve.solver.methods.race.contenders import Contenders
+from e2e_solve.solver.methods.race.joint_plan import JointPlan, RegionReport
+from e2e_solve.solver.methods.race.penalty_manager import PenaltyManager
+from e2e_solve.solver.methods.race.regions import RegionKeeper
+from e2e_solve.solver.methods.race.scales import Scales, scales_of
+from e2e_solve.solver.methods.race.schedule import Schedule
+from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
+
+WIDE_SCANS = 10
+SWEEP = 0.5, 64
+MOST_ROUTE_BIAS = 3.0  # in temperatures
+RELOADING_BIAS = -0.5  # trips that are spread over more vehicles have more time to spare
+GENEROUS_UNTIL = 0.5  # a coolness
+
+Work = Generator[None, None, float]  # returns the lowest value reached
+
+
+class CoolingSearch(RoutingSearch):
+    parameters: RaceParameters
+    chunk: int  # steps between two looks at the budget
+    takes_regions = False  # whether `improve` leaves frozen routes alone
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.customer_count = len(self.handle.instance.customers)
+        self.route_pool = new_route_pool()
+        self.scales = Scales()
+        self.fleet_settings = FleetSettings(**self.settings_for(FleetSettings))
+        self.contenders = Contenders(self.handle, self.identity)
+        self.penalty_manager = PenaltyManager(
+            self.handle.penalties, self.parameters, self.customer_count / REGION
+        )
+        self.handle.solution.near_customers = self.parameters.near_customers
+        self.handle.solution.wide_scans = WIDE_SCANS
+        self.handle.solution.sweep_pace, self.handle.solution.sweep_width = SWEEP
+        self._may_reload = bool(self.handle.data.kinds["max_trips"].max() > 1)
+        self._region = RegionKeeper(self.handle, self.identity)
+
+    @abstractmethod
+    def improve(self, steps: int, temperature: float) -> float:
+        """Work on the solution under its skeleton. Returns the lowest value that it reached."""
+
+    def take_parts(self) -> RouteBatch | None:
+        return take_batch(self.route_pool)
+
+    def take_region(self) -> RegionReport | None:
+        return self._region.report() if self.takes_regions else None
+
+    def rejoin(self, whole: JointPlan) -> None:
+        self._region.receive(whole)
+
+    def ranked(self) -> list[CompactSolution]:
+        self.take_arrivals()
+        return self.contenders.ranked()
+
+    def take_arrivals(self) -> None:
+        while self.arrivals:
+            self.contenders.enter(self.arrivals.pop())
+
+    def take_measures(self) -> None:
+        self.scales = scales = scales_of(self.handle)
+        self.penalty_manager.unit = scales.edge_cost / self.handle.mean_demand
+        self.handle.penalties.load_per_time = scales.load_per_time
+        self.proposer.trips = scales.trips
+        self.proposer.cost_per_distance = scales.cost_per_distance
+
+    def resume(self, compact: CompactSolution) -> None:
+        self.penalty_manager.begin(trial=False)
+        self.limit_fleet(compact)
+        self.handle.load(compact.tours, compact.routes)
+        if compact.feasible and _is_fleet_tight(self.handle.solution):
+            self.penalty_manager.allow_absence(self.scales.edge_cost)
+
+    def limit_fleet(self, compact: CompactSolution) -> None:
+        """Where vehicles come first, no saving is worth one more than a complete plan has."""
+        solution = self.handle.solution
+        is_bound = self.handle.penalties.vehicle and compact.feasible
+        solution.most_vehicles = compact.vehicles if is_bound else len(solution.routes)
+
+    def cool_until(self, end: float, compact: CompactSolution) -> Iterator[None]:
+        self.resume(compact)
+        schedule = Schedule(self.progress, end)
+        while True:
+            yield from self.make_steps(self.chunk, schedule.coolness(self.progress))
+            if self.progress >= end:
+                break
+        self._end_cooling()
+
+    def cool_with_team(self, end: float, first: float = 0.0) -> Iterator[None]:
+        """Cool a region of a joint plan, or else go on from any better plan that arrives."""
+        leader, region = self.ranked()[0], self._region
+        self.resume(leader)
+        region.begin(Schedule(self.progress, end, first), leader)
+        while self.progress < region.schedule.end:
+            yield from self.make_steps(self.chunk, region.schedule.coolness(self.progress))
+            region.tend(self.progress)
+            if self.arrivals and not region.is_joined:
+                leader = self.ranked()[0]
+                if leader.score < self.handle.solution.best.score:
+                    self.limit_fleet(leader)
+                    self.handle.load(leader.tours, leader.routes)
+        region.end()
+        self._end_cooling()
+
+    def cool_for(self, steps: int, first: float) -> Iterator[None]:
+        for done in range(0, steps, self.chunk):
+            coolness = first + (1 - first) * done / steps
+            yield from self.make_steps(min(self.chunk, steps - done), coolness)
+
+    def make_steps(self, steps: int, coolness: float) -> Work:
+        temperature, lowest = self._heat_to(coolness), inf
+        self.penalty_manager.follow(coolness)
+        for done in range(0, steps, self.chunk):
+            count = min(self.chunk, steps - done, (self.budget.steps or inf) - self.steps)
+            if self.record is not None and self.record.feasible:
+                self.route_pool.threshold = self.record.cost * (1 + self.parameters.pool_within)
+            lowest = min(lowest, self.improve(int(count), temperature))
+            self.steps += int(count)
+            self.note_solution()
+            yield
+        return lowest
+
+    def _end_cooling(self) -> None:
+        self.contenders.enter(self.handle.best())
+        if self.record is not None:
+            self.contenders.enter(self.record)
+        self.penalty_manager.learn()
+
+    def _heat_to(self, coolness: float) -> float:
+        """Time makes routes stiff: their number and course change only at a high temperature."""
+        given, scales, penalties = self.parameters, self.scales, self.handle.penalties
+        is_stiff = self.handle.data.timed
+        hot = max(scales.edge_cost, given.radial_share * scales.radial_cost * is_stiff)
+        hot, cold = given.start_temperature * hot, given.end_temperature * scales.edge_cost
+        temperature = hot * (cold / hot) ** coolness
+        bias = min(MOST_ROUTE_BIAS, given.route_bias * scales.stops_per_route * is_stiff)
+        penalties.opening = (RELOADING_BIAS if self._may_reload else bias) * temperature
+        penalties.generosity = given.generosity * max(0.0, 1 - coolness / GENEROUS_UNTIL)
+        return temperature
+
+
+def _is_fleet_tight(solution: Solution) -> bool:
+    """Whether a customer that fits no route may find no vehicle either."""
+    used_up = solution.vehicles_of >= solution.data.kinds["count"]
+    return solution.data.timed and (solution.vehicles >= solution.most_vehicles or any(used_up))

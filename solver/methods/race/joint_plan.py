@@ -1,0 +1,83 @@
+"""A large plan that several workers cool at once, each on routes of its own.
+
+The coordinator keeps the whole. A worker reports its routes and says who is to have each next, so
+no two ever change the same route, and none waits for another.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from e2e_solve.solver.compiled import Ints
+from e2e_solve.solver.methods.race.schedule import Schedule
+
+Flags = NDArray[np.bool_]  # by site
+
+YOUNG = 0.15  # the share of a cooling in which a better start still replaces the plan
+SILENCE = 0.1  # of the budget, after which a member's routes go to another
+
+
+@dataclass(frozen=True, eq=False)
+class JointPlan:
+    number: int  # of the cooling
+    schedule: Schedule
+    start_score: float
+    most_members: int
+    first_customer: int
+    tours: Ints
+    routes: Ints
+    owners: Ints  # by site: a worker's index
+    heard: dict[int, float]  # when each member last reported
+
+    def has_same_start(self, other: "JointPlan") -> bool:
+        return (self.number, self.schedule) == (other.number, other.schedule)
+
+    def route_numbers(self) -> NDArray[np.intp]:
+        """For each entry of `routes`."""
+        return (self.routes < self.first_customer).cumsum() - 1
+
+    def are_orders(self) -> Flags:
+        """The same: neither a route's start nor a reload."""
+        return (self.routes >= self.first_customer) & (self.routes < len(self.owners))
+
+    def with_routes_of(self, other: "JointPlan", held: Flags, worker: int) -> "JointPlan | None":
+        """With the other's routes for the `held` customers; None unless they are the worker's."""
+        entries, orders = self._entries_of(held), self.are_orders()
+        are_whole_routes = (entries[orders] == held[self.routes[orders]]).all()
+        if not (self.has_same_start(other) and are_whole_routes) or any(
+            self.owners[held] != worker
+        ):
+            return None
+        taken = other.routes[other._entries_of(held)]
+        return replace(self, routes=np.concatenate([taken, self.routes[~entries]]))
+
+    def _entries_of(self, held: Flags) -> Flags:
+        first_stops = self.routes[1:][self.routes[:-1] < self.first_customer]
+        return held[first_stops][self.route_numbers()]
+
+
+@dataclass(frozen=True, eq=False)
+class RegionReport:
+    view: JointPlan  # with the owners that the worker wants for its customers
+    held: Flags
+    now: float
+
+    def joined(self, whole: JointPlan | None, worker: int) -> JointPlan:
+        if whole is None or self._is_better_start(whole):
+            return replace(self.view, heard=dict.fromkeys(self.view.heard, self.now))
+        heard = {member: when for member, when in whole.heard.items() if self.now - when < SILENCE}
+        has_place = worker in heard or len(heard) < whole.most_members
+        if self.view.number != whole.number or not has_place:
+            return whole
+        heard[worker] = self.now
+        if merged := whole.with_routes_of(self.view, self.held, worker):
+            whole = replace(merged, owners=np.where(self.held, self.view.owners, whole.owners))
+        owners = np.where(np.isin(whole.owners, list(heard)), whole.owners, worker)
+        return replace(whole, owners=owners.astype(np.int32), heard=heard)
+
+    def _is_better_start(self, whole: JointPlan) -> bool:
+        if self.view.number != whole.number:
+            return self.view.number > whole.number
+        is_young = whole.schedule.share_done(self.now) < YOUNG
+        return is_young and self.view.start_score < whole.start_score
