@@ -103,7 +103,6 @@ def anneal(
         value = value_of(solution)
         if repaired and value < threshold:
             keep(solution)
-            solution.uphill += int(value > current + SLACK)
             if value != current:
                 gather(solution, pool)
         else:

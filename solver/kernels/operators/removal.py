@@ -11,7 +11,7 @@ from e2e_solve.solver.kernels.solution.customers import (
 )
 from e2e_solve.solver.kernels.solution.solution import Solution
 
-SWEPT_ABOVE = 400  # customers
+SWEPT_ABOVE, SWEEP_WIDTH, SWEEP_PACE = 1200, 64, 0.3  # customers; the last, for each step
 LARGEST_RUIN = 60  # customers of one route or base; repair takes time up to cubic in their number
 
 
@@ -29,8 +29,8 @@ def seed_customer(solution: Solution) -> int:
     if count <= SWEPT_ABOVE:
         slot = below(solution.rng, count)
     else:  # near customers have near numbers, so the routes at work stay in the processor's cache
-        solution.sweep = (solution.sweep + solution.sweep_pace) % count
-        slot = (int(solution.sweep) + below(solution.rng, solution.sweep_width)) % count
+        solution.sweep = (solution.sweep + SWEEP_PACE) % count
+        slot = (int(solution.sweep) + below(solution.rng, SWEEP_WIDTH)) % count
     return solution.focus[slot] if solution.focus_count else solution.data.first_customer + slot
 
 

@@ -117,9 +117,6 @@ class Solution(Struct):
     focus: Ints  # the customers around which removals start; if none, all
     focus_count: int
     sweep: float  # where among those the next removals start, if they are many
-    sweep_pace: float
-    sweep_width: int
-    uphill: int
 
 
 @kernel
@@ -230,5 +227,4 @@ def new_solution(
         trials=blank(2, width),
         sort_keys=np.zeros(customers),
         focus=blank(customers),
-        sweep_width=customers,
     )

@@ -5,6 +5,8 @@ from collections.abc import Generator, Iterator
 from math import inf
 from typing import Any
 
+import numpy as np
+
 from e2e_solve.solver.kernels.handle import CompactSolution
 from e2e_solve.solver.kernels.operators.fleet_moves import FleetSettings
 from e2e_solve.solver.kernels.operators.route_pool import new_route_pool
@@ -21,7 +23,11 @@ from e2e_solve.solver.methods.race.schedule import Schedule
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
 
 WIDE_SCANS = 10
-SWEEP = 0.5, 64
+# Coolness against the way down to the end temperature. The last third of that only tidies up.
+DESCENT = (0.0, 0.88, 1.0), (0.0, 0.62, 1.0)
+STIFF_ARCS = 1.5  # added to the radial part of a start temperature
+USUAL_STOPS = 8.0  # of a route; with fewer, insertion looks at more neighbours,
+MOST_WIDENING = 2.5  # up to this many times
 MOST_ROUTE_BIAS = 3.0  # in temperatures
 RELOADING_BIAS = -0.5  # trips that are spread over more vehicles have more time to spare
 GENEROUS_UNTIL = 0.5  # a coolness
@@ -46,7 +52,6 @@ class CoolingSearch(RoutingSearch):
         )
         self.handle.solution.near_customers = self.parameters.near_customers
         self.handle.solution.wide_scans = WIDE_SCANS
-        self.handle.solution.sweep_pace, self.handle.solution.sweep_width = SWEEP
         self._may_reload = bool(self.handle.data.kinds["max_trips"].max() > 1)
         self._region = RegionKeeper(self.handle, self.identity)
 
@@ -75,6 +80,8 @@ class CoolingSearch(RoutingSearch):
         self.scales = scales = scales_of(self.handle)
         self.penalty_manager.unit = scales.edge_cost / self.handle.mean_demand
         self.handle.penalties.load_per_time = scales.load_per_time
+        widening = np.clip(USUAL_STOPS / max(1.0, scales.stops_per_route), 1, MOST_WIDENING)
+        self.handle.solution.near_customers = round(widening * self.parameters.near_customers)
         self.proposer.trips = scales.trips
         self.proposer.cost_per_distance = scales.cost_per_distance
 
@@ -144,9 +151,11 @@ class CoolingSearch(RoutingSearch):
         """Time makes routes stiff: their number and course change only at a high temperature."""
         given, scales, penalties = self.parameters, self.scales, self.handle.penalties
         is_stiff = self.handle.data.timed
-        hot = max(scales.edge_cost, given.radial_share * scales.radial_cost * is_stiff)
+        hot = scales.edge_cost
+        if is_stiff and given.radial_share:
+            hot = STIFF_ARCS * scales.edge_cost + given.radial_share * scales.radial_cost
         hot, cold = given.start_temperature * hot, given.end_temperature * scales.edge_cost
-        temperature = hot * (cold / hot) ** coolness
+        temperature = hot * (cold / hot) ** float(np.interp(coolness, *DESCENT))
         bias = min(MOST_ROUTE_BIAS, given.route_bias * scales.stops_per_route * is_stiff)
         penalties.opening = (RELOADING_BIAS if self._may_reload else bias) * temperature
         penalties.generosity = given.generosity * max(0.0, 1 - coolness / GENEROUS_UNTIL)
