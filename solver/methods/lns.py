@@ -16,6 +16,14 @@ class Lns(SkeletonRace):
     entries = (*SkeletonRace.entries, anneal)
     chunk = 200
     takes_regions = True
+    relaxed_parameters = SkeletonRace.relaxed_parameters | {
+        "start_temperature": 1.5,
+        "mean_removed": 4,
+        "cross_rate": 0.5,
+        "kick": 2,
+        "descent_rate": 0.6,
+        "granularity": 16,
+    }
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)

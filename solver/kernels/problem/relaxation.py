@@ -7,7 +7,9 @@ a price, so that a search can work its way to routes that need none.
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from e2e_solve.solver.compiled import Ints
 from e2e_solve.solver.kernels.problem.arrays import ProblemArrays, build_arrays
 from e2e_solve.solver.kernels.problem.data import shorten_through
 from e2e_solve.solver.kernels.problem.tables import TravelTables, travel_tables
@@ -18,11 +20,12 @@ CLOSED_FROM = 1.5  # times the way round
 PRICE = 10.0  # of a closed leg, in mean distances between sites
 
 
-def relaxed(instance: Instance, arrays: ProblemArrays) -> ProblemArrays | None:
-    """Without batteries, which the prices would drain. None if no leg is closed or slow."""
+def relaxed(instance: Instance, arrays: ProblemArrays, left_out: Ints) -> ProblemArrays | None:
+    """Without batteries, which the prices would drain. None if it helps no one `left_out`."""
     size, homes = len(instance.sites), len(instance.depots) + len(instance.satellites)
     given = instance.distances is not None or instance.durations is not None or instance.profiles
-    if size > MOST_SITES or not given:
+    stranded = left_out[_are_stranded(arrays)[left_out]]
+    if size > MOST_SITES or not given or not len(stranded):
         return None
     vehicles = tuple(
         replace(kind, battery=None, cost_per_distance=kind.cost_per_distance or 1.0)
@@ -41,7 +44,15 @@ def relaxed(instance: Instance, arrays: ProblemArrays) -> ProblemArrays | None:
     outward = [table.reshape(-1, size) for table in (distance, duration)]
     inward = [table.transpose(0, 2, 1).copy().reshape(-1, size) for table in (distance, duration)]
     tables = TravelTables(tables.profiles, *outward, *outward, *inward, no_road=tables.no_road)  # type: ignore[misc, arg-type]
-    return build_arrays(instance, arrays.locked, tables, arrays.variant)
+    arrays = build_arrays(instance, arrays.locked, tables, arrays.variant)
+    return None if _are_stranded(arrays)[stranded].all() else arrays
+
+
+def _are_stranded(arrays: ProblemArrays) -> NDArray[np.bool_]:
+    """By site: whether it is a customer that no vehicle can serve alone."""
+    are_stranded = (arrays.fields["access"]["last_departure"] == -np.inf).all(axis=1)
+    are_stranded[: arrays.fields["first_customer"]] = False
+    return are_stranded
 
 
 def _open(distance: Matrix, duration: Matrix, homes: int, no_road: float) -> bool:

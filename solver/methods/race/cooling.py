@@ -52,7 +52,8 @@ class CoolingSearch(RoutingSearch):
         )
         self.handle.solution.near_customers = self.parameters.near_customers
         self.handle.solution.wide_scans = WIDE_SCANS
-        self._may_reload = bool(self.handle.data.kinds["max_trips"].max() > 1)
+        may_reload = self.handle.data.kinds["max_trips"].max() > 1
+        self.fixed_bias = RELOADING_BIAS if may_reload else None  # in place of `route_bias`
         self._region = RegionKeeper(self.handle, self.identity)
 
     @abstractmethod
@@ -157,7 +158,7 @@ class CoolingSearch(RoutingSearch):
         hot, cold = given.start_temperature * hot, given.end_temperature * scales.edge_cost
         temperature = hot * (cold / hot) ** float(np.interp(coolness, *DESCENT))
         bias = min(MOST_ROUTE_BIAS, given.route_bias * scales.stops_per_route * is_stiff)
-        penalties.opening = (RELOADING_BIAS if self._may_reload else bias) * temperature
+        penalties.opening = (self.fixed_bias or bias) * temperature
         penalties.generosity = given.generosity * max(0.0, 1 - coolness / GENEROUS_UNTIL)
         return temperature
 

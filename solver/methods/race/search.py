@@ -6,7 +6,9 @@ small for that goes mostly into long coolings.
 
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
+
+import numpy as np
 
 from e2e_solve.solver.kernels.handle import CompactSolution
 from e2e_solve.solver.kernels.problem.relaxation import relaxed
@@ -18,14 +20,16 @@ from e2e_solve.solver.methods.race.trials import SkeletonTrials
 
 LARGE_MAP = 0.5  # a change of skeleton affects less than this share of it
 FIRST_DESCENT = 0.05  # chunks for each customer
-RELAXED_SHARE, RELAXED_PATIENCE = 0.7, 0.1  # of the budget; of that
-RELAXED_START, RELAXED_END = 6.0, 0.7  # temperatures
+RELAXED_SHARE = 0.8  # of the budget
+RELAXED_BIAS = -2.0  # more routes leave each more room
 LEAN_BELOW = 0.25  # of a round
 LEAN_PHASES = 0.25, 0.44, 0.4  # the shares of what is left, for trials, a cooling and more trials
 
 
 class SkeletonRace(CoolingSearch):
     entries = (*CoolingSearch.entries, propose, wander)
+    # Closed legs go as routes swap tails, which they do only while hot and free to be overloaded.
+    relaxed_parameters: ClassVar[dict[str, Any]] = {"end_temperature": 1.5, "feasible_share": 0.05}
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -71,20 +75,20 @@ class SkeletonRace(CoolingSearch):
 
     def _search_relaxed(self, share: float) -> Iterator[None]:
         """Let another search of this kind drive closed legs at a price, and take its best plans."""
-        instance, missing = self.handle.instance, self.ranked()[0].missing
-        if share == 0 or (tables := relaxed(instance, self.tables)) is None:
+        instance, given = self.handle.instance, self.parameters
+        left_out = np.setdiff1d(np.arange(len(instance.sites)), self.ranked()[0].routes)
+        if share == 0 or (tables := relaxed(instance, self.tables, left_out)) is None:
             return
-        hot = replace(self.parameters, start_temperature=RELAXED_START, end_temperature=RELAXED_END)
-        other = type(self)(instance, tables, hot, self.identity, self.budget.part(share))
+        loose = replace(given, **self.relaxed_parameters)
+        other = type(self)(instance, tables, loose, self.identity, self.budget.part(share))
         other._may_relax, steps_before, taken = False, self.steps, None
+        other.fixed_bias = RELAXED_BIAS
         while not other.finished:
             other.advance(seconds=0.0)
             if other.record is not taken and (taken := other.record):
                 self.welcome(self.handle.appraise(taken.tours, taken.routes))
             if self.record is not None and self.record.feasible:
-                other.parameters = self.parameters
-            elif other.progress > RELAXED_PATIENCE and (not taken or taken.missing >= missing):
-                return  # closed legs are not what keeps customers out
+                other.parameters, other.fixed_bias = given, self.fixed_bias
             self.steps = steps_before + other.steps
             yield
 
