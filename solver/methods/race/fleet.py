@@ -21,9 +21,13 @@ def save_vehicles(search: CoolingSearch) -> Iterator[None]:
     handle, share = search.handle, search.parameters.fleet_share
     if handle.penalties.vehicle:
         yield from _minimise_fleet(search, share, inf)
-    elif handle.data.least_fixed_cost > DEAR_FROM * search.scales.edge_cost:
+    elif are_vehicles_dear(search):
         end = min(share, search.progress + SHARE_FOR_COST * share)
         yield from _minimise_fleet(search, end, PATIENCE * search.chunk * search.customer_count)
+
+
+def are_vehicles_dear(search: CoolingSearch) -> bool:
+    return search.handle.data.least_fixed_cost > DEAR_FROM * search.scales.edge_cost
 
 
 def _minimise_fleet(search: CoolingSearch, end: float, patience: float) -> Iterator[None]:

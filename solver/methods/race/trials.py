@@ -9,6 +9,7 @@ from e2e_solve.solver.kernels.handle import CompactSolution
 from e2e_solve.solver.kernels.solution.solution import cost_of
 from e2e_solve.solver.methods.proposer import REGION
 from e2e_solve.solver.methods.race.cooling import CoolingSearch
+from e2e_solve.solver.methods.race.fleet import are_vehicles_dear
 from e2e_solve.solver.methods.race.schedule import COOL, WARM
 
 FULL_SIZE = 50  # customers, below which trials get fewer steps
@@ -18,6 +19,7 @@ PROPOSING_TEMPERATURES = 20.0, 0.1  # in mean arc costs
 PROPOSING_SHARE = 0.1  # of the budget, at most
 MOST_VARIATIONS = 100  # from which one proposal is chosen
 FEWER_VEHICLES_RATE = 0.2  # of the trials, where vehicles come first
+SAME_VEHICLES_RATE = 0.5  # where they are dear
 MEAN_PARENT_RANK = 5
 JUMP_RATE = 0.15  # of the trials, that first walk to a far skeleton which looks good
 JUMP_TEMPERATURES = 0.03, 0.01, 0.003  # of the cost at stake
@@ -56,10 +58,7 @@ class SkeletonTrials:
         at_stake = leader.cost * self.affected_share
         tours = self._varied(parent.tours, at_stake)
         search.penalty_manager.begin(trial=True)
-        search.limit_fleet(parent)
-        saves_vehicle = handle.penalties.vehicle and self._random.random() < FEWER_VEHICLES_RATE
-        if saves_vehicle:
-            handle.solution.most_vehicles = max(0, parent.vehicles - 1)
+        saves_vehicle = self._limit_fleet(parent, leader)
         handle.load(tours, parent.routes, rehome=True)
         if self.affected_share < 1:
             handle.focus_on_change(parent.tours, tours)
@@ -67,6 +66,17 @@ class SkeletonTrials:
         to_beat = leader.cost + handle.penalties.highest_absence * absences
         yield from self._study(leader.score if leader.excess else to_beat, at_stake)
         search.contenders.enter(handle.best())
+
+    def _limit_fleet(self, parent: CompactSolution, leader: CompactSolution) -> bool:
+        """Returns whether the trial is to do with a vehicle less."""
+        search, solution, draw = self._search, self._handle.solution, self._random.random
+        search.limit_fleet(parent)
+        if self._handle.penalties.vehicle and draw() < FEWER_VEHICLES_RATE:
+            solution.most_vehicles = max(0, parent.vehicles - 1)
+            return True
+        if leader.feasible and are_vehicles_dear(search) and draw() < SAME_VEHICLES_RATE:
+            solution.most_vehicles = leader.vehicles  # one that is added seldom goes again
+        return False
 
     def _varied(self, tours: Ints, at_stake: float) -> Ints:
         if self._random.random() < JUMP_RATE * self.affected_share**2:
