@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from e2e_solve.cluster.runners.actor_pool import ActorPool
 
 # Where the number of workers is left to us.
-WORTH_RAY_SECONDS = 10.0  # Ray takes up to half of this to come up
+WORTH_RAY_SECONDS = 15.0  # in a shorter run, starting Ray takes more steps than its actors add
 TRIAL_SECONDS = 2.0  # a run that is limited by steps starts Ray once it has lasted this long
 
 

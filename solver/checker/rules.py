@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from e2e_solve.solver.checker import route_rules
 from e2e_solve.solver.checker.itinerary import MAX_QUANTITY
-from e2e_solve.solver.checker.routes import Route, Schedule, Visit
+from e2e_solve.solver.checker.routes import Route, Schedule
 from e2e_solve.solver.checker.schedule import supply_times
 from e2e_solve.solver.checker.tolerance import Breaches, exceeds
+from e2e_solve.solver.checker.usage import bulk_on_trucks
 from e2e_solve.solver.model import Customer, Depot, Fleet, Instance, Satellite, Site, Station
 from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
 from e2e_solve.solver.model.units import counted, number
@@ -153,24 +154,17 @@ def _satellites(instance: Instance, schedule: Schedule) -> Breaches:
 
 
 def _other_dimensions_on_trucks(instance: Instance, schedule: Schedule) -> Breaches:
-    """A truck brings the same share of a satellite's goods in every dimension."""
-    goods_in, routes_from = schedule.goods_in(), schedule.routes_from()
-    stops = Counter(visit.site.id for truck in schedule.trucks for visit in truck.calls)
-
-    def share(visit: Visit) -> float:
-        received = goods_in[visit.site.id]
-        return visit.quantity / received if received else 1 / stops[visit.site.id]
-
+    if not instance.other_dimensions:
+        return
+    visited = {visit.site.id for truck in schedule.trucks for visit in truck.calls}
+    on_trucks = bulk_on_trucks(schedule)
     for name in instance.other_dimensions:
-        sent = {
-            base: sum(route_rules.demand_in(name, route.orders) for route in routes)
-            for base, routes in routes_from.items()
-        }
-        for base, amount in sent.items():
-            if amount and not stops[base]:
+        for base, routes in schedule.routes_from().items():
+            amount = sum(route_rules.demand_in(name, route.orders) for route in routes)
+            if amount and base not in visited:
                 yield f"satellite {base} sends out {number(amount)} {name}, but gets no truck"
         for truck in schedule.trucks:
-            carried = sum(share(visit) * sent.get(visit.site.id, 0.0) for visit in truck.calls)
+            carried = on_trucks.get(truck.name, {}).get(name, 0.0)
             yield from route_rules.other_load(truck, name, carried)
 
 

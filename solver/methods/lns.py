@@ -1,14 +1,15 @@
 """Large neighbourhood search: string removal and cheapest insertion under annealing."""
 
-from math import sqrt
 from typing import Any
+
+import numpy as np
 
 from e2e_solve.solver.kernels.operators.annealing import RuinSettings, anneal
 from e2e_solve.solver.methods.parameters import LnsParameters
-from e2e_solve.solver.methods.race.cooling import USUAL_STOPS
 from e2e_solve.solver.methods.race.search import SkeletonRace
 
-SMALLEST_SCALE, LARGEST_SCALE = 0.6, 1.3  # of a ruin, which follows the length of the routes
+# The stops of a mean route, against the size of a ruin: it should touch a few routes, and no more.
+RUIN_SCALES = (3, 9, 24, 36), (0.6, 1.0, 1.0, 1.4)
 
 
 class Lns(SkeletonRace):
@@ -34,8 +35,6 @@ class Lns(SkeletonRace):
 
     def take_measures(self) -> None:
         super().take_measures()
-        scale = min(LARGEST_SCALE, sqrt(self.scales.stops_per_route / USUAL_STOPS))
-        self._ruin.mean_removed = max(
-            1.0, self.parameters.mean_removed * max(SMALLEST_SCALE, scale)
-        )
+        scale = float(np.interp(self.scales.stops_per_route, *RUIN_SCALES))
+        self._ruin.mean_removed = max(1.0, scale * self.parameters.mean_removed)
         self._ruin.kick = self.parameters.kick * self.scales.edge_cost

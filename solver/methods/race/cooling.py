@@ -24,12 +24,13 @@ from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_
 
 WIDE_SCANS = 10
 # Coolness against the way down to the end temperature. The last third of that only tidies up.
-DESCENT = (0.0, 0.88, 1.0), (0.0, 0.62, 1.0)
+STIFF_DESCENT = (0.0, 0.88, 1.0), (0.0, 0.62, 1.0)
 STIFF_ARCS = 1.5  # added to the radial part of a start temperature
-USUAL_STOPS = 8.0  # of a route; with fewer, insertion looks at more neighbours,
-MOST_WIDENING = 2.5  # up to this many times
+SHORT_ROUTES = 3.0, 6.0  # stops: the shortest, and where routes cease to be short
+WIDENING = 1.3  # of the neighbours that insertion looks at, at most
 MOST_ROUTE_BIAS = 3.0  # in temperatures
 RELOADING_BIAS = -0.5  # trips that are spread over more vehicles have more time to spare
+DEAR_FROM, FELT_FIXED_COST = 20.0, 4.0  # a vehicle's fixed cost, in mean arc costs
 GENEROUS_UNTIL = 0.5  # a coolness
 
 Work = Generator[None, None, float]  # returns the lowest value reached
@@ -52,8 +53,8 @@ class CoolingSearch(RoutingSearch):
         )
         self.handle.solution.near_customers = self.parameters.near_customers
         self.handle.solution.wide_scans = WIDE_SCANS
-        may_reload = self.handle.data.kinds["max_trips"].max() > 1
-        self.fixed_bias = RELOADING_BIAS if may_reload else None  # in place of `route_bias`
+        spreads_trips = self.parameters.route_bias and self.handle.data.kinds["max_trips"].max() > 1
+        self.fixed_bias = RELOADING_BIAS if spreads_trips else None  # in place of `route_bias`
         self._region = RegionKeeper(self.handle, self.identity)
 
     @abstractmethod
@@ -78,10 +79,14 @@ class CoolingSearch(RoutingSearch):
             self.contenders.enter(self.arrivals.pop())
 
     def take_measures(self) -> None:
-        self.scales = scales = scales_of(self.handle)
+        self.scales = scales = scales_of(self.handle, self.steps / max(self.progress, 1e-9))
         self.penalty_manager.unit = scales.edge_cost / self.handle.mean_demand
+        kinds = self.handle.data.kinds
+        self.penalty_manager.cost_of_room = float((kinds["fixed_cost"] / kinds["capacity"]).max())
         self.handle.penalties.load_per_time = scales.load_per_time
-        widening = np.clip(USUAL_STOPS / max(1.0, scales.stops_per_route), 1, MOST_WIDENING)
+        # Short routes offer few places, and remote ones pass many customers on their way.
+        shortness = float(np.interp(scales.stops_per_route, SHORT_ROUTES, (1, 0)))
+        widening = 1 + WIDENING * max(shortness, scales.remoteness)
         self.handle.solution.near_customers = round(widening * self.parameters.near_customers)
         self.proposer.trips = scales.trips
         self.proposer.cost_per_distance = scales.cost_per_distance
@@ -94,9 +99,9 @@ class CoolingSearch(RoutingSearch):
             self.penalty_manager.allow_absence(self.scales.edge_cost)
 
     def limit_fleet(self, compact: CompactSolution) -> None:
-        """Where vehicles come first, no saving is worth one more than a complete plan has."""
+        """Where vehicles come first or nearly so, a complete plan is not to get one more."""
         solution = self.handle.solution
-        is_bound = self.handle.penalties.vehicle and compact.feasible
+        is_bound = self._counts_vehicles() and compact.feasible
         solution.most_vehicles = compact.vehicles if is_bound else len(solution.routes)
 
     def cool_until(self, end: float, compact: CompactSolution) -> Iterator[None]:
@@ -148,17 +153,35 @@ class CoolingSearch(RoutingSearch):
             self.contenders.enter(self.record)
         self.penalty_manager.learn()
 
+    @property
+    def are_vehicles_dear(self) -> bool:
+        return self.handle.data.least_fixed_cost > DEAR_FROM * self.scales.edge_cost
+
+    def _counts_vehicles(self) -> bool:
+        """Whether plans can be ranked by their vehicles first, or as good as."""
+        kinds = self.handle.data.kinds
+        are_alike = len(kinds) == 1 and not kinds["cost_per_time"].any()
+        return bool(self.handle.penalties.vehicle) or (are_alike and self.are_vehicles_dear)
+
+    def _rebate(self) -> float:
+        """A limited fleet needs no high fixed cost, which would make any overload look cheap."""
+        solution = self.handle.solution
+        if not self._counts_vehicles() or solution.most_vehicles == len(solution.routes):
+            return 0.0
+        return max(0.0, solution.data.least_fixed_cost - FELT_FIXED_COST * self.scales.edge_cost)
+
     def _heat_to(self, coolness: float) -> float:
         """Time makes routes stiff: their number and course change only at a high temperature."""
         given, scales, penalties = self.parameters, self.scales, self.handle.penalties
-        is_stiff = self.handle.data.timed
-        hot = scales.edge_cost
-        if is_stiff and given.radial_share:
-            hot = STIFF_ARCS * scales.edge_cost + given.radial_share * scales.radial_cost
+        hot, descent, bias = scales.edge_cost / (1 + scales.remoteness), coolness, 0.0
+        if self.handle.data.timed:
+            descent = float(np.interp(coolness, *STIFF_DESCENT))
+            bias = min(MOST_ROUTE_BIAS, given.route_bias * scales.stops_per_route)
+            if given.radial_share:
+                hot = STIFF_ARCS * scales.edge_cost + given.radial_share * scales.radial_cost
         hot, cold = given.start_temperature * hot, given.end_temperature * scales.edge_cost
-        temperature = hot * (cold / hot) ** float(np.interp(coolness, *DESCENT))
-        bias = min(MOST_ROUTE_BIAS, given.route_bias * scales.stops_per_route * is_stiff)
-        penalties.opening = (self.fixed_bias or bias) * temperature
+        temperature = hot * (cold / hot) ** descent
+        penalties.opening = (self.fixed_bias or bias) * temperature - self._rebate()
         penalties.generosity = given.generosity * max(0.0, 1 - coolness / GENEROUS_UNTIL)
         return temperature
 

@@ -11,23 +11,18 @@ from e2e_solve.solver.kernels.translation import split
 from e2e_solve.solver.methods.race.cooling import CoolingSearch
 from e2e_solve.solver.methods.race.schedule import WARM
 
-# Where cost comes first, a vehicle is worth an attempt if it costs this many mean arcs.
-DEAR_FROM = 20.0
+# Where cost comes first, and vehicles are dear:
 SHARE_FOR_COST = 0.25  # of `fleet_share`
-PATIENCE = 1.5  # chunks for each customer, that such an attempt may take
+PATIENCE = 1.5  # chunks for each customer, that an attempt may take
 
 
 def save_vehicles(search: CoolingSearch) -> Iterator[None]:
     handle, share = search.handle, search.parameters.fleet_share
     if handle.penalties.vehicle:
         yield from _minimise_fleet(search, share, inf)
-    elif are_vehicles_dear(search):
+    elif search.are_vehicles_dear:
         end = min(share, search.progress + SHARE_FOR_COST * share)
         yield from _minimise_fleet(search, end, PATIENCE * search.chunk * search.customer_count)
-
-
-def are_vehicles_dear(search: CoolingSearch) -> bool:
-    return search.handle.data.least_fixed_cost > DEAR_FROM * search.scales.edge_cost
 
 
 def _minimise_fleet(search: CoolingSearch, end: float, patience: float) -> Iterator[None]:

@@ -19,6 +19,7 @@ SETTLING = 0.75  # the coolness from which a plan must work its way back within 
 class PenaltyManager:
     def __init__(self, penalties: Penalties, parameters: RaceParameters, regions: float) -> None:
         self.unit = 1.0
+        self.cost_of_room = 0.0  # the fixed cost of a unit of capacity
         self._penalties, self._parameters, self._regions = penalties, parameters, regions
         self._learnt = dict.fromkeys(("overload", "shortfall", "overtime"), START)
         self._in_trial = False
@@ -39,7 +40,8 @@ class PenaltyManager:
         regions = self._regions
         floor = min(HIGHEST_FLOOR, LOWEST * max(1.0, regions) ** 2)
         self._penalties.lowest = self.unit * LOWEST * (floor / LOWEST) ** (0.6 + 0.4 * coolness)
-        self._penalties.stubborn = STUBBORN * max(START * self.unit, self._penalties.lowest)
+        usual = max(START * self.unit, self._penalties.lowest, self.cost_of_room)
+        self._penalties.stubborn = STUBBORN * usual
         # Beyond that, a search would give any distance for a little room, and never win it back.
         self._penalties.highest = (
             self._penalties.stubborn if coolness <= SETTLING else self._ceiling

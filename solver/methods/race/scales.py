@@ -7,6 +7,10 @@ import numpy as np
 
 from e2e_solve.solver.kernels.handle import SolutionHandle
 
+LARGE = 250  # stops
+REMOTE_SHARES = 0.45, 0.7  # of the driving, that goes into the way out and back
+AMPLE_STEPS = 1000, 3000  # for each stop; with fewer, a search cannot make use of that
+
 
 @dataclass(frozen=True)
 class Scales:
@@ -16,9 +20,11 @@ class Scales:
     stops_per_route: float = 0.0
     load_per_time: float = inf  # that a vehicle delivers
     trips: int = 0
+    # From 0 to 1: how far a large plan is one of many routes that share a long way out and back.
+    remoteness: float = 0.0
 
 
-def scales_of(handle: SolutionHandle) -> Scales:
+def scales_of(handle: SolutionHandle, expected_steps: float) -> Scales:
     data, edge_cost = handle.data, handle.edge_cost()
     routes = handle.solution.routes[handle.solution.routes["in_use"]]
     stops, length, duration = (routes[name].sum() for name in ("size", "length", "duration"))
@@ -26,11 +32,17 @@ def scales_of(handle: SolutionHandle) -> Scales:
     if data.variant and length:
         rate = edge_cost * (stops + len(routes)) / length
     radius = np.median(data.access["round_trip"][data.first_customer :, 0]) / 2
+    radial_cost = float(rate * min(radius, length / max(1, 2 * len(routes))))
+    radial_share = 2 * radial_cost * len(routes) / (edge_cost * max(1, stops + len(routes)))
+    remoteness = np.interp(radial_share, REMOTE_SHARES, (0, 1)) * (stops > LARGE)
     return Scales(
         edge_cost=edge_cost,
         cost_per_distance=float(rate),
-        radial_cost=float(rate * min(radius, length / max(1, 2 * len(routes)))),
+        radial_cost=radial_cost,
         stops_per_route=float(stops / max(1, len(routes))),
         load_per_time=float(handle.mean_demand * stops / duration) if duration else inf,
         trips=int(routes["trips"].sum()),
+        remoteness=float(
+            remoteness * np.interp(expected_steps / max(1, stops), AMPLE_STEPS, (0, 1))
+        ),
     )

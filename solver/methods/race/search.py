@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from e2e_solve.solver.kernels.handle import CompactSolution
+from e2e_solve.solver.kernels.operators.annealing import complete
 from e2e_solve.solver.kernels.problem.relaxation import relaxed
 from e2e_solve.solver.kernels.trucks.skeleton_search import propose, wander
 from e2e_solve.solver.methods.race.cooling import CoolingSearch
@@ -20,6 +21,7 @@ from e2e_solve.solver.methods.race.trials import SkeletonTrials
 
 LARGE_MAP = 0.5  # a change of skeleton affects less than this share of it
 FIRST_DESCENT = 0.05  # chunks for each customer
+FIRST_GENEROSITY = 100.0
 RELAXED_SHARE = 0.8  # of the budget
 RELAXED_BIAS = -2.0  # more routes leave each more room
 LEAN_BELOW = 0.25  # of a round
@@ -68,10 +70,18 @@ class SkeletonRace(CoolingSearch):
         return self.ranked()[0]
 
     def _first_descent(self, first: CompactSolution) -> Iterator[None]:
-        self.resume(first)
+        self.resume(self._with_optional_orders(first) if self.handle.data.has_optional else first)
         yield from self.cool_for(int(FIRST_DESCENT * self.chunk * self.customer_count), WARM)
         self.contenders.enter(self.handle.best())
         self.take_measures()
+
+    def _with_optional_orders(self, first: CompactSolution) -> CompactSolution:
+        """Dropping those that do not pay is easier than finding those that pay only together."""
+        self.handle.forbid_excess()
+        self.handle.load(first.tours, first.routes)
+        self.handle.penalties.generosity = FIRST_GENEROSITY
+        complete(self.handle.solution)
+        return self.handle.current()
 
     def _search_relaxed(self, share: float) -> Iterator[None]:
         """Let another search of this kind drive closed legs at a price, and take its best plans."""

@@ -9,7 +9,6 @@ from e2e_solve.solver.kernels.handle import CompactSolution
 from e2e_solve.solver.kernels.solution.solution import cost_of
 from e2e_solve.solver.methods.proposer import REGION
 from e2e_solve.solver.methods.race.cooling import CoolingSearch
-from e2e_solve.solver.methods.race.fleet import are_vehicles_dear
 from e2e_solve.solver.methods.race.schedule import COOL, WARM
 
 FULL_SIZE = 50  # customers, below which trials get fewer steps
@@ -74,8 +73,9 @@ class SkeletonTrials:
         if self._handle.penalties.vehicle and draw() < FEWER_VEHICLES_RATE:
             solution.most_vehicles = max(0, parent.vehicles - 1)
             return True
-        if leader.feasible and are_vehicles_dear(search) and draw() < SAME_VEHICLES_RATE:
-            solution.most_vehicles = leader.vehicles  # one that is added seldom goes again
+        if leader.feasible and search.are_vehicles_dear and not self._handle.penalties.vehicle:
+            is_bound = draw() < SAME_VEHICLES_RATE  # one that is added seldom goes again
+            solution.most_vehicles = leader.vehicles if is_bound else len(solution.routes)
         return False
 
     def _varied(self, tours: Ints, at_stake: float) -> Ints:

@@ -9,7 +9,7 @@ import pytest
 from processes import ToyRun, eventually, is_alive, psutil
 from toy import Listener, Toy, job, recipe
 
-from e2e_solve import InputError, Session, SolveError, solve
+from e2e_solve import InputError, Session, SolveError, generate, solve
 from e2e_solve.cluster.monitor import Monitor
 from e2e_solve.cluster.runners import head_start
 from e2e_solve.cluster.runners.head_start import HeadStart
@@ -54,6 +54,11 @@ def test_ray_listens_on_loopback_only(session):
     }
     assert hosts
     assert all(host.is_loopback for host in hosts)
+
+
+def test_workers_cool_regions_of_a_large_plan_without_a_fault(session):
+    result = session.solve(generate(600, satellites=0, stations=0), time_limit=3)
+    assert (result.feasible, result.faults) == (True, ())
 
 
 def test_a_seed_repeats_its_plan_however_fast_the_workers_are(session):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from searching import searched
 
-from e2e_solve import Customer, Depot, Fleet, Instance, Satellite, check, read
+from e2e_solve import Customer, Depot, Fleet, Instance, Satellite, check, generate, read
 from e2e_solve.solver.generator.tight import FAMILIES, tight_instance
 
 
@@ -100,3 +100,24 @@ def test_an_order_without_a_load_needs_no_truck():
     )
     assert checked_cost(town, 2000) == 6
     assert checked_cost(replace(town, customers=town.customers[1:]), 2000) == 2
+
+
+def test_far_optional_orders_that_pay_only_together_get_their_routes():
+    random, villages = Random(0), [(300, 0), (-300, 0), (0, 300), (0, -300)]
+    orders = [
+        Customer(f"{x},{y}/{n}", x + random.random(), y + random.random(), demand=1, penalty=25)
+        for x, y in villages
+        for n in range(30)
+    ]
+    plan = searched(one_depot(orders, Fleet(30)), steps=20_000).plan
+    assert (len(plan.delivery_routes), plan.unserved) == (4, ())
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("objective", ["cost", "vehicles"])
+def test_a_very_high_fixed_cost_gets_the_fleet_that_counting_vehicles_does(objective, seed):
+    instance = generate(100, satellites=0, stations=0, seed=seed)
+    fewest = searched(replace(instance, objective="vehicles"), steps=30_000).tier
+    dear = replace(instance.vehicles, count=None, fixed_cost=10_000)
+    plan = searched(replace(instance, vehicles=dear, objective=objective), steps=30_000).plan
+    assert len(plan.delivery_routes) == fewest
