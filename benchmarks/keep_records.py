@@ -1,65 +1,106 @@
-"""Copy into instances/records every plan of some bench runs that beats the one kept there.
+"""Copy into instances/records the plans of bench runs that beat those kept, or a published cost.
 
-    python benchmarks/keep_records.py RESULTS_FOLDER...
+    python benchmarks/keep_records.py RESULTS_FOLDER... [--objective vehicles] [--charging partial]
 
-Only plans for an instance as its file gives it are kept, so that `e2e-solve check` needs no option.
+Give the options that the runs had. The table states them, for `e2e-solve check`.
 """
 
+import argparse
 import csv
 import io
 import json
-import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
-from e2e_solve import Plan, check, read, read_plan
+from e2e_solve import check, read, read_plan
 from e2e_solve.solver.formats.files import write_atomically
 
 RECORDS = Path(__file__).resolve().parents[1] / "instances" / "records"
-COLUMNS = "instance", "file", "cost", "reference", "reference_column"
+COLUMNS = (
+    "instance",
+    "file",
+    "cost",
+    "reference",
+    "reference_column",
+    "vehicles",
+    "reference_vehicles",
+    "read_with",
+)
+PUBLISHED_ROUNDING, OWN_ROUNDING = 0.01, 0.001
+
+Row = dict[str, str]
 
 
-def rows_of(table: Path) -> list[dict[str, str]]:
+def rows_of(table: Path) -> list[Row]:
     return list(csv.DictReader(table.read_text().splitlines())) if table.exists() else []
 
 
-def least_document(plan: Plan, cost: float) -> str:
+def beats(run: Row, record: Row | None) -> bool:
+    """Vehicles are stated only where they come first."""
+    if record:
+        vehicles, cost = record.get("vehicles"), float(record["cost"]) - OWN_ROUNDING
+    elif run["reference"]:
+        vehicles, cost = run["reference_vehicles"], float(run["reference"]) - PUBLISHED_ROUNDING
+    else:
+        return False
+    return (int(run["vehicles"] or 0), float(run["cost"])) < (int(vehicles or 0), cost)
+
+
+def least_document(plan: dict[str, Any]) -> str:
     """The plan file without what the checker works out anyway."""
-    trucks = [
-        [{"id": stop.id} | ({"quantity": stop.quantity} if stop.quantity else {}) for stop in tour]
-        for tour in plan.truck_routes
-    ]
-    vehicles = [[{"id": stop} for stop in route] for route in plan.delivery_routes]
-    document = {
-        "format": "e2e-plan",
-        "version": 1,
-        "instance": plan.instance,
-        "feasible": True,
-        "cost": round(cost, 4),
-        "truck_routes": [{"stops": stops} for stops in trucks],
-        "delivery_routes": [{"stops": stops} for stops in vehicles],
-    }
+
+    def routes(name: str, *decisions: str) -> list[Any]:
+        return [
+            {"stops": [{key: stop[key] for key in decisions if key in stop} for stop in stops]}
+            for stops in (route["stops"] for route in plan[name])
+        ]
+
+    document = {name: plan[name] for name in ("format", "version", "instance", "feasible", "cost")}
+    document["truck_routes"] = routes("truck_routes", "id", "quantity")
+    amounts = ["charged"] if plan["version"] > 1 else []
+    document["delivery_routes"] = routes("delivery_routes", "id", *amounts)
     return json.dumps(document, separators=(",", ":")) + "\n"
 
 
-def main(folders: list[Path]) -> None:
+def checked_cost(file: Path, options: dict[str, str], document: str) -> float:
+    with TemporaryDirectory() as folder:
+        Path(folder, "plan.json").write_text(document)
+        report = check(read(file, **options), read_plan(Path(folder, "plan.json")))
+    if not report.feasible:
+        raise SystemExit(f"{file}: the plan fails with these options: {report.violations}")
+    return report.cost
+
+
+def keep(folder: Path, options: dict[str, str], kept: dict[str, Row]) -> None:
+    read_with = " ".join(f"--{name} {value}" for name, value in options.items())
+    for run in rows_of(folder / "results.csv"):
+        file = Path(run["file"])
+        name = "-".join([file.stem, *options.values()])
+        if run["plan"] and beats(run, kept.get(name)):
+            document = least_document(json.loads((folder / run["plan"]).read_text()))
+            cost = checked_cost(file, options, document)
+            write_atomically(RECORDS / f"{name}.json", document)
+            place = {"instance": name, "file": f"{file.parent.name}/{file.name}"}
+            kept[name] = run | place | {"cost": f"{cost:.4f}", "read_with": read_with}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("--objective", default=argparse.SUPPRESS)
+    parser.add_argument("--charging", default=argparse.SUPPRESS)
+    given = vars(parser.parse_args())
+    options = {name: given[name] for name in ("objective", "charging") if name in given}
     kept = {row["instance"]: row for row in rows_of(RECORDS / "costs.csv")}
-    for folder in folders:
-        for run in rows_of(folder / "results.csv"):
-            file = Path(run["file"])
-            record = float(kept[file.stem]["cost"]) if file.stem in kept else float("inf")
-            if not run["plan"] or float(run["cost"]) > record - 1e-3:
-                continue
-            plan = read_plan(folder / run["plan"])
-            if (report := check(read(file), plan)).feasible:
-                write_atomically(RECORDS / f"{file.stem}.json", least_document(plan, report.cost))
-                place = {"instance": file.stem, "file": f"{file.parent.name}/{file.name}"}
-                kept[file.stem] = run | place | {"cost": f"{report.cost:.4f}"}
+    for folder in given["folders"]:
+        keep(folder, options, kept)
     table = io.StringIO()
     writer = csv.DictWriter(table, COLUMNS, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
-    writer.writerows(sorted(kept.values(), key=lambda row: row["file"]))
+    writer.writerows(sorted(kept.values(), key=lambda row: (row["file"], row["instance"])))
     write_atomically(RECORDS / "costs.csv", table.getvalue())
 
 
 if __name__ == "__main__":
-    main([Path(folder) for folder in sys.argv[1:]])
+    main()

@@ -19,6 +19,9 @@ def test_every_plan_has_a_row():
 def test_every_record_is_feasible_at_its_stated_cost(benchmarks):
     for row in ROWS:
         (file,) = benchmarks.glob(f"**/{row['file']}")
-        report = check(read(file), read_plan(RECORDS / f"{row['instance']}.json"))
+        words = row["read_with"].replace("--", "").split()
+        instance = read(file, **dict(zip(words[::2], words[1::2], strict=True)))
+        report = check(instance, read_plan(RECORDS / f"{row['instance']}.json"))
         assert report.feasible, row
         assert report.cost == pytest.approx(float(row["cost"]), abs=0.005), row
+        assert row["vehicles"] in ("", str(len(report.vehicles))), row

@@ -111,7 +111,7 @@ class Worker:
             elite=best if resend or best is not self._reported else None,
             trail=tuple(self._trail),
             parts=self._search.take_parts() if with_parts and self._job.sharing else None,
-            region=self._search.take_region() if with_region and self._job.sharing else None,
+            region=self._search.take_region() if with_region else None,
             taken=self._taken,
             finished=self.finished,
             notes=self._search.notes(),

@@ -14,7 +14,7 @@ from ray.exceptions import RayError
 
 from e2e_solve.cluster.cooperation.coordinator import Coordinator
 from e2e_solve.cluster.cooperation.job import Job
-from e2e_solve.cluster.cooperation.policy import exchange_seconds
+from e2e_solve.cluster.cooperation.policy import divides_plans, exchange_seconds
 from e2e_solve.cluster.cooperation.recombination import Recombination
 from e2e_solve.cluster.cooperation.run_state import RunState
 from e2e_solve.cluster.cooperation.worker import Assignment, Report, Worker
@@ -33,6 +33,19 @@ class Reply:
     term: str  # changes when a coordinator starts afresh
     elite: Elite | None
     whole: Any  # the team's plan, in answer to a region
+
+
+@dataclass(frozen=True)
+class Contact:
+    """How a worker reports."""
+
+    interval: float
+    has_regions: bool
+
+    @classmethod
+    def of(cls, job: Job, per_core: int) -> "Contact":
+        divides = job.sharing and divides_plans(job.workers, per_core, job.seconds)
+        return cls(exchange_seconds(job.workers, per_core), divides)
 
 
 class WorkerActor:
@@ -68,8 +81,8 @@ class WorkerActor:
             self._fetch(shared)
             elapsed = assignment.elapsed + monotonic() - asked
             worker = Worker(self._job, self._tables, replace(assignment, elapsed=elapsed))
-            interval = exchange_seconds(self._job.workers, hosted)
-            return LinkedWorker(worker, coordinator, run, interval, lambda: self._stopped == run)
+            contact = Contact.of(self._job, hosted)
+            return LinkedWorker(worker, coordinator, run, contact, lambda: self._stopped == run)
 
         linked = self._in_turn(begin)
         while self._in_turn(linked.advance, max(MIN_TURN_SECONDS, TICK_SECONDS / hosted)):
@@ -107,13 +120,13 @@ class LinkedWorker:
         worker: Worker,
         coordinator: Any,
         run: str,
-        interval: float,
+        contact: Contact,
         is_stopped: Callable[[], bool],
     ) -> None:
         self._worker = worker
         self._coordinator = coordinator
         self._run = run
-        self._interval = interval
+        self._contact = contact
         self._is_stopped = is_stopped
         self._due = 0.0
         self._awaited: Any = None
@@ -130,9 +143,9 @@ class LinkedWorker:
         if self._awaited is not None and ray.wait([self._awaited], timeout=0)[0]:
             self._take_reply()
         if self._awaited is None and monotonic() >= self._due:
-            report = self._worker.report(with_region=True, resend=self._resend)
+            report = self._worker.report(with_region=self._contact.has_regions, resend=self._resend)
             self._awaited = self._coordinator.exchange.remote(self._run, report)
-            self._due = monotonic() + self._interval - TICK_SECONDS / 2
+            self._due = monotonic() + self._contact.interval - TICK_SECONDS / 2
         return True
 
     def hand_in(self) -> Report:

@@ -19,7 +19,7 @@ from e2e_solve.cluster.cooperation.worker import Report, Worker
 from e2e_solve.cluster.errors import SolveError
 from e2e_solve.cluster.monitor import PROGRESS_SECONDS, Monitor
 from e2e_solve.cluster.runners.actor_pool import ActorPool
-from e2e_solve.cluster.runners.actors import MIN_TURN_SECONDS, LinkedWorker, Shared
+from e2e_solve.cluster.runners.actors import MIN_TURN_SECONDS, Contact, LinkedWorker, Shared
 from e2e_solve.cluster.runners.in_process import SoloSearch
 from e2e_solve.cluster.runners.rounds import run_rounds
 from e2e_solve.cluster.runners.supervisor import Supervisor, failure_to_start
@@ -94,6 +94,7 @@ class _TimedRun:
         self._team = team
         self._monitor = monitor
         self._grace = GRACE_SECONDS + 2 * MIN_TURN_SECONDS * (actors.workers_per_actor - 1)
+        self._contact = Contact.of(job, actors.workers_per_actor)
         self._id = token_hex(8)
         run_state, parts = (
             (solo.run_state, solo.parts) if solo else (Coordinator(job).run_state, ())
@@ -107,8 +108,8 @@ class _TimedRun:
 
     def host(self, worker: Worker) -> None:
         """Let worker 0 go on in this process, where it has had its head start."""
-        interval = exchange_seconds(self._job.workers)
-        linked = LinkedWorker(worker, self._line.actor, self._id, interval, self._stopping.is_set)
+        contact = replace(self._contact, interval=exchange_seconds(self._job.workers))
+        linked = LinkedWorker(worker, self._line.actor, self._id, contact, self._stopping.is_set)
 
         def search() -> Report:
             while linked.advance():

@@ -36,8 +36,8 @@ class RaceParameters:
     optimism: float = 0.01  # the gain that a skeleton's first race is expected to bring
     start_temperature: float = 1.0
     end_temperature: float = 0.02
-    # Where there are windows:
-    radial_share: float = 0.6  # of the way to a customer, stands in for a shorter arc at the start
+    # Where time limits the routes:
+    radial_share: float = 0.6  # of the way to a customer, counts towards the start temperature
     route_bias: float = 0.06  # a route counts this many temperatures more, for each stop of one
     feasible_share: float = 0.35  # of the steps, that penalties aim to keep within each capacity
     penalty_step: float = 0.002

@@ -57,7 +57,8 @@ def test_ray_listens_on_loopback_only(session):
 
 
 def test_workers_cool_regions_of_a_large_plan_without_a_fault(session):
-    result = session.solve(generate(600, satellites=0, stations=0), time_limit=3)
+    with Session(workers=2) as pair:
+        result = pair.solve(generate(600, satellites=0, stations=0), time_limit=8.5)
     assert (result.feasible, result.faults) == (True, ())
 
 

@@ -40,7 +40,10 @@ class Team:
         self.whole = region.joined(None if fate == "forgotten" else self.whole, index)
         assert sorted(self.whole.routes[self.whole.are_orders()]) == list(self.customers)
         if fate != "lost":
-            search.rejoin(pickle.loads(pickle.dumps(self.whole)))
+            answer = pickle.loads(pickle.dumps(self.whole))
+            for array in answer.tours, answer.routes, answer.owners:
+                array.flags.writeable = False  # as Ray delivers them
+            search.rejoin(answer)
 
     def shares(self):
         owners = self.whole.owners[self.customers]
