@@ -6,6 +6,7 @@ from e2e_solve.solver.compiled import inlined, kernel
 from e2e_solve.solver.kernels.evaluation.charging import detours_of, make_room
 from e2e_solve.solver.kernels.evaluation.route import (
     Evaluator,
+    Route,
     earliest_departure,
     head_at,
     least_travel,
@@ -109,13 +110,14 @@ def next_place(
     data, route = evaluator.data, evaluator.routes[index]
     kind, timed = data.kinds[route.kind], data.timed
     row, visit = row_of(kind, customer), timing_of(data, customer)
-    limit_on_distance = limit - kind.cost_per_time * route.duration if RICH else limit
+    rate, constant = _cost_by_length(kind, route, visit[DURATION])
+    limit_on_length = limit - constant
     for position in range(first, end):
         before, after = evaluator.stops[index, position], evaluator.stops[index, position + 1]
         length = route.length - before.leg + data.least_distance_to[row, before.site]
         length += data.least_distance[row, after.site]
-        travel = kind.cost_per_distance * length
-        if travel >= limit_on_distance:
+        travel = rate * length
+        if travel >= limit_on_length:
             continue
         promising, inward, onward = True, 0.0, 0.0
         if timed:
@@ -132,6 +134,19 @@ def next_place(
         if promising:
             return position, length, travel
     return NONE, inf, inf
+
+
+@inlined
+def _cost_by_length(kind: Kind, route: Route, service: float) -> tuple[float, float]:
+    """A rate and a constant: the least that the route costs at a new length, with one more stop."""
+    if not RICH or not kind.cost_per_time:
+        return kind.cost_per_distance, 0.0
+    slowness, hours = kind.time_per_distance, route.duration + service
+    hours -= slowness * route.length
+    if route.length > kind.first_reach:
+        slowness += kind.least_slowness
+        hours -= kind.least_slowness * kind.first_reach
+    return kind.cost_per_distance + kind.cost_per_time * slowness, kind.cost_per_time * hours
 
 
 @kernel
@@ -298,12 +313,14 @@ def reversal(evaluator: Evaluator, stretch: Stretch) -> float:
 def likely_change(evaluator: Evaluator, index: int, added_length: float) -> float:
     """The least that a route's travel changes by, if its stations and waiting all fall away.
 
-    Hours are taken to follow the distance, so where they are paid this is no strict bound.
+    Paid hours from a table of their own are taken to follow the distance, so are no strict bound.
     """
     route = evaluator.routes[index]
     kind = evaluator.data.kinds[route.kind]
     travel = kind.cost_per_distance * (route.length + added_length)
-    if RICH and kind.cost_per_time:
+    if RICH and kind.time_per_distance:
+        travel += kind.cost_per_time * (route.duration + kind.time_per_distance * added_length)
+    elif RICH and kind.cost_per_time:
         saved = min(0.0, added_length) / max(route.length, SLACK)
         travel += kind.cost_per_time * route.duration * (1 + saved)
     return travel - route.travel

@@ -25,7 +25,7 @@ from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_
 WIDE_SCANS = 10
 # Coolness against the way down to the end temperature. The last third of that only tidies up.
 STIFF_DESCENT = (0.0, 0.88, 1.0), (0.0, 0.62, 1.0)
-STIFF_ARCS = 1.5  # added to the radial part of a start temperature
+STIFF_ARCS = 1.5  # added, with windows, to the radial part of a start temperature
 SHORT_ROUTES = 3.0, 6.0  # stops: the shortest, and where routes cease to be short
 WIDENING = 1.3  # of the neighbours that insertion looks at, at most
 MOST_ROUTE_BIAS = 3.0  # in temperatures
@@ -55,6 +55,8 @@ class CoolingSearch(RoutingSearch):
         self.handle.solution.wide_scans = WIDE_SCANS
         spreads_trips = self.parameters.route_bias and self.handle.data.kinds["max_trips"].max() > 1
         self.fixed_bias = RELOADING_BIAS if spreads_trips else None  # in place of `route_bias`
+        self.are_vehicles_dear = False
+        self._counts_vehicles = bool(self.handle.penalties.vehicle)  # first, or as good as
         self._region = RegionKeeper(self.handle, self.identity)
 
     @abstractmethod
@@ -83,6 +85,11 @@ class CoolingSearch(RoutingSearch):
         self.penalty_manager.unit = scales.edge_cost / self.handle.mean_demand
         kinds = self.handle.data.kinds
         self.penalty_manager.cost_of_room = float((kinds["fixed_cost"] / kinds["capacity"]).max())
+        self.are_vehicles_dear = bool(kinds["fixed_cost"].min() > DEAR_FROM * scales.edge_cost)
+        are_alike = len(kinds) == 1 and not kinds["cost_per_time"].any()
+        self._counts_vehicles = bool(self.handle.penalties.vehicle) or (
+            are_alike and self.are_vehicles_dear
+        )
         self.handle.penalties.load_per_time = scales.load_per_time
         # Short routes offer few places, and remote ones pass many customers on their way.
         shortness = float(np.interp(scales.stops_per_route, SHORT_ROUTES, (1, 0)))
@@ -101,15 +108,18 @@ class CoolingSearch(RoutingSearch):
     def limit_fleet(self, compact: CompactSolution) -> None:
         """Where vehicles come first or nearly so, a complete plan is not to get one more."""
         solution = self.handle.solution
-        is_bound = self._counts_vehicles() and compact.feasible
+        is_bound = self._counts_vehicles and compact.feasible
         solution.most_vehicles = compact.vehicles if is_bound else len(solution.routes)
 
     def cool_until(self, end: float, compact: CompactSolution) -> Iterator[None]:
         self.resume(compact)
-        schedule = Schedule(self.progress, end)
+        yield from self.cool_on(Schedule(self.progress, end), end)
+
+    def cool_on(self, schedule: Schedule, until: float) -> Iterator[None]:
+        """The solution as it is loaded, for a chunk at least."""
         while True:
             yield from self.make_steps(self.chunk, schedule.coolness(self.progress))
-            if self.progress >= end:
+            if self.progress >= until:
                 break
         self._end_cooling()
 
@@ -153,20 +163,10 @@ class CoolingSearch(RoutingSearch):
             self.contenders.enter(self.record)
         self.penalty_manager.learn()
 
-    @property
-    def are_vehicles_dear(self) -> bool:
-        return self.handle.data.least_fixed_cost > DEAR_FROM * self.scales.edge_cost
-
-    def _counts_vehicles(self) -> bool:
-        """Whether plans can be ranked by their vehicles first, or as good as."""
-        kinds = self.handle.data.kinds
-        are_alike = len(kinds) == 1 and not kinds["cost_per_time"].any()
-        return bool(self.handle.penalties.vehicle) or (are_alike and self.are_vehicles_dear)
-
     def _rebate(self) -> float:
         """A limited fleet needs no high fixed cost, which would make any overload look cheap."""
         solution = self.handle.solution
-        if not self._counts_vehicles() or solution.most_vehicles == len(solution.routes):
+        if not self._counts_vehicles or solution.most_vehicles == len(solution.routes):
             return 0.0
         return max(0.0, solution.data.least_fixed_cost - FELT_FIXED_COST * self.scales.edge_cost)
 
@@ -178,7 +178,8 @@ class CoolingSearch(RoutingSearch):
             descent = float(np.interp(coolness, *STIFF_DESCENT))
             bias = min(MOST_ROUTE_BIAS, given.route_bias * scales.stops_per_route)
             if given.radial_share:
-                hot = STIFF_ARCS * scales.edge_cost + given.radial_share * scales.radial_cost
+                arcs = STIFF_ARCS * self.handle.data.has_windows * scales.edge_cost
+                hot = max(scales.edge_cost, arcs + given.radial_share * scales.radial_cost)
         hot, cold = given.start_temperature * hot, given.end_temperature * scales.edge_cost
         temperature = hot * (cold / hot) ** descent
         penalties.opening = (self.fixed_bias or bias) * temperature - self._rebate()

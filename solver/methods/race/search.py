@@ -15,7 +15,11 @@ from e2e_solve.solver.kernels.operators.annealing import complete
 from e2e_solve.solver.kernels.problem.relaxation import relaxed
 from e2e_solve.solver.kernels.trucks.skeleton_search import propose, wander
 from e2e_solve.solver.methods.race.cooling import CoolingSearch
-from e2e_solve.solver.methods.race.fleet import save_vehicles
+from e2e_solve.solver.methods.race.fleet import (
+    cool_with_a_route_less,
+    gains_by_fewer_routes,
+    save_vehicles,
+)
 from e2e_solve.solver.methods.race.schedule import WARM
 from e2e_solve.solver.methods.race.trials import SkeletonTrials
 
@@ -103,6 +107,9 @@ class SkeletonRace(CoolingSearch):
             yield
 
     def _round(self, start: float, length: float) -> Iterator[None]:
+        if gains_by_fewer_routes(self.handle.data):
+            yield from cool_with_a_route_less(self, start + length)
+            return
         if not self.two_echelon:
             yield from self.cool_until(start + length, self.ranked()[0])
             return
