@@ -173,14 +173,16 @@ class CoolingSearch(RoutingSearch):
     def _heat_to(self, coolness: float) -> float:
         """Time makes routes stiff: their number and course change only at a high temperature."""
         given, scales, penalties = self.parameters, self.scales, self.handle.penalties
-        hot, descent, bias = scales.edge_cost / (1 + scales.remoteness), coolness, 0.0
         if self.handle.data.timed:
             descent = float(np.interp(coolness, *STIFF_DESCENT))
             bias = min(MOST_ROUTE_BIAS, given.route_bias * scales.stops_per_route)
-            if given.radial_share:
-                arcs = STIFF_ARCS * self.handle.data.has_windows * scales.edge_cost
-                hot = max(scales.edge_cost, arcs + given.radial_share * scales.radial_cost)
-        hot, cold = given.start_temperature * hot, given.end_temperature * scales.edge_cost
+            arcs = STIFF_ARCS * self.handle.data.has_windows * scales.edge_cost
+            stiff = arcs + given.radial_share * scales.radial_cost if given.radial_share else 0.0
+            hot, cold = max(scales.edge_cost, stiff), scales.edge_cost
+        else:  # the long way out and back makes the mean arc of remote routes too large a unit
+            descent, bias = coolness, 0.0
+            hot = cold = scales.edge_cost / (1 + scales.remoteness)
+        hot, cold = given.start_temperature * hot, given.end_temperature * cold
         temperature = hot * (cold / hot) ** descent
         penalties.opening = (self.fixed_bias or bias) * temperature - self._rebate()
         penalties.generosity = given.generosity * max(0.0, 1 - coolness / GENEROUS_UNTIL)
