@@ -55,6 +55,8 @@ class CoolingSearch(RoutingSearch):
         self.handle.solution.wide_scans = WIDE_SCANS
         spreads_trips = self.parameters.route_bias and self.handle.data.kinds["max_trips"].max() > 1
         self.fixed_bias = RELOADING_BIAS if spreads_trips else None  # in place of `route_bias`
+        # Coolings of many skeletons are too short to gain from more time in the heat.
+        self._races_briefly = self.two_echelon and self.customer_count <= REGION
         self.are_vehicles_dear = False
         self._counts_vehicles = bool(self.handle.penalties.vehicle)  # first, or as good as
         self._region = RegionKeeper(self.handle, self.identity)
@@ -173,14 +175,15 @@ class CoolingSearch(RoutingSearch):
     def _heat_to(self, coolness: float) -> float:
         """Time makes routes stiff: their number and course change only at a high temperature."""
         given, scales, penalties = self.parameters, self.scales, self.handle.penalties
-        if self.handle.data.timed:
-            descent = float(np.interp(coolness, *STIFF_DESCENT))
+        data, descent, bias = self.handle.data, coolness, 0.0
+        if data.timed:
             bias = min(MOST_ROUTE_BIAS, given.route_bias * scales.stops_per_route)
-            arcs = STIFF_ARCS * self.handle.data.has_windows * scales.edge_cost
-            stiff = arcs + given.radial_share * scales.radial_cost if given.radial_share else 0.0
+            stiff = given.radial_share * scales.radial_cost
+            if not self._races_briefly:
+                descent = float(np.interp(coolness, *STIFF_DESCENT))
+                stiff += STIFF_ARCS * scales.edge_cost if stiff and data.has_windows else 0.0
             hot, cold = max(scales.edge_cost, stiff), scales.edge_cost
         else:  # the long way out and back makes the mean arc of remote routes too large a unit
-            descent, bias = coolness, 0.0
             hot = cold = scales.edge_cost / (1 + scales.remoteness)
         hot, cold = given.start_temperature * hot, given.end_temperature * cold
         temperature = hot * (cold / hot) ** descent
