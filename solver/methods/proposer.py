@@ -34,8 +34,7 @@ class SkeletonProposer:
         self._data = data = handle.data
         self._random = Random(seed)
         self._solution = new_solution(data, handle.solution.rng, handle.penalties, handle.solution)
-        required = ~data.orders["optional"]
-        demand = float(data.sites["demand"][required].sum())
+        demand = float(data.sites["demand"][~data.orders["optional"]].sum())
         self._largeness = 1 - min(1.0, REGION / customer_count(data))
         self._mean_demand = handle.mean_demand
         self._estimator = SkeletonEstimate(
@@ -45,8 +44,6 @@ class SkeletonProposer:
             catchments=new_catchments(data, handle.penalties.absence),
             rebuild_rate=float(np.interp(self._largeness, (0, 1), REBUILD_RATES)),
             total_demand=demand + data.sites["reserved"].sum(),
-            other_demands=data.other_demands[required].sum(axis=0)
-            + data.other_reserved.sum(axis=0),
         )
         self.cost_per_distance = data.least_cost_per_distance  # hours included, once they are known
         trips = data.access["round_trip"][data.first_customer :, :2]

@@ -6,7 +6,7 @@ overwrite the solution's skeleton and loads, so `load` must follow.
 
 from math import inf, sqrt
 
-from e2e_solve.solver.compiled import Floats, Ints, Struct, entry, kernel
+from e2e_solve.solver.compiled import Ints, Struct, entry, kernel
 from e2e_solve.solver.compiled.rng import exponential, scramble, uniform
 from e2e_solve.solver.kernels.problem.data import (
     NONE,
@@ -53,7 +53,6 @@ class SkeletonEstimate(Struct):
     shortfall_cost: float  # per unit of load that would have to come from a farther base
     haulage_cost: float  # per unit of load and distance, where that is not the next base
     total_demand: float  # that must be served
-    other_demands: Floats  # the same, in each further dimension
 
 
 @entry
@@ -159,7 +158,7 @@ def _estimate(solution: Solution, estimator: SkeletonEstimate, cutoff: float) ->
         return estimate
     if estimator.haulage_cost and skeleton.shortfall:
         estimate += estimator.haulage_cost * _haulage(data, skeleton)
-    lacking = _lacking_bulk(data, skeleton, estimator)
+    lacking = _lacking_bulk(data, skeleton)
     lacking = max(lacking, estimator.total_demand - _most_goods(data, skeleton))
     if lacking > 1e-9 * estimator.total_demand:
         estimate += estimator.catchments.stranded_cost * (1 + lacking / data.most_per_vehicle)
@@ -167,11 +166,16 @@ def _estimate(solution: Solution, estimator: SkeletonEstimate, cutoff: float) ->
 
 
 @kernel
-def _lacking_bulk(data: ProblemData, skeleton: Skeleton, estimator: SkeletonEstimate) -> float:
-    """What all trucks together have no room for, in the further dimension where that is most."""
+def _lacking_bulk(data: ProblemData, skeleton: Skeleton) -> float:
+    """What all trucks together have no room for, in the further dimension where that is most.
+
+    Optional orders count too: without them, the estimate saves trucks that those would pay for.
+    """
     most = 0.0
     for dimension in range(other_dimensions(data)):
-        lacking = estimator.other_demands[dimension]
+        lacking = 0.0
+        for site in range(data.first_base, data.first_station):
+            lacking += skeleton.other_loads[site, dimension]
         for position in range(skeleton.size):
             start = skeleton.visits[position].site
             if is_depot(data, start):
