@@ -10,11 +10,11 @@ import csv
 import io
 import json
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-from e2e_solve import check, read, read_plan
+from e2e_solve import check, read
 from e2e_solve.solver.formats.files import write_atomically
+from e2e_solve.solver.formats.native.plan_file import plan_from_document
 
 RECORDS = Path(__file__).resolve().parents[1] / "instances" / "records"
 COLUMNS = (
@@ -64,9 +64,7 @@ def least_document(plan: dict[str, Any]) -> str:
 
 
 def checked_cost(file: Path, options: dict[str, str], document: str) -> float:
-    with TemporaryDirectory() as folder:
-        Path(folder, "plan.json").write_text(document)
-        report = check(read(file, **options), read_plan(Path(folder, "plan.json")))
+    report = check(read(file, **options), plan_from_document(json.loads(document), file.name))
     if not report.feasible:
         raise SystemExit(f"{file}: the plan fails with these options: {report.violations}")
     return report.cost

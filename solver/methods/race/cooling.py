@@ -87,7 +87,7 @@ class CoolingSearch(RoutingSearch):
         self.penalty_manager.unit = scales.edge_cost / self.handle.mean_demand
         kinds = self.handle.data.kinds
         self.penalty_manager.cost_of_room = float((kinds["fixed_cost"] / kinds["capacity"]).max())
-        self.are_vehicles_dear = bool(kinds["fixed_cost"].min() > DEAR_FROM * scales.edge_cost)
+        self.are_vehicles_dear = self.handle.data.least_fixed_cost > DEAR_FROM * scales.edge_cost
         are_alike = len(kinds) == 1 and not kinds["cost_per_time"].any()
         self._counts_vehicles = bool(self.handle.penalties.vehicle) or (
             are_alike and self.are_vehicles_dear

@@ -45,9 +45,8 @@ class JointPlan:
         """With the other's routes for the `held` customers; None unless they are the worker's."""
         entries, orders = self._entries_of(held), self.are_orders()
         are_whole_routes = (entries[orders] == held[self.routes[orders]]).all()
-        if not (self.has_same_start(other) and are_whole_routes) or any(
-            self.owners[held] != worker
-        ):
+        are_its_own = (self.owners[held] == worker).all()
+        if not (self.has_same_start(other) and are_whole_routes and are_its_own):
             return None
         taken = other.routes[other._entries_of(held)]
         return replace(self, routes=np.concatenate([taken, self.routes[~entries]]))
