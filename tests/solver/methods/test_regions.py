@@ -1,6 +1,7 @@
 """Workers that cool one plan together, driven by hand through the coordinator's part."""
 
 import pickle
+from dataclasses import replace
 
 import pytest
 from searching import assert_checked
@@ -64,9 +65,14 @@ def test_three_workers_beat_the_best_that_each_reaches_alone():
 
 @pytest.mark.parametrize("working_day", [False, True])
 def test_regions_share_trucks_and_vehicles(working_day):
-    instance = generate(320, stations=0, working_day=working_day)
+    instance = generate(600, stations=0, working_day=working_day)
+    if working_day:  # it is divided only with no optional orders, and with many routes
+        orders = tuple(replace(order, penalty=None) for order in instance.customers)
+        kinds = tuple(replace(kind, count=None, max_trips=1) for kind in instance.vehicle_kinds)
+        instance = replace(instance, customers=orders, vehicles=kinds)
     team = Team(instance, 2)
     team.run()
+    assert min(team.shares()) > 0.1
     for search in team.searches:
         assert_checked(instance, search.best())
         assert not search.best().missing
