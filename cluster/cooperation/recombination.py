@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from e2e_solve.cluster.cooperation import policy
 from e2e_solve.solver.search import Elite, Recombiner
@@ -12,26 +12,44 @@ from e2e_solve.solver.search import Elite, Recombiner
 MAX_WAITING_BATCHES = 256  # beyond these, the oldest are dropped
 
 
+class Slot(NamedTuple):
+    """Seconds near the end of a run that are set aside for one call."""
+
+    start: float
+    end: float
+
+
 class Recombination:
     """Keeps a recombiner to its share of a timed run. `collect` may be called from any thread."""
 
-    def __init__(self, recombiner: Recombiner, limit: float, clock: Callable[[], float]) -> None:
+    def __init__(
+        self,
+        recombiner: Recombiner,
+        limit: float,
+        clock: Callable[[], float],
+        *,
+        in_background: bool = False,
+    ) -> None:
         self._recombiner = recombiner
         self._limit = limit
         self.clock = clock
         self._batches: deque[Any] = deque(maxlen=MAX_WAITING_BATCHES)
         self._spent = 0.0
         self._next = policy.RECOMBINE_EVERY * limit
-        self._last_seconds = min(policy.LAST_RECOMBINE_SHARE * limit, policy.MAX_RECOMBINE_SECONDS)
-        self._end = limit * (1 - policy.LAST_RECOMBINE_MARGIN)
-        self._last_start = self._end - self._last_seconds
+        self._slots: list[Slot] = []  # that are still to come, the last first
+        end, shares = limit * (1 - policy.LAST_RECOMBINE_MARGIN), [policy.LAST_RECOMBINE_SHARE]
+        if in_background and recombiner.rewards_time:
+            shares.append(policy.LONG_RECOMBINE_SHARE)
+        for share in shares:
+            self._slots.append(Slot(end - min(share * limit, policy.MAX_RECOMBINE_SECONDS), end))
+            end = self._slots[-1].start
 
     def collect(self, parts: Any) -> None:
         if parts is not None:
             self._batches.append(parts)
 
-    def seconds_until_last(self) -> float:
-        return max(0.0, self._last_start - self.clock())
+    def seconds_until_slot(self) -> float:
+        return max(0.0, self._slots[-1].start - self.clock()) if self._slots else inf
 
     def work(self, elites: Sequence[Elite]) -> Elite | None:
         """Do whatever is due. To be called often."""
@@ -59,10 +77,9 @@ class Recombination:
         return policy.RECOMBINE_SHARE * self.clock() - self._spent
 
     def _seconds_due(self) -> float:
-        now = self.clock()
-        if now >= self._last_start:
-            self._last_start = inf
-            return min(self._last_seconds, self._end - now)
-        if now < self._next or self._last_start == inf:
+        now, until_slot = self.clock(), self.seconds_until_slot()
+        if until_slot == 0:
+            return self._slots.pop().end - now
+        if now < self._next or not self._slots:
             return 0.0
-        return min(self._credit(), self._last_start - now, policy.MAX_RECOMBINE_SECONDS)
+        return min(self._credit(), until_slot, policy.MAX_RECOMBINE_SECONDS)

@@ -191,7 +191,9 @@ class CoordinatorActor:
         self._run, self._term, self._started = run, token_hex(4), None
         recombiner = job.problem.recombiner(tables) if job.sharing else None
         if recombiner is not None and job.seconds is not None:
-            recombination = Recombination(recombiner, job.seconds, self._seconds)
+            recombination = Recombination(
+                recombiner, job.seconds, self._seconds, in_background=True
+            )
             for batch in parts:
                 recombination.collect(batch)
             self._recombiner = _RecombinerThread(recombination, self._coordinator)
@@ -238,7 +240,7 @@ class _RecombinerThread(threading.Thread):
 
     def run(self) -> None:
         try:
-            while not self.closed.wait(min(TICK_SECONDS, self.recombination.seconds_until_last())):
+            while not self.closed.wait(min(TICK_SECONDS, self.recombination.seconds_until_slot())):
                 if elite := self.recombination.work(self._coordinator.pool.elites):
                     self.found.append((elite, self.recombination.clock()))
         except Exception as error:

@@ -43,8 +43,8 @@ class SoloSearch:
     def advance(self) -> bool:
         """Search until the next exchange. Returns whether there is reason to go on."""
         worker, coordinator, recombination = self.worker, self._coordinator, self._recombination
-        until_last = recombination.seconds_until_last() if recombination else inf
-        worker.work(min(EXCHANGE_SECONDS, until_last))
+        until_slot = recombination.seconds_until_slot() if recombination else inf
+        worker.work(min(EXCHANGE_SECONDS, until_slot))
         report = worker.report(with_parts=recombination is not None)
         elite = coordinator.exchange(report)
         if worker.finished or self._monitor.ends_early(self.run_state):

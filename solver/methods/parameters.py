@@ -41,7 +41,7 @@ class RaceParameters:
     route_bias: float = 0.06  # a route counts this many temperatures more, for each stop of one
     feasible_share: float = 0.35  # of the steps, that penalties aim to keep within each capacity
     penalty_step: float = 0.002
-    pool_within: float = 0.015  # of the best cost, for a plan's routes to be recombined
+    pool_within: float = 0.03  # of the best cost, for a plan's routes to be recombined
     near_customers: int = 14  # insertion looks at the routes of this many neighbours
     absence_step: float = 0.002  # what each step adds to the weight of a customer without a place
     fleet_share: float = 0.6  # of the budget, at most, spent on saving vehicles if those come first

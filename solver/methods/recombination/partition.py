@@ -1,7 +1,6 @@
 """The set partitioning model on HiGHS, under one skeleton."""
 
 from math import inf
-from typing import Any
 
 import highspy
 import numpy as np
@@ -41,6 +40,7 @@ class Partition:
     """
 
     def __init__(self, data: ProblemData, skeleton: Skeleton, most_vehicles: int) -> None:
+        self.cutoff = inf
         self._most_vehicles = most_vehicles
         self._data, self._skeleton = data, skeleton
         self._fleet_row = customer_count(data)
@@ -48,21 +48,34 @@ class Partition:
             self._fleet_row + 1 + len(data.kinds) + block * data.first_station for block in range(4)
         )
 
-    def solve(self, routes: RouteBatch, to_beat: float, seconds: float) -> NDArray[Any] | None:
-        """Which of the routes make the best plan found, looking only below `to_beat`."""
+    def beat(self, cost: float) -> None:
+        """From now on, look only for routes that together cost less."""
+        self.cutoff = cost - 1e-6 * abs(cost)
+
+    def solve(self, routes: RouteBatch, seconds: float) -> RouteBatch | None:
+        """The best plan that HiGHS finds."""
         count = len(routes.records)
-        model = self._model(routes)
+        model = self.linear_model(routes)
         model.changeColsIntegrality(
             count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8)
         )
-        model.setOptionValue("objective_bound", to_beat - 1e-6 * abs(to_beat))
+        model.setOptionValue("objective_bound", self.cutoff)
         model.setOptionValue("time_limit", max(0.0, seconds))
         model.run()
         solution = model.getSolution()
         chosen = np.array(solution.col_value[:count]) > 0.5
-        return np.flatnonzero(chosen) if solution.value_valid else None
+        return routes.select(np.flatnonzero(chosen)) if solution.value_valid else None
 
-    def _model(self, routes: RouteBatch) -> highspy.Highs:
+    def incidence(self, routes: RouteBatch) -> NDArray[np.bool_]:
+        """By customer and route: whether the route serves the customer."""
+        customers = routes.sites - self._data.first_customer
+        columns = np.arange(len(routes.records)).repeat(routes.records["size"])
+        is_order = (customers >= 0) & (routes.sites != reload_mark(self._data))
+        serves = np.zeros((customer_count(self._data), len(routes.records)), bool)
+        serves[customers[is_order], columns[is_order]] = True
+        return serves
+
+    def linear_model(self, routes: RouteBatch) -> highspy.Highs:
         model = highspy.Highs()
         for option, value in OPTIONS.items():
             model.setOptionValue(option, value)

@@ -1,7 +1,7 @@
 """Set partitioning: the cheapest mix of pooled routes that a good skeleton can supply."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import inf
 
 import numpy as np
@@ -11,6 +11,7 @@ from e2e_solve.solver.kernels.operators.route_pool import PooledRoute, cost_rout
 from e2e_solve.solver.kernels.problem.arrays import ProblemArrays
 from e2e_solve.solver.kernels.problem.data import SLACK
 from e2e_solve.solver.methods.final_cost import with_final_cost
+from e2e_solve.solver.methods.recombination.branching import branch_and_cut
 from e2e_solve.solver.methods.recombination.partition import Partition
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, joined
 from e2e_solve.solver.model import Instance
@@ -18,10 +19,12 @@ from e2e_solve.solver.search import Elite
 
 STORED_ROUTES = 20_000
 # Pooled routes for each customer, offered beside the elites' own. A model's time grows so fast
-# with its size that small ones come first. Without a clock, only the first two are tried.
-OFFERS = 0.4, 1.2, 2.5, 5.0, 10.0
+# with its size that small ones come first. Without a clock, only those are tried.
+SMALL_OFFERS, LARGE_OFFERS = (0.4, 1.2), (2.5, 5.0, 10.0)
 GROWTH = 4  # how many times longer the next model is expected to take
-SKELETONS = 2  # tried in one call
+# On small instances, our own branch and cut takes the place of the large offers.
+BRANCHING_UP_TO, BRANCHING_OFFER, LEAST_BRANCHING_SECONDS = 200, 60, 0.15
+SKELETONS = 2  # tried in one call; with branch and cut, as many as there is time for
 SKELETON_WITHIN = 0.005  # of the best cost
 
 
@@ -31,6 +34,7 @@ class RouteRecombiner:
         self._batches = [RouteBatch(PooledRoute.zeros(0), NOTHING)]
         self._count = 0
         self.effort = len(instance.customers) ** 2 // 10
+        self.rewards_time = len(instance.customers) <= BRANCHING_UP_TO
 
     def add(self, parts: RouteBatch) -> None:
         self._batches.append(parts)
@@ -50,7 +54,8 @@ class RouteRecombiner:
         leaders = {
             elite.family: elite for elite in reversed(elites) if elite.rank[:2] == best.rank[:2]
         }
-        for elite in sorted(leaders.values(), key=lambda elite: elite.cost)[:SKELETONS]:
+        most = None if self._has_time_to_branch(deadline) else SKELETONS
+        for elite in sorted(leaders.values(), key=lambda elite: elite.cost)[:most]:
             if elite.cost <= best.cost * (1 + SKELETON_WITHIN) and time.monotonic() < deadline:
                 best = self._improve(elite, plans, stored, best.cost, deadline) or best
         return None if best is elites[0] else best
@@ -72,34 +77,48 @@ class RouteRecombiner:
     def _improve(
         self, elite: Elite, plans: RouteBatch, stored: RouteBatch, to_beat: float, deadline: float
     ) -> Elite | None:
-        """Under the elite's skeleton, choose among ever more routes while there is time."""
-        handle, best = self._handle, None
+        """Under the elite's skeleton."""
+        handle = self._handle
         tours, routes = handle.lists_of(elite.plan)
         if not handle.load(tours, routes):
             return None
         to_beat += handle.solution.best.cost - elite.cost  # as the kernels count
-        own = self._costed(plans)
-        columns = _distinct(joined([own, self._costed(stored)]))
-        own_count = len(_distinct(own).records)
         most_vehicles = handle.solution.vehicles if elite.tier else len(handle.solution.routes)
         partition = Partition(handle.data, handle.solution.skeleton, most_vehicles)
         constant = handle.solution.skeleton.cost + handle.data.total_prizes
-        for offer in OFFERS[: 2 if deadline == inf else None]:
-            began = time.monotonic()
-            count = own_count + round(offer * max(100, len(handle.instance.customers)))
-            offered = columns.select(np.arange(min(count, len(columns.records))))
-            if not len(offered.records):
-                break
-            chosen = partition.solve(offered, to_beat - constant, deadline - began)
-            compact = (
-                None if chosen is None else handle.appraise(tours, offered.select(chosen).sites)
-            )
+        partition.beat(to_beat - constant)
+        own = _distinct(self._costed(joined([self._as_batch(routes), plans])))
+        if not len(own.records):
+            return None
+        columns = _distinct(joined([own, self._costed(stored)]))
+        best, vehicles = None, len(elite.plan.delivery_routes)
+        for chosen in self._choices(partition, columns, len(own.records), vehicles, deadline):
+            compact = None if chosen is None else handle.appraise(tours, chosen.sites)
             if compact is not None and compact.feasible and compact.cost < to_beat - SLACK:
                 best, to_beat = compact, compact.cost
-            now = time.monotonic()
-            if count >= len(columns.records) or now + GROWTH * (now - began) > deadline:
-                break
+                partition.beat(to_beat - constant)
         return None if best is None else with_final_cost(handle.instance, handle.elite(best))
+
+    def _choices(
+        self, partition: Partition, columns: RouteBatch, own: int, vehicles: int, deadline: float
+    ) -> Iterator[RouteBatch | None]:
+        """Among ever more routes, while there is time. The first `own` are the elites'."""
+        customers = max(100, len(self._handle.instance.customers))
+        large_offers = () if deadline == inf or self.rewards_time else LARGE_OFFERS
+        for offer in SMALL_OFFERS + large_offers:
+            began, count = time.monotonic(), own + round(offer * customers)
+            yield partition.solve(columns.first(count), deadline - began)
+            now = time.monotonic()
+            if count >= len(columns.records):
+                return
+            if now + GROWTH * (now - began) > deadline:
+                break
+        if self._has_time_to_branch(deadline):
+            offered = columns.first(BRANCHING_OFFER * customers)
+            yield branch_and_cut(partition, offered, vehicles, deadline)
+
+    def _has_time_to_branch(self, deadline: float) -> bool:
+        return self.rewards_time and LEAST_BRANCHING_SECONDS < deadline - time.monotonic() < inf
 
     def _as_batch(self, routes: np.ndarray) -> RouteBatch:
         starts = np.flatnonzero(routes < self._handle.data.first_customer)

@@ -19,6 +19,9 @@ class RouteBatch:
         sizes = self.records["size"]
         return (sizes.cumsum() - sizes).astype(np.int32)
 
+    def first(self, count: int) -> "RouteBatch":
+        return self.select(np.arange(min(count, len(self.records))))
+
     def select(self, chosen: NDArray[Any]) -> "RouteBatch":
         records = self.records[chosen]
         sizes = records["size"]
