@@ -1,34 +1,31 @@
-"""The share of instances without slack that one worker solves at the default budget.
+"""The share of instances without slack that one worker solves within the default budget.
 
     python benchmarks/planted.py [SEEDS [FAMILY...]]
 
-Each seed takes about six minutes for all families.
+A run ends at its first complete plan.
 """
 
 import sys
 from itertools import product
 
-from e2e_solve import Session, check
+from e2e_solve import solve
 from e2e_solve.solver.generator.tight import FAMILIES, tight_instance
 
 SIZES = 20, 50, 100, 200, 500
+ANY_COST = 1e12
 
 
-def main(seeds: str = "2", *families: str) -> None:
-    cases = list(product(families or FAMILIES, SIZES, range(int(seeds))))
-    solved = 0
-    print("instance           first plan  cost / planted")
-    with Session(workers=1) as session:
-        for case in cases:
-            instance, planted = tight_instance(*case)
-            result = session.solve(instance)
-            outcome = "no plan"
-            if result.feasible and result.cost is not None:
-                solved += 1
-                ratio = result.cost / check(instance, planted).cost
-                outcome = f"{result.history[0][0]:8.2f} s {ratio:15.3f}"
-            print(f"{instance.name:18} {outcome}", flush=True)
-    print(f"solved {solved} of {len(cases)}: {solved / len(cases):.1%}")
+def main(seed_count: str = "5", *families: str) -> None:
+    seeds, outcomes = range(int(seed_count)), []
+    print("family   customers  seconds to a plan, by seed")
+    for family, size in product(families or FAMILIES, SIZES):
+        instances = [tight_instance(family, size, seed)[0] for seed in seeds]
+        solve(instances[0], workers=1, iterations=1)  # compiles off the clock
+        results = [solve(instance, workers=1, target=ANY_COST) for instance in instances]
+        times = [f"{each.history[0][0]:6.2f}" if each.feasible else "  none" for each in results]
+        print(f"{family:8} {size:9}", *times, flush=True)
+        outcomes += [each.feasible for each in results]
+    print(f"solved {sum(outcomes)} of {len(outcomes)}")
 
 
 if __name__ == "__main__":
