@@ -15,6 +15,7 @@ from e2e_solve.solver.methods.base import RoutingSearch
 from e2e_solve.solver.methods.parameters import RaceParameters
 from e2e_solve.solver.methods.proposer import REGION
 from e2e_solve.solver.methods.race.contenders import Contenders
+from e2e_solve.solver.methods.race.heat import Heat
 from e2e_solve.solver.methods.race.joint_plan import JointPlan, RegionReport
 from e2e_solve.solver.methods.race.penalty_manager import PenaltyManager
 from e2e_solve.solver.methods.race.regions import RegionKeeper
@@ -23,12 +24,8 @@ from e2e_solve.solver.methods.race.schedule import Schedule
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
 
 WIDE_SCANS = 10
-# Coolness against the way down to the end temperature. The last third of that only tidies up.
-STIFF_DESCENT = (0.0, 0.88, 1.0), (0.0, 0.62, 1.0)
-STIFF_ARCS = 1.5  # added, with windows, to the radial part of a start temperature
 SHORT_ROUTES = 3.0, 6.0  # stops: the shortest, and where routes cease to be short
 WIDENING = 1.3  # of the neighbours that insertion looks at, at most
-MOST_ROUTE_BIAS = 3.0  # in temperatures
 RELOADING_BIAS = -0.5  # trips that are spread over more vehicles have more time to spare
 DEAR_FROM, FELT_FIXED_COST = 20.0, 4.0  # a vehicle's fixed cost, in mean arc costs
 GENEROUS_UNTIL = 0.5  # a coolness
@@ -46,6 +43,7 @@ class CoolingSearch(RoutingSearch):
         self.customer_count = len(self.handle.instance.customers)
         self.route_pool = new_route_pool()
         self.scales = Scales()
+        self.heat = Heat(self.handle.data, self.scales, self.parameters)
         self.fleet_settings = FleetSettings(**self.settings_for(FleetSettings))
         self.contenders = Contenders(self.handle, self.identity)
         self.penalty_manager = PenaltyManager(
@@ -55,8 +53,6 @@ class CoolingSearch(RoutingSearch):
         self.handle.solution.wide_scans = WIDE_SCANS
         spreads_trips = self.parameters.route_bias and self.handle.data.kinds["max_trips"].max() > 1
         self.fixed_bias = RELOADING_BIAS if spreads_trips else None  # in place of `route_bias`
-        # Coolings of many skeletons are too short to gain from more time in the heat.
-        self._races_briefly = self.two_echelon and self.customer_count <= REGION
         self.are_vehicles_dear = False
         self._counts_vehicles = bool(self.handle.penalties.vehicle)  # first, or as good as
         self._region = RegionKeeper(self.handle, self.identity)
@@ -84,6 +80,7 @@ class CoolingSearch(RoutingSearch):
 
     def take_measures(self) -> None:
         self.scales = scales = scales_of(self.handle, self.steps / max(self.progress, 1e-9))
+        self.heat = Heat(self.handle.data, scales, self.parameters)
         self.penalty_manager.unit = scales.edge_cost / self.handle.mean_demand
         kinds = self.handle.data.kinds
         self.penalty_manager.cost_of_room = float((kinds["fixed_cost"] / kinds["capacity"]).max())
@@ -125,11 +122,11 @@ class CoolingSearch(RoutingSearch):
                 break
         self._end_cooling()
 
-    def cool_with_team(self, end: float, first: float = 0.0) -> Iterator[None]:
-        """Cool a region of a joint plan, or else go on from any better plan that arrives."""
+    def cool_with_team(self) -> Iterator[None]:
+        """To the end: a region of a joint plan, or else from any better plan that arrives."""
         leader, region = self.ranked()[0], self._region
         self.resume(leader)
-        region.begin(Schedule(self.progress, end, first), leader)
+        region.begin(Schedule(self.progress, 1.0), leader)
         while self.progress < region.schedule.end:
             yield from self.make_steps(self.chunk, region.schedule.coolness(self.progress))
             region.tend(self.progress)
@@ -173,22 +170,9 @@ class CoolingSearch(RoutingSearch):
         return max(0.0, solution.data.least_fixed_cost - FELT_FIXED_COST * self.scales.edge_cost)
 
     def _heat_to(self, coolness: float) -> float:
-        """Time makes routes stiff: their number and course change only at a high temperature."""
-        given, scales, penalties = self.parameters, self.scales, self.handle.penalties
-        data, descent, bias = self.handle.data, coolness, 0.0
-        if data.timed:
-            bias = min(MOST_ROUTE_BIAS, given.route_bias * scales.stops_per_route)
-            stiff = given.radial_share * scales.radial_cost
-            if not self._races_briefly:
-                descent = float(np.interp(coolness, *STIFF_DESCENT))
-                stiff += STIFF_ARCS * scales.edge_cost if stiff and data.has_windows else 0.0
-            hot, cold = max(scales.edge_cost, stiff), scales.edge_cost
-        else:  # the long way out and back makes the mean arc of remote routes too large a unit
-            hot = cold = scales.edge_cost / (1 + scales.remoteness)
-        hot, cold = given.start_temperature * hot, given.end_temperature * cold
-        temperature = hot * (cold / hot) ** descent
-        penalties.opening = (self.fixed_bias or bias) * temperature - self._rebate()
-        penalties.generosity = given.generosity * max(0.0, 1 - coolness / GENEROUS_UNTIL)
+        penalties, temperature = self.handle.penalties, self.heat.temperature(coolness)
+        penalties.opening = (self.fixed_bias or self.heat.route_bias) * temperature - self._rebate()
+        penalties.generosity = self.parameters.generosity * max(0.0, 1 - coolness / GENEROUS_UNTIL)
         return temperature
 
 

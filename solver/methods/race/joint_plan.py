@@ -20,7 +20,6 @@ SILENCE = 0.1  # of the budget, after which a member's routes go to another
 
 @dataclass(frozen=True, eq=False)
 class JointPlan:
-    number: int  # of the cooling
     schedule: Schedule
     start_score: float
     most_members: int
@@ -31,7 +30,7 @@ class JointPlan:
     heard: dict[int, float]  # when each member last reported
 
     def has_same_start(self, other: "JointPlan") -> bool:
-        return (self.number, self.schedule) == (other.number, other.schedule)
+        return self.schedule == other.schedule
 
     def route_numbers(self) -> NDArray[np.intp]:
         """For each entry of `routes`."""
@@ -66,8 +65,7 @@ class RegionReport:
         if whole is None or self._is_better_start(whole):
             return replace(self.view, heard=dict.fromkeys(self.view.heard, self.now))
         heard = {member: when for member, when in whole.heard.items() if self.now - when < SILENCE}
-        has_place = worker in heard or len(heard) < whole.most_members
-        if self.view.number != whole.number or not has_place:
+        if worker not in heard and len(heard) >= whole.most_members:
             return whole
         heard[worker] = self.now
         if merged := whole.with_routes_of(self.view, self.held, worker):
@@ -76,7 +74,5 @@ class RegionReport:
         return replace(whole, owners=owners.astype(np.int32), heard=heard)
 
     def _is_better_start(self, whole: JointPlan) -> bool:
-        if self.view.number != whole.number:
-            return self.view.number > whole.number
-        is_young = whole.schedule.share_done(self.now) < YOUNG
+        is_young = whole.schedule.coolness(self.now) < YOUNG
         return is_young and self.view.start_score < whole.start_score

@@ -30,7 +30,6 @@ class RegionKeeper:
         self._handle, self._identity = handle, identity
         self.schedule = Schedule(0.0, 1.0)
         self.is_joined = False
-        self._coolings = 0
         self._is_asked = False
         self._plan: JointPlan | None = None  # as last seen; None while it takes no part
         self._held: Flags = np.zeros(0, bool)
@@ -41,13 +40,12 @@ class RegionKeeper:
         data, index = self._handle.data, self._identity.index
         customers = len(self._handle.instance.customers)
         most = min(customers // FEWEST_CUSTOMERS, leader.vehicles // FEWEST_ROUTES)
-        self.schedule, self._coolings = schedule, self._coolings + 1
+        self.schedule = schedule
         # An order that is left out would belong to no one's routes.
         if most > max(1, index) and leader.feasible and not data.has_optional:
             members = {index, *range(min(most, self._identity.team_size))}
             self._held = np.arange(len(data.sites)) >= data.first_customer
             self._plan = JointPlan(
-                number=self._coolings,
                 schedule=schedule,
                 start_score=leader.score,
                 most_members=most,
@@ -68,7 +66,7 @@ class RegionKeeper:
         return self._report
 
     def receive(self, whole: JointPlan) -> None:
-        if self._report is not None and whole.number >= self._coolings:
+        if self._report is not None:
             self._report, self._answer = None, whole
 
     def tend(self, now: float) -> None:
@@ -109,7 +107,7 @@ class RegionKeeper:
         owners[customers] = np.where(held[customers], heirs[numbers], owners[customers])
         self._plan, self._held = plan, held & (owners == index)
         self._report = RegionReport(replace(plan, owners=owners), held, now)
-        self._coolings, self.schedule, self.is_joined = plan.number, plan.schedule, True
+        self.schedule, self.is_joined = plan.schedule, True
         self._handle.confine_to(self._held)
 
     @cached_property

@@ -10,10 +10,6 @@ class Schedule(NamedTuple):
 
     start: float
     end: float
-    first: float = 0.0  # the coolness at its start
-
-    def share_done(self, now: float) -> float:
-        return min(1.0, max(0.0, (now - self.start) / max(self.end - self.start, 1e-12)))
 
     def coolness(self, now: float) -> float:
-        return self.first + (1 - self.first) * self.share_done(now)
+        return min(1.0, max(0.0, (now - self.start) / max(self.end - self.start, 1e-12)))

@@ -1,7 +1,7 @@
 """The search over truck skeletons that IG and LNS share.
 
 A round tries many skeletons briefly, then races the best of them in narrowing stages. A budget too
-small for that goes mostly into long coolings.
+small for that ends with one long cooling.
 """
 
 from collections.abc import Generator, Iterator
@@ -20,6 +20,7 @@ from e2e_solve.solver.methods.race.fleet import (
     gains_by_fewer_routes,
     save_vehicles,
 )
+from e2e_solve.solver.methods.race.heat import Heat
 from e2e_solve.solver.methods.race.schedule import WARM
 from e2e_solve.solver.methods.race.trials import SkeletonTrials
 
@@ -29,7 +30,7 @@ FIRST_GENEROSITY = 100.0
 RELAXED_SHARE = 0.8  # of the budget
 RELAXED_BIAS = -2.0  # more routes leave each more room
 LEAN_BELOW = 0.25  # of a round
-LEAN_PHASES = 0.25, 0.44, 0.4  # the shares of what is left, for trials, a cooling and more trials
+LEAN_TRIALS = 0.45  # the share of what is left that then goes into trials
 
 
 class SkeletonRace(CoolingSearch):
@@ -103,6 +104,7 @@ class SkeletonRace(CoolingSearch):
                 self.welcome(self.handle.appraise(taken.tours, taken.routes))
             if self.record is not None and self.record.feasible:
                 other.parameters, other.fixed_bias = given, self.fixed_bias
+                other.heat = Heat(other.handle.data, other.scales, given)
             self.steps = steps_before + other.steps
             yield
 
@@ -118,23 +120,20 @@ class SkeletonRace(CoolingSearch):
         for stage, width in enumerate(widths):
             start += exploring * (1 + 2 * (stage == 0)) / (len(widths) + 2)
             yield from self._trials.explore_until(start)
-            self.take_arrivals()
             optimism = self.parameters.optimism * (1 - stage / max(1, len(widths) - 1))
-            entrants = self.contenders.entrants(width, optimism)
+            entrants = self.contenders.entrants(width, optimism, self._cost_at_stake())
             for compact in entrants:
                 start += (length - exploring) / len(widths) / len(entrants)
                 yield from self.cool_until(start, compact)
 
     def _lean_round(self) -> Iterator[None]:
-        if not self.two_echelon:
-            yield from self.cool_with_team(1.0)
-            return
-        exploring, cooling, exploring_again = LEAN_PHASES
-        yield from self._trials.explore_until(self._after(exploring))
-        yield from self.cool_with_team(self._after(cooling))
-        yield from self._trials.explore_until(self._after(exploring_again))
-        yield from self.cool_with_team(1.0, WARM)
+        if self.two_echelon:
+            yield from self._trials.explore_until(self.progress + LEAN_TRIALS * (1 - self.progress))
+        yield from self.cool_with_team()
 
-    def _after(self, share: float) -> float:
-        """The moment at which this share of the remaining budget will be spent."""
-        return self.progress + (1 - self.progress) * share
+    def _cost_at_stake(self) -> float:
+        """What better routes could save a share of: not the fixed cost of dear vehicles."""
+        leader = self.ranked()[0]
+        if self.are_vehicles_dear:
+            return self.scales.edge_cost * (self.customer_count + leader.vehicles)
+        return abs(leader.cost)

@@ -96,7 +96,9 @@ def _branches(relaxation: Relaxation, node: Node) -> tuple[Node, Node]:
     """On a count of vehicles, or else on two customers, or else on a route. The likelier first."""
     values, shares = relaxation.values, relaxation.shares
     fractions, fleet = abs(values - values.round()), len(shares)
-    count = fleet if fractions[fleet] > CLEARLY_FRACTIONAL else fleet + fractions[fleet:].argmax()
+    count = fleet
+    if fractions[fleet] <= CLEARLY_FRACTIONAL:
+        count += int(fractions[fleet:].argmax())
     if fractions[count] > CLEARLY_FRACTIONAL:
         return _rounded(node, count, values[count])
     pairs = togetherness(relaxation.serves, shares)

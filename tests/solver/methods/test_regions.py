@@ -26,6 +26,7 @@ class Team:
         ]
         self.customers = range(len(instance.sites) - len(instance.customers), len(instance.sites))
         self.whole = None
+        self.evenly_shared = 0  # exchanges after which everyone had a tenth or more
 
     def run(self, fate=lambda turn, index: "answered"):
         for turn in range(1, EXCHANGES + 1):
@@ -40,6 +41,7 @@ class Team:
             return
         self.whole = region.joined(None if fate == "forgotten" else self.whole, index)
         assert sorted(self.whole.routes[self.whole.are_orders()]) == list(self.customers)
+        self.evenly_shared += min(self.shares()) > 0.1
         if fate != "lost":
             answer = pickle.loads(pickle.dumps(self.whole))
             for array in answer.tours, answer.routes, answer.owners:
@@ -72,7 +74,7 @@ def test_regions_share_trucks_and_vehicles(working_day):
         instance = replace(instance, customers=orders, vehicles=kinds)
     team = Team(instance, 2)
     team.run()
-    assert min(team.shares()) > 0.1
+    assert team.evenly_shared > 10
     for search in team.searches:
         assert_checked(instance, search.best())
         assert not search.best().missing
