@@ -28,6 +28,7 @@ SHORT_ROUTES = 3.0, 6.0  # stops: the shortest, and where routes cease to be sho
 WIDENING = 1.3  # of the neighbours that insertion looks at, at most
 RELOADING_BIAS = -0.5  # trips that are spread over more vehicles have more time to spare
 DEAR_FROM, FELT_FIXED_COST = 20.0, 4.0  # a vehicle's fixed cost, in mean arc costs
+COLD_FROM = 0.94  # of the budget, so that the last recombination gets a finished plan
 GENEROUS_UNTIL = 0.5  # a coolness
 
 Work = Generator[None, None, float]  # returns the lowest value reached
@@ -90,9 +91,9 @@ class CoolingSearch(RoutingSearch):
             are_alike and self.are_vehicles_dear
         )
         self.handle.penalties.load_per_time = scales.load_per_time
-        # Short routes offer few places, and remote ones pass many customers on their way.
+        # Short routes offer few places, and remote or crossing ones pass many customers.
         shortness = float(np.interp(scales.stops_per_route, SHORT_ROUTES, (1, 0)))
-        widening = 1 + WIDENING * max(shortness, scales.remoteness)
+        widening = 1 + WIDENING * max(shortness, scales.remoteness, scales.crossing)
         self.handle.solution.near_customers = round(widening * self.parameters.near_customers)
         self.proposer.trips = scales.trips
         self.proposer.cost_per_distance = scales.cost_per_distance
@@ -126,8 +127,8 @@ class CoolingSearch(RoutingSearch):
         """To the end: a region of a joint plan, or else from any better plan that arrives."""
         leader, region = self.ranked()[0], self._region
         self.resume(leader)
-        region.begin(Schedule(self.progress, 1.0), leader)
-        while self.progress < region.schedule.end:
+        region.begin(Schedule(self.progress, max(self.progress, COLD_FROM)), leader)
+        while self.progress < 1:
             yield from self.make_steps(self.chunk, region.schedule.coolness(self.progress))
             region.tend(self.progress)
             if self.arrivals and not region.is_joined:

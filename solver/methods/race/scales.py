@@ -9,6 +9,7 @@ from e2e_solve.solver.kernels.handle import SolutionHandle
 
 LARGE = 250  # stops
 REMOTE_SHARES = 0.45, 0.7  # of the driving, that goes into the way out and back
+CROSSING_RADII = 3.0, 4.0  # from a base to a typical customer, in mean arcs
 AMPLE_STEPS = 1000, 3000  # for each stop; with fewer, a search cannot make use of that
 
 
@@ -22,6 +23,7 @@ class Scales:
     trips: int = 0
     # From 0 to 1: how far a large plan is one of many routes that share a long way out and back.
     remoteness: float = 0.0
+    crossing: float = 0.0  # the same, for routes that windows send across each other
 
 
 def scales_of(handle: SolutionHandle, expected_steps: float) -> Scales:
@@ -35,6 +37,7 @@ def scales_of(handle: SolutionHandle, expected_steps: float) -> Scales:
     radial_cost = float(rate * min(radius, length / max(1, 2 * len(routes))))
     radial_share = 2 * radial_cost * len(routes) / (edge_cost * max(1, stops + len(routes)))
     remoteness = np.interp(radial_share, REMOTE_SHARES, (0, 1)) * (stops > LARGE)
+    crossing = np.interp(radial_cost / edge_cost, CROSSING_RADII, (0, 1)) * (stops > LARGE)
     return Scales(
         edge_cost=edge_cost,
         cost_per_distance=float(rate),
@@ -45,4 +48,5 @@ def scales_of(handle: SolutionHandle, expected_steps: float) -> Scales:
         remoteness=float(
             remoteness * np.interp(expected_steps / max(1, stops), AMPLE_STEPS, (0, 1))
         ),
+        crossing=float(crossing * data.has_windows),
     )

@@ -30,7 +30,7 @@ FIRST_GENEROSITY = 100.0
 RELAXED_SHARE = 0.8  # of the budget
 RELAXED_BIAS = -2.0  # more routes leave each more room
 LEAN_BELOW = 0.25  # of a round
-LEAN_TRIALS = 0.45  # the share of what is left that then goes into trials
+LEAN_TRIALS = 0.4  # the share of what is left that then goes into trials
 
 
 class SkeletonRace(CoolingSearch):
