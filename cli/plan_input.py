@@ -10,6 +10,7 @@ from e2e_solve.solver.formats.benchmarks.sol import read_sol
 from e2e_solve.solver.formats.options import ROUNDINGS, ReadOptions
 from e2e_solve.solver.formats.text import parse_json, read_text
 from e2e_solve.solver.model import Instance
+from e2e_solve.solver.model.straight_lines import straight_line_notice
 from e2e_solve.solver.search import Problem
 
 
@@ -38,6 +39,12 @@ def rounding_that_fits(problem: Problem, path: Path) -> str | None:
             if check(rounded, read_sol(path, rounded)).feasible:
                 return rounding
     return None
+
+
+def notice_of_distances(problem: Problem) -> str | None:
+    """A plan that was made on roads fails on straight lines, and its file does not say why."""
+    instance = getattr(problem, "instance", None)
+    return straight_line_notice(instance) if isinstance(instance, Instance) else None
 
 
 def routing_instance(problem: Problem, needed_by: str) -> Instance:

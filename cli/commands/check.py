@@ -17,7 +17,7 @@ def check(
 
     Exits 0 if the plan is feasible at its stated cost, and 1 if it is partial or breaks a rule.
     """
-    from e2e_solve.cli.plan_input import load_plan, rounding_that_fits
+    from e2e_solve.cli.plan_input import load_plan, notice_of_distances, rounding_that_fits
     from e2e_solve.solver.loading import load_problem
     from e2e_solve.solver.model.units import counted
 
@@ -38,4 +38,6 @@ def check(
     if not verdict.feasible:
         if rounding := rounding_that_fits(problem, plan):
             say(f"The plan passes with --rounding {rounding}.")
+        elif verdict.violations and (notice := notice_of_distances(problem)):
+            say(notice)
         raise typer.Exit(Exit.NO_PLAN)

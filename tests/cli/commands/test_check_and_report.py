@@ -1,10 +1,11 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from e2e_solve.cli.main import main
-from e2e_solve.solver.formats import write_instance
+from e2e_solve.solver.formats import read, write_instance
 from e2e_solve.solver.model import Customer, Depot, Fleet, Instance
 
 BOTH = (["D0", "C0", "D0"], ["D0", "C1", "D0"])  # 10 + 2.83, or 10 + 2 when rounded
@@ -58,6 +59,14 @@ def test_a_sol_file_is_checked(run):
     Path("pair.sol").write_text("Route #1: 1\nRoute #2: 2\nCost 12\n")
     assert run("check pair.json pair.sol --rounding round")[:2] == (0, "feasible: cost 12.00\n")
     assert run("check pair.json pair.sol")[::2] == (1, "The plan passes with --rounding round.\n")
+
+
+def test_a_plan_that_fails_on_straight_lines_is_told_of_roads(run):
+    town = replace(read("pair.json"), metric="geographic")
+    write_instance(town, "town.json")
+    assert "--map or --osrm gives roads" in run("check town.json plan.json", cost=1)[2]
+    assert run("check town.json plan.json")[::2] == (0, "")
+    assert run("check pair.json plan.json", cost=1)[::2] == (1, "")
 
 
 def test_a_plan_for_another_instance_draws_a_warning(run):
