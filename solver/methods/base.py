@@ -82,6 +82,9 @@ class RoutingSearch(Search):
         if self.beats_record(self.handle.solution.best.score):
             self.note(self.handle.best())
 
+    def has_complete_plan(self) -> bool:
+        return self.record is not None and self.record.feasible
+
     def beats_record(self, score: float) -> bool:
         return self.record is None or score < self.record.score - SLACK
 

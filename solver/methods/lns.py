@@ -1,6 +1,6 @@
 """Large neighbourhood search: string removal and cheapest insertion under annealing."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,8 +17,8 @@ class Lns(SkeletonRace):
     entries = (*SkeletonRace.entries, anneal)
     chunk = 200
     takes_regions = True
-    relaxed_parameters = SkeletonRace.relaxed_parameters | {
-        "start_temperature": 1.5,
+    # Closed legs go as routes swap tails.
+    relaxed_parameters: ClassVar[dict[str, Any]] = {
         "mean_removed": 4,
         "cross_rate": 0.5,
         "kick": 2,

@@ -86,7 +86,7 @@ def anneal(
         removed = solution.pending[: solution.pending_count]
         sort_pending(solution, random_order(solution))
         # A plan within the rules is worth finishing for the record, even if it is not accepted.
-        record = value_of_best(solution)
+        record = inf if solution.finishes_repairs else value_of_best(solution)
         factor = prize_factor(solution, ruin.fleet) if RICH else 1.0
         repaired = reinsert(solution, max(threshold, record), ruin.blink, factor)
         if defers and repaired:

@@ -17,7 +17,7 @@ from e2e_solve.solver.model import Instance, Matrix
 
 MOST_SITES = 1200  # finding the ways round takes cubic time
 CLOSED_FROM = 1.5  # times the way round
-PRICE = 10.0  # of a closed leg, in mean distances between sites
+PRICE = 100.0  # of a closed leg, in mean distances between sites
 
 
 def relaxed(instance: Instance, arrays: ProblemArrays, left_out: Ints) -> ProblemArrays | None:

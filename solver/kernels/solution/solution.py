@@ -113,6 +113,7 @@ class Solution(Struct):
     sort_keys: Floats
     # During a step that places stations only at its end, a route's travel is an estimate.
     defers_stations: bool
+    finishes_repairs: bool  # even hopeless ones, since a descent may yet mend them
     whole_visits: bool  # removal takes all orders of a place that are served together
     focus: Ints  # the customers around which removals start; if none, all
     focus_count: int

@@ -26,7 +26,6 @@ from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_
 WIDE_SCANS = 10
 SHORT_ROUTES = 3.0, 6.0  # stops: the shortest, and where routes cease to be short
 WIDENING = 1.3  # of the neighbours that insertion looks at, at most
-RELOADING_BIAS = -0.5  # trips that are spread over more vehicles have more time to spare
 DEAR_FROM, FELT_FIXED_COST = 20.0, 4.0  # a vehicle's fixed cost, in mean arc costs
 COLD_FROM = 0.94  # of the budget, so that the last recombination gets a finished plan
 GENEROUS_UNTIL = 0.5  # a coolness
@@ -44,7 +43,7 @@ class CoolingSearch(RoutingSearch):
         self.customer_count = len(self.handle.instance.customers)
         self.route_pool = new_route_pool()
         self.scales = Scales()
-        self.heat = Heat(self.handle.data, self.scales, self.parameters)
+        self._heat = Heat(self.handle.data, self.scales, self.parameters)
         self.fleet_settings = FleetSettings(**self.settings_for(FleetSettings))
         self.contenders = Contenders(self.handle, self.identity)
         self.penalty_manager = PenaltyManager(
@@ -52,8 +51,6 @@ class CoolingSearch(RoutingSearch):
         )
         self.handle.solution.near_customers = self.parameters.near_customers
         self.handle.solution.wide_scans = WIDE_SCANS
-        spreads_trips = self.parameters.route_bias and self.handle.data.kinds["max_trips"].max() > 1
-        self.fixed_bias = RELOADING_BIAS if spreads_trips else None  # in place of `route_bias`
         self.are_vehicles_dear = False
         self._counts_vehicles = bool(self.handle.penalties.vehicle)  # first, or as good as
         self._region = RegionKeeper(self.handle, self.identity)
@@ -81,7 +78,7 @@ class CoolingSearch(RoutingSearch):
 
     def take_measures(self) -> None:
         self.scales = scales = scales_of(self.handle, self.steps / max(self.progress, 1e-9))
-        self.heat = Heat(self.handle.data, scales, self.parameters)
+        self._heat = Heat(self.handle.data, scales, self.parameters)
         self.penalty_manager.unit = scales.edge_cost / self.handle.mean_demand
         kinds = self.handle.data.kinds
         self.penalty_manager.cost_of_room = float((kinds["fixed_cost"] / kinds["capacity"]).max())
@@ -145,8 +142,12 @@ class CoolingSearch(RoutingSearch):
             yield from self.make_steps(min(self.chunk, steps - done), coolness)
 
     def make_steps(self, steps: int, coolness: float) -> Work:
-        temperature, lowest = self._heat_to(coolness), inf
+        temperature = self._heat_to(coolness)
         self.penalty_manager.follow(coolness)
+        return self.make_steps_at(steps, temperature)
+
+    def make_steps_at(self, steps: int, temperature: float) -> Work:
+        lowest = inf
         for done in range(0, steps, self.chunk):
             count = min(self.chunk, steps - done, (self.budget.steps or inf) - self.steps)
             if self.record is not None and self.record.feasible:
@@ -171,8 +172,8 @@ class CoolingSearch(RoutingSearch):
         return max(0.0, solution.data.least_fixed_cost - FELT_FIXED_COST * self.scales.edge_cost)
 
     def _heat_to(self, coolness: float) -> float:
-        penalties, temperature = self.handle.penalties, self.heat.temperature(coolness)
-        penalties.opening = (self.fixed_bias or self.heat.route_bias) * temperature - self._rebate()
+        penalties, temperature = self.handle.penalties, self._heat.temperature(coolness)
+        penalties.opening = self._heat.route_bias * temperature - self._rebate()
         penalties.generosity = self.parameters.generosity * max(0.0, 1 - coolness / GENEROUS_UNTIL)
         return temperature
 

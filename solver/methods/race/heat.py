@@ -12,6 +12,7 @@ EVEN_DESCENT = (0.0, 0.5, 1.0), (0.0, 0.5, 1.0)
 STIFF_DESCENT = (0.0, 0.88, 1.0), (0.0, 0.62, 1.0)  # the last third of the way only tidies up
 STIFF_ARCS = 1.5  # added, with windows, to the radial part of a start temperature
 MOST_ROUTE_BIAS = 3.0  # in temperatures
+RELOADING_BIAS = -0.5  # trips that are spread over more vehicles have more time to spare
 
 
 class Heat:
@@ -29,6 +30,8 @@ class Heat:
             hot, cold = max(scales.edge_cost, stiff), scales.edge_cost
         else:  # the long way out and back makes the mean arc of remote routes too large a unit
             hot = cold = scales.edge_cost / (1 + scales.remoteness)
+        if given.route_bias and data.kinds["max_trips"].max() > 1:
+            self.route_bias = RELOADING_BIAS
         self._hot, self._cold = given.start_temperature * hot, given.end_temperature * cold
 
     def temperature(self, coolness: float) -> float:

@@ -53,6 +53,12 @@ class PenaltyManager:
         pace *= TRIAL_HASTE if self._in_trial else 1
         self._penalties.step = min(0.2, self._parameters.penalty_step * pace)
 
+    def fix(self, penalty: float) -> None:
+        """Hold them all at this, in cost per unit of load, until the next `follow`."""
+        penalties = self._penalties
+        penalties.overload = penalties.shortfall = penalties.overtime = penalty
+        penalties.lowest = penalties.highest = penalty
+
     def allow_absence(self, penalty: float) -> None:
         """Let customers wait for a place at this penalty or more; at infinity, if they must."""
         penalties = self._penalties

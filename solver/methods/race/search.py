@@ -14,13 +14,13 @@ from e2e_solve.solver.kernels.handle import CompactSolution
 from e2e_solve.solver.kernels.operators.annealing import complete
 from e2e_solve.solver.kernels.problem.relaxation import relaxed
 from e2e_solve.solver.kernels.trucks.skeleton_search import propose, wander
+from e2e_solve.solver.methods.race.closed_legs import shed_closed_legs
 from e2e_solve.solver.methods.race.cooling import CoolingSearch
 from e2e_solve.solver.methods.race.fleet import (
     cool_with_a_route_less,
     gains_by_fewer_routes,
     save_vehicles,
 )
-from e2e_solve.solver.methods.race.heat import Heat
 from e2e_solve.solver.methods.race.schedule import WARM
 from e2e_solve.solver.methods.race.trials import SkeletonTrials
 
@@ -28,26 +28,26 @@ LARGE_MAP = 0.5  # a change of skeleton affects less than this share of it
 FIRST_DESCENT = 0.05  # chunks for each customer
 FIRST_GENEROSITY = 100.0
 RELAXED_SHARE = 0.8  # of the budget
-RELAXED_BIAS = -2.0  # more routes leave each more room
 LEAN_BELOW = 0.25  # of a round
 LEAN_TRIALS = 0.4  # the share of what is left that then goes into trials
 
 
 class SkeletonRace(CoolingSearch):
     entries = (*CoolingSearch.entries, propose, wander)
-    # Closed legs go as routes swap tails, which they do only while hot and free to be overloaded.
-    relaxed_parameters: ClassVar[dict[str, Any]] = {"end_temperature": 1.5, "feasible_share": 0.05}
+    relaxed_parameters: ClassVar[dict[str, Any]] = {}  # changed in a search on relaxed tables
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._trials = SkeletonTrials(self)
-        self._may_relax = True
+        self._strict: SkeletonRace | None = None  # the search that this one relaxes
 
     def run(self) -> Iterator[None]:
         first = yield from self._start()
         began, steps_before = self.progress, self.steps
         yield from self._first_descent(first)
-        if self._may_relax and not self.ranked()[0].feasible:
+        if self._strict is not None:
+            yield from shed_closed_legs(self, self._strict.has_complete_plan)
+        elif not self.ranked()[0].feasible:
             yield from self._search_relaxed(RELAXED_SHARE * (1 - self.progress))
         yield from save_vehicles(self)
         while True:
@@ -96,15 +96,12 @@ class SkeletonRace(CoolingSearch):
             return
         loose = replace(given, **self.relaxed_parameters)
         other = type(self)(instance, tables, loose, self.identity, self.budget.part(share))
-        other._may_relax, steps_before, taken = False, self.steps, None
-        other.fixed_bias = RELAXED_BIAS
+        other._strict, steps_before, taken = self, self.steps, None
+        other.handle.solution.finishes_repairs = True
         while not other.finished:
             other.advance(seconds=0.0)
             if other.record is not taken and (taken := other.record):
                 self.welcome(self.handle.appraise(taken.tours, taken.routes))
-            if self.record is not None and self.record.feasible:
-                other.parameters, other.fixed_bias = given, self.fixed_bias
-                other.heat = Heat(other.handle.data, other.scales, given)
             self.steps = steps_before + other.steps
             yield
 

@@ -68,6 +68,11 @@ def test_an_instance_without_slack_gets_a_plan_no_worse_than_the_planted_one(fam
     assert checked_cost(instance, 50_000) <= check(instance, planted).cost
 
 
+def test_hundreds_of_customers_on_one_way_legs_get_a_plan():
+    instance, _ = tight_instance("one-way", 350, seed=0)
+    assert check(instance, searched(instance, steps=200_000).plan).feasible
+
+
 def test_x_n101_fits_into_25_vehicles(benchmarks):
     instance = read(benchmarks / "cvrp" / "x" / "X-n101-k25.vrp", vehicles=25)
     plan = searched(instance, steps=100_000).plan
