@@ -8,7 +8,7 @@ from e2e_solve.solver.kernels.translation import split
 from e2e_solve.solver.search import WorkerIdentity
 
 KEPT = 64
-HOPELESS = 0.1  # of the cost at stake: no cooling makes up for more
+HOPELESS = 0.1  # of the improvable cost: no cooling makes up for more
 
 
 class Contenders:
@@ -29,7 +29,7 @@ class Contenders:
     def ranked(self) -> list[CompactSolution]:
         return sorted(self._best.values(), key=lambda compact: compact.score)
 
-    def entrants(self, count: int, optimism: float, at_stake: float) -> list[CompactSolution]:
+    def entrants(self, count: int, optimism: float, improvable: float) -> list[CompactSolution]:
         """The most hopeful. Hope fades with each race, and a team divides it by niche."""
 
         def hoped_for(niche: int) -> float:
@@ -37,10 +37,10 @@ class Contenders:
                 niche % self._identity.team_size == self._identity.index % self._identity.team_size
             )
             gain = optimism * (1.0 if own else 0.5) / (1 + self._races[niche])
-            return self._best[niche].score - gain * at_stake
+            return self._best[niche].score - gain * improvable
 
         niches = sorted(self._best, key=hoped_for)[:count]
-        limit = self._best[niches[0]].score + HOPELESS * at_stake
+        limit = self._best[niches[0]].score + HOPELESS * improvable
         niches = [niche for niche in niches if self._best[niche].score <= limit]
         self._races.update(niches)
         return [self._best[niche] for niche in niches]

@@ -118,7 +118,7 @@ class SkeletonRace(CoolingSearch):
             start += exploring * (1 + 2 * (stage == 0)) / (len(widths) + 2)
             yield from self._trials.explore_until(start)
             optimism = self.parameters.optimism * (1 - stage / max(1, len(widths) - 1))
-            entrants = self.contenders.entrants(width, optimism, self._cost_at_stake())
+            entrants = self.contenders.entrants(width, optimism, self._improvable_cost())
             for compact in entrants:
                 start += (length - exploring) / len(widths) / len(entrants)
                 yield from self.cool_until(start, compact)
@@ -128,7 +128,7 @@ class SkeletonRace(CoolingSearch):
             yield from self._trials.explore_until(self.progress + LEAN_TRIALS * (1 - self.progress))
         yield from self.cool_with_team()
 
-    def _cost_at_stake(self) -> float:
+    def _improvable_cost(self) -> float:
         """What better routes could save a share of: not the fixed cost of dear vehicles."""
         leader = self.ranked()[0]
         if self.are_vehicles_dear:

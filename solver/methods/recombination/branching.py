@@ -50,45 +50,41 @@ def branch_and_cut(
     """The best plan found. The first `vehicles` routes are those of a good one."""
     for rounds, per_customer in SIFTINGS:
         relaxation = Relaxation(partition, routes, deadline)
-        if not _solve_with_whole_fleet(relaxation, vehicles, partition.cutoff, rounds):
+        if not _solve_with_whole_fleet(relaxation, vehicles, rounds):
             return None
         promise = relaxation.reduced_costs[: len(routes.records)]
         promise[:vehicles] = -inf
         routes = routes.select(
             promise.argsort(kind="stable")[: per_customer * len(relaxation.serves)]
         )
-    return _search(Relaxation(partition, routes, deadline), partition.cutoff, deadline)
+    return _search(Relaxation(partition, routes, deadline), partition, deadline)
 
 
-def _solve_with_whole_fleet(
-    relaxation: Relaxation, vehicles: int, cutoff: float, rounds_of_cuts: int
-) -> bool:
+def _solve_with_whole_fleet(relaxation: Relaxation, vehicles: int, rounds_of_cuts: int) -> bool:
     """A fleet that is a fraction too small would make only full routes look good."""
-    if not relaxation.solve(cutoff, 0):
+    least = np.zeros_like(relaxation.most)
+    if not relaxation.solve_within(least, relaxation.most, 0):
         return False
-    least, fleet = np.zeros_like(relaxation.most), len(relaxation.shares)
+    fleet = len(relaxation.shares)
     least[fleet] = min(vehicles, ceil(relaxation.values[fleet] - WHOLE_WITHIN))
-    relaxation.limit(least, relaxation.most)
-    return relaxation.solve(cutoff, rounds_of_cuts)
+    return relaxation.solve_within(least, relaxation.most, rounds_of_cuts)
 
 
-def _search(relaxation: Relaxation, cutoff: float, deadline: float) -> RouteBatch | None:
+def _search(relaxation: Relaxation, partition: Partition, deadline: float) -> RouteBatch | None:
     """Dive to a plan or a dead end, then go on from the open node with the lowest bound."""
     best, rounds = None, ROOT_CUT_ROUNDS
     open_nodes = [Node(-inf, np.zeros_like(relaxation.most), relaxation.most)]
-    while open_nodes and open_nodes[0].bound < cutoff and time.monotonic() < deadline:
+    while open_nodes and open_nodes[0].bound < partition.cutoff and time.monotonic() < deadline:
         node = heappop(open_nodes)
-        relaxation.limit(node.least, node.most)
-        while relaxation.solve(cutoff, rounds):
+        while relaxation.solve_within(node.least, node.most, rounds):
             if not are_fractional(relaxation.shares).any():
                 best = relaxation.routes.select(np.flatnonzero(relaxation.shares > 0.5))
-                cutoff = relaxation.bound - 1e-6 * abs(relaxation.bound)
+                partition.beat(relaxation.bound)
                 break
-            too_dear = relaxation.reduced_costs > cutoff - relaxation.bound
+            too_dear = relaxation.reduced_costs > partition.cutoff - relaxation.bound
             node = Node(relaxation.bound, node.least, np.where(too_dear, node.least, node.most))
             (node, other), rounds = _branches(relaxation, node), 1
             heappush(open_nodes, other)
-            relaxation.limit(node.least, node.most)
     return best
 
 

@@ -27,7 +27,7 @@ class Relaxation:
 
     def __init__(self, partition: Partition, routes: RouteBatch, deadline: float) -> None:
         self.routes, self.serves = routes, partition.incidence(routes)
-        self.bound = inf
+        self._partition, self.bound = partition, inf
         self.values = self.reduced_costs = np.zeros(0)
         self._model = model = partition.linear_model(routes)
         model.setOptionValue("presolve", "off")
@@ -47,11 +47,10 @@ class Relaxation:
     def shares(self) -> Floats:
         return self.values[: len(self.routes.records)]
 
-    def limit(self, least: Floats, most: Floats) -> None:
+    def solve_within(self, least: Floats, most: Floats, rounds_of_cuts: int) -> bool:
+        """Whether it has a solution below the partition's cutoff, and found it in time."""
+        cutoff = self._partition.cutoff
         self._model.changeColsBounds(len(self._columns), self._columns, least, most)
-
-    def solve(self, cutoff: float, rounds_of_cuts: int) -> bool:
-        """Whether it has a solution below `cutoff`, and found it in time."""
         self._model.setOptionValue("objective_bound", cutoff)
         for rounds_left in range(rounds_of_cuts, -1, -1):
             self._model.run()
