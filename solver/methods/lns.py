@@ -10,6 +10,7 @@ from e2e_solve.solver.methods.race.search import SkeletonRace
 
 # The stops of a mean route, against the size of a ruin: it should touch a few routes, and no more.
 RUIN_SCALES = (3, 9, 24, 36), (0.6, 1.0, 1.0, 1.4)
+EXACT_UP_TO = 15  # stops of a mean route; a longer one is too slow to label at each insertion
 
 
 class Lns(SkeletonRace):
@@ -31,6 +32,9 @@ class Lns(SkeletonRace):
         self._ruin = RuinSettings(**self.settings_for(RuinSettings), fleet=self.fleet_settings)
 
     def improve(self, steps: int, temperature: float) -> float:
+        self._ruin.deferring_rate = (
+            0.0 if self._is_short_of_time() else self.parameters.deferring_rate
+        )
         return anneal(self.handle.solution, self._ruin, self.route_pool, steps, temperature)
 
     def take_measures(self) -> None:
@@ -38,3 +42,9 @@ class Lns(SkeletonRace):
         scale = float(np.interp(self.scales.stops_per_route, *RUIN_SCALES))
         self._ruin.mean_removed = max(1.0, scale * self.parameters.mean_removed)
         self._ruin.kick = self.parameters.kick * self.scales.edge_cost
+
+    def _is_short_of_time(self) -> bool:
+        """A fleet that cannot grow fills its day, so repairs that ignore charging seldom hold."""
+        solution = self.handle.solution
+        is_all_out = solution.vehicles >= solution.most_vehicles
+        return is_all_out and solution.data.timed and self.scales.stops_per_route <= EXACT_UP_TO

@@ -11,6 +11,8 @@ from e2e_solve.solver.kernels.translation import split
 from e2e_solve.solver.methods.race.cooling import CoolingSearch
 from e2e_solve.solver.methods.race.schedule import WARM, Schedule
 
+# Of the budget: how long an attempt goes on with two customers left out; with three, half of it.
+HOPE = 0.3
 # Where cost comes first, and vehicles are dear:
 SHARE_FOR_COST = 0.25  # of `fleet_share`
 PATIENCE = 1.5  # chunks for each customer, that an attempt may take
@@ -57,10 +59,11 @@ def _minimise_fleet(search: CoolingSearch, end: float, patience: float) -> Itera
         search.resume(leader)
         if leader.feasible:
             _dissolve_a_route(handle, leader)
-        best = handle.solution.best
+        best, began = handle.solution.best, search.progress
         while (best.missing or best.excess) and search.progress < end and search.steps < last_step:
             yield from search.make_steps(search.chunk, WARM)
-            if search.ranked()[0].vehicles < leader.vehicles:
+            is_hopeless = leader.feasible and (best.missing - 1) * (search.progress - began) > HOPE
+            if is_hopeless or search.ranked()[0].vehicles < leader.vehicles:
                 break
         search.contenders.enter(handle.best())
         if search.ranked()[0] is leader:
