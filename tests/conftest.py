@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,9 @@ from hypothesis import HealthCheck, settings
 
 # Kernels check no index in use, so the tests compile them with checks on.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+
+# A shell starts background jobs with SIGINT ignored, and many tests end a run with it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 pytest.register_assert_rewrite("searching")
 
