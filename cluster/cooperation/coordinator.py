@@ -34,10 +34,18 @@ class Coordinator:
 
     def exchange(self, report: Report) -> Elite | None:
         """In a timed run."""
+        self.take_in(report)
+        return self.elite_for(report.index)
+
+    def take_in(self, report: Report) -> None:
+        """Observe and consider it, but let its plan wait if checks are slow."""
         for each in self._pacer.paced(report, self.run_state.best):
             self.observe(each)
             self.consider(each)
-        return self.elite_for(report.index)
+
+    def check_waiting(self) -> None:
+        for report in self._pacer.release():
+            self.observe(report)
 
     def join(self, report: Report) -> Any:
         """The team's plan, for a worker that reports a region of it."""

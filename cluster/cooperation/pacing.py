@@ -45,6 +45,10 @@ class CheckPacer:
             return [report]
         return [replace(waited, taken=0), replace(report, elite=None, trail=())]
 
+    def release(self) -> list[Report]:
+        waited, self._waiting = self._waiting.values(), {}
+        return [replace(report, taken=0) for report in waited]
+
     def _is_due(self, progress: float) -> bool:
         if progress >= policy.CLOSING and not self._is_closing:
             self._is_closing, self._next_check = True, 0.0

@@ -77,6 +77,8 @@ class _Rounds:
         self._recombiner = job.problem.recombiner(tables) if job.sharing else None
         self._paused: list[int] = []
         self._playing = set(range(job.workers))
+        # Then nothing that the coordinator learns changes the course, so its checks can wait.
+        self._is_solitary = job.workers == 1 and not self._recombinations()
 
     def run(self) -> RunState:
         combined = None
@@ -90,13 +92,19 @@ class _Rounds:
             combined = self._recombine() if self._is_time_to_recombine(number) else None
             if not self._playing:
                 break
+        self._coordinator.check_waiting()
         return self._run_state
 
+    def _recombinations(self) -> int:
+        """As many as the steps pay for."""
+        if self._recombiner is None:
+            return 0
+        steps = ROUNDS_RECOMBINE_SHARE * (self._job.iterations or 0)
+        return int(steps / max(self._recombiner.effort, 1e-9))
+
     def _is_time_to_recombine(self, number: int) -> bool:
-        """In as many of the last rounds for it as the steps pay for."""
-        effort = self._recombiner.effort if self._recombiner else 0
-        affordable = int(ROUNDS_RECOMBINE_SHARE * (self._job.iterations or 0) / max(effort, 1e-9))
-        return affordable > 0 and (number in RECOMBINE_ROUNDS[:affordable] or not self._playing)
+        count = self._recombinations()
+        return count > 0 and (number in RECOMBINE_ROUNDS[:count] or not self._playing)
 
     def _is_halted(self) -> bool:
         return self._monitor.is_cut_short(self._run_state) or self._is_superseded(self._run_state)
@@ -115,7 +123,10 @@ class _Rounds:
                     assignment = self._team.assignment(index, self._run_state)
                     self._team.send(index, self._leg(index, number, assignment=assignment))
                     continue
-                self._coordinator.observe(report)
+                if self._is_solitary:
+                    self._coordinator.take_in(report)
+                else:
+                    self._coordinator.observe(report)
                 leg = self._leg(index, number)
                 if report.finished or report.steps >= leg.until_step:
                     arrived[index] = report
@@ -135,7 +146,7 @@ class _Rounds:
         return Leg(until_step, exchange_seconds(self._job.workers), assignment, elite)
 
     def _settle(self, reports: list[Report]) -> None:
-        for report in reports:
+        for report in () if self._is_solitary else reports:
             self._coordinator.consider(report)
             if self._recombiner is not None and report.parts is not None:
                 self._recombiner.add(report.parts)

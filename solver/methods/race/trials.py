@@ -16,6 +16,8 @@ FULL_SIZE = 50  # customers, below which trials get fewer steps
 PROPOSING_WALKS = 20
 PROPOSING_TEMPERATURES = 20.0, 0.1  # in mean arc costs
 PROPOSING_SHARE = 0.1  # of the budget, at most
+FEWEST_WALKS = 200  # that a budget of steps allows
+WALKED_PER_CHUNK = 2400  # walks times customers, that take about as long as a chunk of steps
 MOST_VARIATIONS = 100  # from which one proposal is chosen
 FEWER_VEHICLES_RATE = 0.2  # of the trials, where vehicles come first
 SAME_VEHICLES_RATE = 0.5  # where they are dear
@@ -36,7 +38,7 @@ class SkeletonTrials:
         search = self._search
         hot, cold = (search.scales.edge_cost * each for each in PROPOSING_TEMPERATURES)
         hot *= max(0.3, self.affected_share)  # a large skeleton has no time to cool from hot
-        walks, began = PROPOSING_WALKS * len(tours), search.progress
+        walks, began = self._affordable(PROPOSING_WALKS * len(tours)), search.progress
         for walk in range(walks):
             share = max(walk / walks, (search.progress - began) / PROPOSING_SHARE)
             if share >= 1:
@@ -50,6 +52,14 @@ class SkeletonTrials:
             ranked = self._search.ranked()
             rank = self._random.expovariate(1 / (MEAN_PARENT_RANK * self.affected_share**2))
             yield from self._try_variation(ranked[int(rank) % len(ranked)], ranked[0])
+
+    def _affordable(self, walks: int) -> int:
+        """Walks are no steps, so a budget of steps would not see what they cost."""
+        search = self._search
+        if search.budget.steps is None:
+            return walks
+        chunks = PROPOSING_SHARE * search.budget.steps / search.chunk
+        return min(walks, max(FEWEST_WALKS, int(chunks * WALKED_PER_CHUNK / search.customer_count)))
 
     def _try_variation(self, parent: CompactSolution, leader: CompactSolution) -> Iterator[None]:
         """Give a new skeleton the parent's routes, and more steps the closer it comes."""

@@ -3,6 +3,7 @@
 import pytest
 from toy import Toy, job
 
+from e2e_solve import solve
 from e2e_solve.cluster.cooperation import policy
 from e2e_solve.cluster.cooperation.coordinator import Coordinator
 from e2e_solve.cluster.cooperation.worker import Report
@@ -41,6 +42,29 @@ def test_a_workers_last_report_brings_its_waiting_plan():
     tell(coordinator, 0, POOR)
     assert tell(coordinator, 0, GOOD) == POOR
     assert tell(coordinator, 0, GOOD, resent=False, finished=True) == GOOD
+
+
+def test_a_run_that_is_cut_short_gets_the_plan_that_waited():
+    coordinator = Coordinator(job(problem=TOY, workers=1))
+    tell(coordinator, 0, POOR)
+    assert tell(coordinator, 0, GOOD) == POOR
+    coordinator.check_waiting()
+    assert coordinator.run_state.best == GOOD
+
+
+def test_a_lone_worker_counting_steps_ends_with_the_same_plan_after_fewer_checks(monkeypatch):
+    checks, verify = [], Toy.verify
+    monkeypatch.setattr(Toy, "verify", lambda *given: checks.append(1) or verify(*given))
+
+    def run():
+        checks.clear()
+        return solve(Toy(), workers=1, iterations=400, sharing=False).plan, len(checks)
+
+    plan, few = run()
+    monkeypatch.setattr(policy, "SLOW_CHECK_SECONDS", 1e9)
+    same_plan, many = run()
+    assert plan == same_plan
+    assert few < many / 2
 
 
 def test_a_plan_that_leaves_fewer_out_never_waits():

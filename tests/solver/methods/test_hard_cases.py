@@ -11,6 +11,8 @@ from searching import searched
 
 from e2e_solve import Customer, Depot, Fleet, Instance, Satellite, check, generate, read
 from e2e_solve.solver.generator.tight import FAMILIES, tight_instance
+from e2e_solve.solver.methods.proposer import SkeletonProposer
+from e2e_solve.solver.methods.race.trials import FEWEST_WALKS
 
 
 def one_depot(customers, vehicles, closes=inf, **more):
@@ -77,6 +79,23 @@ def test_x_n101_fits_into_25_vehicles(benchmarks):
     instance = read(benchmarks / "cvrp" / "x" / "X-n101-k25.vrp", vehicles=25)
     plan = searched(instance, steps=100_000).plan
     assert (check(instance, plan).feasible, len(plan.delivery_routes)) == (True, 25)
+
+
+def test_a_fleet_that_needs_every_minute_of_its_day_is_found_despite_charging(benchmarks):
+    instance = read(benchmarks / "evrptw" / "r110_21.txt", objective="vehicles")
+    plans = [searched(instance, steps=40_000, seed=seed).plan for seed in range(3)]
+    assert all(check(instance, plan).feasible for plan in plans)
+    assert min(len(plan.delivery_routes) for plan in plans) == 11  # the fewest known
+
+
+def test_a_small_budget_of_steps_gets_less_work_on_the_first_skeleton(monkeypatch):
+    walks, improved = [], SkeletonProposer.improved
+    monkeypatch.setattr(
+        SkeletonProposer, "improved", lambda *given: walks.append(1) or improved(*given)
+    )
+    instance = generate(1000)
+    assert check(instance, searched(instance, steps=1000).plan).feasible
+    assert len(walks) == FEWEST_WALKS
 
 
 def test_a_truck_passes_a_satellite_both_ways_where_that_is_shorter():
