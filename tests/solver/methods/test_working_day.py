@@ -10,7 +10,7 @@ from searching import assert_checked, new_search, searched
 from street import street
 from tiny_day import tiny_day
 
-from e2e_solve import Fleet, InputError, Matrices, check, generate, solve, write_plan
+from e2e_solve import Fleet, InputError, Matrices, check, generate, read, solve, write_plan
 from e2e_solve.solver.methods.catalogue import METHODS
 
 SEEDS = range(26, 50)
@@ -86,6 +86,23 @@ def test_a_saved_day_with_kinds_and_reloads_is_a_start(method, tmp_path):
     )
     assert result.feasible
     assert result.cost <= saved.cost + 1e-6
+
+
+@pytest.mark.parametrize("method", STEPS)
+def test_a_bike_takes_what_its_second_trip_lacks_at_its_hub(method, tmp_path):
+    (tmp_path / "day.csv").write_text(
+        "id,type,x,y,demand\nDC,depot,-5,0,\nHUB,hub,0,0,\nPLUG,charger,0,0,\n"
+        "A,customer,8,0,100\nB,customer,0,6,100\n"
+    )
+    (tmp_path / "day-fleet.csv").write_text(
+        "type,count,capacity,speed_kmh,cost_per_hour,max_trips,reload_min,"
+        "battery_kwh,kwh_per_km,power_kw,charging\n"
+        "truck,1,1000,30,,,,,,,\nbike,1,100,16,20,2,10,0.6,0.03,1,partial\n"
+    )
+    instance = read(tmp_path / "day.csv")
+    (bike,) = check(instance, searched(instance, method, steps=100).plan).vehicles
+    assert len(bike.trips) == 2
+    assert sum(call.charged for call in bike.calls) == pytest.approx(28 * 0.03 - 0.6, abs=1e-5)
 
 
 def roads(closed=None):
