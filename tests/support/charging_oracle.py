@@ -18,6 +18,7 @@ from e2e_solve.solver.model import Customer, Site, Station
 from e2e_solve.solver.model.plan import Choices
 
 SLACK = 1e-7
+TOLERANCE = 1e-8  # HiGHS 1.11 fails where a bound gives just this much
 
 
 class Stop(NamedTuple):
@@ -123,7 +124,7 @@ class Programme:
         self.model.setOptionValue("mip_rel_gap", 0.0)
         self.model.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         for tolerance in "mip_feasibility_tolerance", "primal_feasibility_tolerance":
-            self.model.setOptionValue(tolerance, 1e-8)
+            self.model.setOptionValue(tolerance, TOLERANCE)
 
     def add_route(self, kind, walk, release=0.0):
         model, battery, roads = self.model, kind.battery, roads_of(self.instance, kind)
@@ -141,7 +142,7 @@ class Programme:
             charges.append(None)
             if battery:
                 level = level - battery.consumption * distance
-                model.addConstr(model.addVariable(battery.reserve - SLACK / 10) == level)
+                model.addConstr(model.addVariable(battery.reserve - 2 * TOLERANCE) == level)
             if isinstance(stop.site, Station) and battery.charging == "full":
                 leaves, level = leaves + _time_to_full(battery, stop.site, level), battery.capacity
             elif isinstance(stop.site, Station):
