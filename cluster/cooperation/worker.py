@@ -124,7 +124,9 @@ class Worker:
         best = self._search.best()
         if best is None or best is self._best:
             return
+        if self._best is not None:  # the first look is slow, as it sets up what later ones reuse
+            pause = SEARCH_PER_LOOK * (self.seconds - found)
+            self._next_look = found + min(pause, MAX_LOOK_SECONDS)
         self._best = best
         if not best.missing:
             self._trail.append((found, best.rank))
-        self._next_look = found + min(SEARCH_PER_LOOK * (self.seconds - found), MAX_LOOK_SECONDS)
