@@ -90,7 +90,7 @@ def main(picture: str, *folders: str) -> None:
     axes.axhline(0, color="grey", linestyle="--", label="Best published")
     axes.set(xscale="log", ylim=(-1.5, 3), xlabel="Seconds of search", ylabel="Mean gap (%)")
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.legend(frameon=False, loc="upper center")
+    axes.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.6, 1))
     figure.savefig(picture, dpi=110)
 
 
