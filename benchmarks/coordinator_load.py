@@ -9,6 +9,7 @@ real report does only when the plan has improved.
 
 import sys
 import time
+from contextlib import ExitStack
 from dataclasses import replace
 
 import ray
@@ -19,7 +20,7 @@ from e2e_solve.cluster.cooperation.policy import exchange_seconds
 from e2e_solve.cluster.cooperation.run_state import RunState
 from e2e_solve.cluster.cooperation.worker import Assignment, Report, Worker
 from e2e_solve.cluster.runners.actor_pool import ActorPool
-from e2e_solve.cluster.runtime.ray_start import embedded_ray
+from e2e_solve.cluster.runtime.connection import Connection
 from e2e_solve.solver.loading import as_problem
 
 SEARCHES = 8
@@ -48,7 +49,10 @@ def main(workers: int = 1000, customers: int = 100) -> None:
     tables = problem.tables()
     recordings = [record(job, tables, index) for index in range(SEARCHES)]
 
-    with embedded_ray(workers=1):
+    with ExitStack() as stack:
+        connection = Connection.acquire(None, processes=1)
+        stack.callback(connection.release)
+        connection.wait()
         actor = ActorPool(embedded=True).coordinator()
         ray.get(actor.open.remote(job, tables, "load", RunState.of(job)))
         cpu, began, given = ray.get(actor.__ray_call__.remote(cpu_seconds)), time.monotonic(), 0
