@@ -36,18 +36,18 @@ class CheckPacer:
         if self._is_off or report.finished or best is None or report.rank[:2] < best.rank[:2]:
             return [report]
         if report.elite is not None:
-            self._waiting[report.index] = replace(report, parts=None, region=None)
+            self._waiting[report.index] = replace(report, parts=None, region=None, taken=0)
         if not self._waiting or not self._is_due(report.progress):
             return [replace(report, elite=None, trail=())]
         index = min(self._waiting, key=lambda index: self._waiting[index].rank)
         waited = self._waiting.pop(index)
         if index == report.index:
             return [report]
-        return [replace(waited, taken=0), replace(report, elite=None, trail=())]
+        return [waited, replace(report, elite=None, trail=())]
 
     def release(self) -> list[Report]:
-        waited, self._waiting = self._waiting.values(), {}
-        return [replace(report, taken=0) for report in waited]
+        waited, self._waiting = list(self._waiting.values()), {}
+        return waited
 
     def _is_due(self, progress: float) -> bool:
         if progress >= policy.CLOSING and not self._is_closing:

@@ -77,8 +77,9 @@ class _Rounds:
         self._recombiner = job.problem.recombiner(tables) if job.sharing else None
         self._paused: list[int] = []
         self._playing = set(range(job.workers))
+        self._recombinations = self._affordable_recombinations()
         # Then nothing that the coordinator learns changes the course, so its checks can wait.
-        self._is_solitary = job.workers == 1 and not self._recombinations()
+        self._is_solitary = job.workers == 1 and not self._recombinations
 
     def run(self) -> RunState:
         combined = None
@@ -95,15 +96,14 @@ class _Rounds:
         self._coordinator.check_waiting()
         return self._run_state
 
-    def _recombinations(self) -> int:
-        """As many as the steps pay for."""
+    def _affordable_recombinations(self) -> int:
         if self._recombiner is None:
             return 0
         steps = ROUNDS_RECOMBINE_SHARE * (self._job.iterations or 0)
         return int(steps / max(self._recombiner.effort, 1e-9))
 
     def _is_time_to_recombine(self, number: int) -> bool:
-        count = self._recombinations()
+        count = self._recombinations
         return count > 0 and (number in RECOMBINE_ROUNDS[:count] or not self._playing)
 
     def _is_halted(self) -> bool:
@@ -146,10 +146,11 @@ class _Rounds:
         return Leg(until_step, exchange_seconds(self._job.workers), assignment, elite)
 
     def _settle(self, reports: list[Report]) -> None:
-        for report in () if self._is_solitary else reports:
-            self._coordinator.consider(report)
-            if self._recombiner is not None and report.parts is not None:
-                self._recombiner.add(report.parts)
+        if not self._is_solitary:  # or they were considered on arrival
+            for report in reports:
+                self._coordinator.consider(report)
+                if self._recombiner is not None and report.parts is not None:
+                    self._recombiner.add(report.parts)
         self._paused = [report.index for report in reports if not report.finished]
         self._playing = set(self._paused)
 
