@@ -142,7 +142,7 @@ class Programme:
             charges.append(None)
             if battery:
                 level = level - battery.consumption * distance
-                model.addConstr(model.addVariable(battery.reserve - 2 * TOLERANCE) == level)
+                model.addConstr(model.addVariable(battery.reserve - TOLERANCE / 2) == level)
             if isinstance(stop.site, Station) and battery.charging == "full":
                 leaves, level = leaves + _time_to_full(battery, stop.site, level), battery.capacity
             elif isinstance(stop.site, Station):
