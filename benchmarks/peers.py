@@ -4,8 +4,10 @@ import argparse
 import json
 import subprocess
 import sys
+import time
 from collections.abc import Sequence
 from hashlib import sha256
+from math import inf
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -14,6 +16,8 @@ import e2e_solve
 from e2e_solve.solver.formats.files import write_atomically
 
 Gaps = list[float | None]  # in percent; None for a run without a feasible plan
+
+PILOT_SHARE = 0.2  # of the seconds of a run
 
 
 class Peers:
@@ -49,6 +53,32 @@ class Peers:
 def load_kernels(instance: e2e_solve.Instance) -> None:
     """So that no timed run compiles or loads them."""
     e2e_solve.solve(instance, workers=1, iterations=1)
+
+
+def solved_within(
+    path: Path, seconds: float, *, workers: int, seeds: range
+) -> list[tuple[float, float]]:
+    """The cost and the seconds of each run of the command, which is to take `seconds` in all.
+
+    A pilot run shows how much of that goes into starting, reading and writing.
+    """
+
+    def run(limit: float, seed: int) -> tuple[float, float]:
+        command = [
+            Path(sys.executable).with_name("e2e-solve"),
+            "--json",
+            "--quiet",
+            path,
+            "--seed",
+            seed,
+        ]
+        command += ["--workers", workers, "--time-limit", limit]
+        began = time.monotonic()
+        done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+        return json.loads(done.stdout)["cost"] or inf, time.monotonic() - began
+
+    overhead = run(PILOT_SHARE * seconds, 0)[1] - PILOT_SHARE * seconds
+    return [run(seconds - overhead, seed) for seed in seeds]
 
 
 def mean_gap(gaps: Sequence[float | None]) -> str:

@@ -17,7 +17,13 @@ import ray  # noqa: F401  (it puts its own psutil on the path)
 from e2e_solve import generate, read_plan, write_instance
 
 # Customers, satellites, stations, seconds.
-CASES = (100, 8, 20, 10), (1000, 20, 100, 10), (5000, 40, 100, 20), (10_000, 60, 200, 20)
+CASES = (
+    (100, 8, 20, 10),
+    (1000, 20, 100, 10),
+    (5000, 40, 100, 20),
+    (10_000, 60, 200, 20),
+    (100_000, 190, 500, 35),
+)
 
 
 def watch(command: list[str]) -> tuple[float, float]:

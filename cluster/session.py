@@ -11,7 +11,9 @@ from e2e_solve.cluster.cooperation.job import MAX_WORKERS, Job, require_count
 from e2e_solve.cluster.interrupts import interrupted_safely
 from e2e_solve.cluster.monitor import Announcer, Monitor, Observer
 from e2e_solve.cluster.result import Result, conclude
+from e2e_solve.cluster.runners.divided import DividedRun
 from e2e_solve.cluster.runners.head_start import HeadStart
+from e2e_solve.cluster.runners.hosts import Hosts
 from e2e_solve.cluster.runners.in_process import run_in_process
 from e2e_solve.cluster.runtime.connection import Connection, ray_is_running
 from e2e_solve.solver.cores import usable_cores
@@ -176,15 +178,19 @@ class Session:
         if not alone and (self._workers_chosen or not early or not job.repeatable):
             self._connect()  # Ray comes up while the kernels load
         job.prepare(Announcer(observer))
-        tables = job.problem.tables()
+        tables = None if job.is_divided else job.problem.tables()
         actors = None if alone or early else self._actor_pool()
         monitor = Monitor(job, observer, called)
         with monitor.catching_interrupts():
-            if alone:
+            arriving = functools.partial(self._actors_if_up, monitor)
+            awaited = job.default_budget and self._workers_chosen
+            if job.is_divided:
+                source = None if alone else arriving if early else self._actor_pool
+                hosts = Hosts(job, monitor, source, resident=alone or early)
+                run_state = DividedRun(job, hosts, monitor, awaited=awaited or not early).run()
+            elif alone:
                 run_state = run_in_process(job, tables, monitor)
             elif actors is None:
-                awaited = job.default_budget and self._workers_chosen
-                arriving = functools.partial(self._actors_if_up, monitor)
                 run_state = HeadStart(job, tables, monitor, arriving, awaited=awaited).run()
             else:
                 from e2e_solve.cluster.runners.on_actors import ActorRun

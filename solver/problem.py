@@ -18,6 +18,7 @@ from e2e_solve.solver.formats.vroom import output as vroom
 from e2e_solve.solver.formats.vroom.query import VroomInstance
 from e2e_solve.solver.kernels.problem.locality import arranged
 from e2e_solve.solver.methods.catalogue import METHODS
+from e2e_solve.solver.methods.tuning import is_divided
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.features import features_of
 from e2e_solve.solver.model.plan import LockedRoute, Plan
@@ -25,6 +26,8 @@ from e2e_solve.solver.replanning.changes import changes
 from e2e_solve.solver.replanning.numbering import renumbered
 from e2e_solve.solver.search import (
     Budget,
+    Division,
+    PartSearch,
     Prover,
     Recipe,
     Recombiner,
@@ -33,6 +36,7 @@ from e2e_solve.solver.search import (
     Verdict,
     WorkerIdentity,
 )
+from e2e_solve.solver.subproblems.atlas import Atlas
 
 SMALL = 15  # customers, up to which the papers' parameters for small instances apply
 MOST_TRUCKLOADS = 2000
@@ -58,6 +62,16 @@ class RoutingProblem:
     def _arranged(self) -> Instance:
         return arranged(self.instance)
 
+    @cached_property
+    def _atlas(self) -> Atlas:
+        return Atlas(self.instance)
+
+    @cached_property
+    def _variant(self) -> Any:
+        from e2e_solve.solver.kernels.problem.arrays import variant_for
+
+        return variant_for(self.instance, self._locked)
+
     def methods(self) -> Mapping[str, type]:
         return {name: method.parameters for name, method in METHODS.items()}
 
@@ -76,10 +90,9 @@ class RoutingProblem:
         for name in names:
             self._require_within_limits(name)
         from e2e_solve.solver.compiled import load_entries
-        from e2e_solve.solver.kernels.problem.arrays import variant_for
 
         entries = [entry for name in names for entry in METHODS[name].entries()]
-        load_entries(entries, announce, variant_for(self.instance, self._locked))
+        load_entries(entries, announce, self._variant)
 
     def tables(self) -> Any:
         from e2e_solve.solver.kernels.problem.arrays import build_arrays
@@ -96,6 +109,22 @@ class RoutingProblem:
         from e2e_solve.solver.methods.recombination.recombiner import RouteRecombiner
 
         return RouteRecombiner(self._arranged, tables)
+
+    def is_worth_dividing(self, recipes: Sequence[Recipe], workers: int) -> bool:
+        if not all(METHODS[recipe.method].plans_working_days for recipe in recipes):
+            return False
+        customers = len(self.instance.customers)
+        return all(is_divided(customers, workers, recipe.parameters) for recipe in recipes)
+
+    def division(self, start: Plan | None, seed: int) -> Division:
+        from e2e_solve.solver.subproblems.division import RoutingDivision
+
+        return RoutingDivision(self._atlas, self._locked, start, seed)
+
+    def part_search(self, part: Any, recipe: Recipe, seed: int, budget: Budget) -> PartSearch:
+        from e2e_solve.solver.subproblems.part_search import RoutingPartSearch
+
+        return RoutingPartSearch(self._atlas, self._variant, part, recipe, seed, budget)
 
     def require_boundable(self) -> None:
         from e2e_solve.solver.bounds.limits import require_boundable

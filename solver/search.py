@@ -34,6 +34,12 @@ class Budget:
         by_steps = 0.0 if self.steps is None else steps / self.steps
         return min(1.0, max(by_time, by_steps))
 
+    def rest(self) -> "Budget":
+        """The seconds that are left, from now on, and all steps."""
+        now = self.clock()
+        seconds = self.seconds and max(1e-6, self.seconds - (now - self.started))
+        return Budget(seconds, self.steps, now, self.clock)
+
     def part(self, share: float) -> "Budget":
         """This share of the whole, from now on."""
         seconds = self.seconds and share * self.seconds
@@ -90,7 +96,7 @@ class Search(ABC):
         self.budget = budget
         self.steps = 0
         self.finished = False  # the budget is spent, or nothing is left to try
-        self._work = self.run()
+        self._work: Any = self.run()
 
     @property
     def progress(self) -> float:
@@ -125,22 +131,9 @@ class Search(ABC):
         """Parts of good plans found since the last call, for the problem's recombiner."""
         return None
 
-    def take_region(self) -> "Region | None":
-        """Its part of a plan that the team works on together, for the coordinator to join."""
-        return None
-
-    def rejoin(self, whole: Any) -> None:
-        """Take in what `Region.joined` made of that."""
-        return
-
     def notes(self) -> dict[str, Any]:
         """What the method knows beyond its plan, such as `lower_bound` and `optimal`."""
         return {}
-
-
-class Region(Protocol):
-    def joined(self, whole: Any, worker: int) -> Any:
-        """The team's plan with this region in it. The first region is given None."""
 
 
 class Recombiner(Protocol):
@@ -186,6 +179,74 @@ class Boundable(Protocol):
         """Load its kernels: compiled first if need be."""
 
     def prover(self) -> Prover: ...
+
+
+class Part(Protocol):
+    """A share of a plan that can be searched with no regard to the rest. It pickles."""
+
+    @property
+    def size(self) -> int:
+        """In proportion to the budget that it deserves."""
+
+
+class Outcome(Protocol):
+    """What a search has made of a part. It pickles."""
+
+    @property
+    def rank(self) -> Rank:
+        """Among the outcomes of one part."""
+
+
+class PartSearch(Protocol):
+    @property
+    def steps(self) -> int: ...
+
+    @property
+    def finished(self) -> bool: ...
+
+    def advance(self, *, seconds: float) -> None: ...
+
+    def outcome(self) -> Outcome | None:
+        """None if the part is to stay as it was."""
+
+
+class Team(NamedTuple):
+    """The workers that search the parts of a plan, and their budget for the whole run."""
+
+    workers: int  # that can search at the same time
+    seconds: float | None
+    steps: int | None  # of all workers together
+
+
+class Division(Protocol):
+    """A plan that is improved in rounds: it is cut, its parts are searched, and they are merged."""
+
+    def cut(self, now: float, team: Team) -> tuple[Sequence[Part], float]:
+        """The parts of a round, and its end. Moments are shares of the team's budget."""
+
+    def merge(self, outcomes: Sequence[Any]) -> None:
+        """It takes an outcome, or None, for each part of the last cut."""
+
+    def plan(self) -> Any:
+        """As it stands, which need not be the best that it has been."""
+
+    @property
+    def missing(self) -> int:
+        """How many orders that plan should serve and does not."""
+
+
+@runtime_checkable
+class Divisible(Protocol):
+    """A problem whose large instances are searched in parts, without tables of the whole."""
+
+    def is_worth_dividing(self, recipes: Sequence[Recipe], workers: int) -> bool: ...
+
+    def division(self, start: Any | None, seed: int) -> Division:
+        """It begins with the plan `start`, which is repaired if it no longer fits."""
+
+    def part_search(
+        self, part: Any, recipe: Recipe, seed: int, budget: Budget, /
+    ) -> PartSearch: ...
 
 
 @dataclass(frozen=True)

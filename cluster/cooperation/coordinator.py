@@ -1,7 +1,6 @@
 """The coordinator's logic, which an actor and the in-process runner both drive."""
 
 from math import isclose, isfinite
-from typing import Any
 
 from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.cooperation.pacing import CheckPacer
@@ -33,7 +32,6 @@ class Coordinator:
         self._distrusted: set[int] = set()
         self._verified: Elite | None = self.run_state.best
         self._pacer = CheckPacer(job)
-        self._whole: Any = None  # the plan whose regions the workers have
         if run_state is None and job.start is not None:
             self._keep_start()
         if self.run_state.best is not None:
@@ -53,13 +51,6 @@ class Coordinator:
     def check_waiting(self) -> None:
         for report in self._pacer.release():
             self.observe(report)
-
-    def join(self, report: Report) -> Any:
-        """The team's plan, for a worker that reports a region of it."""
-        if report.region is None:
-            return None
-        self._whole = report.region.joined(self._whole, self._job.place_in_team(report.index))
-        return self._whole
 
     def observe(self, report: Report) -> None:
         """Note a report without letting it change the course of the run."""

@@ -11,7 +11,7 @@ from typing import Any
 from e2e_solve.cluster.cooperation.policy import BOUND_WORKER
 from e2e_solve.solver.config import load_recipes
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.search import Boundable, Problem, Prover, Recipe, WorkerIdentity
+from e2e_solve.solver.search import Boundable, Divisible, Problem, Prover, Recipe, WorkerIdentity
 
 MAX_WORKERS = 4096
 MAX_ITERATIONS = 10**15
@@ -75,6 +75,19 @@ class Job:
     def recipes_in_use(self) -> tuple[Recipe, ...]:
         return tuple(recipe for recipe in self.recipes if recipe in self.lineup)
 
+    @property
+    def is_divided(self) -> bool:
+        """Whether its plan is searched in parts. Without sharing, each worker divides its own."""
+        problem, team = self.problem, self.workers if self.sharing else 1
+        return isinstance(problem, Divisible) and problem.is_worth_dividing(
+            self.recipes_in_use, team
+        )
+
+    @property
+    def divisible(self) -> Divisible:
+        assert isinstance(self.problem, Divisible)
+        return self.problem
+
     def prepare(self, announce: Callable[[str], None]) -> None:
         """Load the kernels that this job needs."""
         self.problem.prepare(self.recipes_in_use, announce)
@@ -98,11 +111,9 @@ class Job:
         seed = int.from_bytes(digest[:4], "big") >> 1
         if not self.sharing or self.proves_bound(index):
             return WorkerIdentity(seed)
-        return WorkerIdentity(seed, self.place_in_team(index), self.workers - self.bound)
-
-    def place_in_team(self, index: int) -> int:
-        """The worker of the bound takes none, as it has no time for a part of the team's work."""
-        return index - (self.bound and index > BOUND_WORKER)
+        # The worker of the bound takes no place in the team, as it has no time for the team's work.
+        place = index - (self.bound and index > BOUND_WORKER)
+        return WorkerIdentity(seed, place, self.workers - self.bound)
 
 
 def _boundable(problem: Problem) -> Boundable:

@@ -8,7 +8,6 @@ from e2e_solve.solver.search import Elite, Rank
 
 EXCHANGE_SECONDS = 0.2
 MAX_EXCHANGES_PER_SECOND = 250  # over all workers; a large team reports less often
-EXCHANGES_FOR_REGIONS = 40  # in a run, at least
 ROUNDS = 20  # exchanges in a repeatable run
 MAX_TURN_STRETCH = 4  # workers that share a core report up to this many times less often
 
@@ -19,6 +18,9 @@ SETTLED_RATIO = 10
 SLOW_CHECK_SECONDS = 0.015
 RUN_PER_CHECK = 40  # the run goes on this many times as long as a slow check took
 CLOSING = 0.92  # of the budget: the last recombination needs a plan from after this
+
+# A part that has taken twice its time, and this much more, is given out again.
+OVERDUE_SECONDS = 5.0
 
 POOL_SIZE = 12
 MIN_DIFFERENCE = 0.05  # between two elites of one family
@@ -83,12 +85,6 @@ class WorkerProgress:
 def exchange_seconds(workers: int, per_core: int = 1) -> float:
     stretch = min(per_core, MAX_TURN_STRETCH)
     return max(EXCHANGE_SECONDS * stretch, workers / MAX_EXCHANGES_PER_SECOND)
-
-
-def divides_plans(workers: int, per_core: int, seconds: float | None) -> bool:
-    """Regions need workers of like speed, and views of each other that are never far behind."""
-    exchanges = (seconds or 0.0) / exchange_seconds(workers)
-    return workers > 1 and per_core == 1 and exchanges >= EXCHANGES_FOR_REGIONS
 
 
 def choose(index: int, worker: WorkerProgress, pool: Sequence[Entry], team: int) -> Entry | None:

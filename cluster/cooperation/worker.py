@@ -8,7 +8,7 @@ from typing import Any
 from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.cooperation.policy import NO_RANK
 from e2e_solve.cluster.cooperation.run_state import Milestone
-from e2e_solve.solver.search import Budget, Elite, Rank, Region
+from e2e_solve.solver.search import Budget, Elite, Rank
 
 SLICE_SECONDS = 0.02  # how exactly the history dates a plan
 MAX_LOOK_SECONDS = 1.0  # between two looks at the best plan
@@ -37,7 +37,6 @@ class Report:
     elite: Elite | None = None  # left out if it was reported before
     trail: tuple[Milestone, ...] = ()  # since then
     parts: Any = None
-    region: Region | None = None
     taken: int = 0  # elites adopted since the last report
     finished: bool = False
     notes: dict[str, Any] = field(default_factory=dict)
@@ -97,12 +96,7 @@ class Worker:
         self._search.adopt(elite.plan)
         self._taken += 1
 
-    def rejoin(self, whole: Any) -> None:
-        self._search.rejoin(whole)
-
-    def report(
-        self, *, with_parts: bool = True, with_region: bool = False, resend: bool = False
-    ) -> Report:
+    def report(self, *, with_parts: bool = True, resend: bool = False) -> Report:
         """What happened since the last report. With `resend`, the best plan is in it anyway."""
         if resend:
             self._look()
@@ -118,7 +112,6 @@ class Worker:
             elite=best if resend or best is not self._reported else None,
             trail=tuple(self._trail),
             parts=self._search.take_parts() if with_parts and self._job.sharing else None,
-            region=self._search.take_region() if with_region else None,
             taken=self._taken,
             finished=self.finished,
             notes=self._search.notes(),

@@ -14,7 +14,8 @@ import ray
 
 from e2e_solve.cluster.cooperation.coordinator import Coordinator
 from e2e_solve.cluster.cooperation.job import Job
-from e2e_solve.cluster.cooperation.policy import divides_plans, exchange_seconds
+from e2e_solve.cluster.cooperation.parts import Errand, PartReport, run_errand
+from e2e_solve.cluster.cooperation.policy import exchange_seconds
 from e2e_solve.cluster.cooperation.recombination import Recombination
 from e2e_solve.cluster.cooperation.run_state import RunState
 from e2e_solve.cluster.cooperation.worker import Assignment, Report, Worker
@@ -34,20 +35,6 @@ T = TypeVar("T")
 class Reply:
     term: str  # changes when a coordinator starts afresh
     elite: Elite | None
-    whole: Any  # the team's plan, in answer to a region
-
-
-@dataclass(frozen=True)
-class Contact:
-    """How a worker reports."""
-
-    interval: float
-    has_regions: bool
-
-    @classmethod
-    def of(cls, job: Job, per_core: int) -> "Contact":
-        divides = job.sharing and divides_plans(job.workers, per_core, job.seconds)
-        return cls(exchange_seconds(job.workers, per_core), divides)
 
 
 class WorkerActor(Relayable):
@@ -83,9 +70,9 @@ class WorkerActor(Relayable):
             self._fetch(shared)
             elapsed = assignment.elapsed + monotonic() - asked
             worker = Worker(self._job, self._tables, replace(assignment, elapsed=elapsed))
-            contact = Contact.of(self._job, hosted)
+            interval = exchange_seconds(self._job.workers, hosted)
             exchange = partial(DirectDriver().call, coordinator, "exchange", run)
-            return LinkedWorker(worker, exchange, contact, lambda: self._stopped == run)
+            return LinkedWorker(worker, exchange, interval, lambda: self._stopped == run)
 
         linked = self._in_turn(begin)
         while self._in_turn(linked.advance, max(MIN_TURN_SECONDS, TICK_SECONDS / hosted)):
@@ -99,6 +86,10 @@ class WorkerActor(Relayable):
             return leg.run(self._workers[index])
 
         return self._in_turn(run)
+
+    def run_errand(self, shared: Shared, errand: Errand, run: str) -> PartReport:
+        self._in_turn(self._fetch, shared)
+        return self._in_turn(run_errand, self._job, errand, lambda: self._stopped == run)
 
     def _in_turn(self, work: Callable[..., T], *arguments: Any) -> T:
         return self._turns.submit(work, *arguments).result()
@@ -122,12 +113,12 @@ class LinkedWorker:
         self,
         worker: Worker,
         exchange: Callable[[Report], Future[Reply | None]],
-        contact: Contact,
+        interval: float,
         is_stopped: Callable[[], bool],
     ) -> None:
         self._worker = worker
         self._exchange = exchange
-        self._contact = contact
+        self._interval = interval
         self._is_stopped = is_stopped
         self._due = 0.0
         self._awaited: Future[Reply | None] | None = None
@@ -145,9 +136,9 @@ class LinkedWorker:
             self._take_reply(None if self._awaited.exception() else self._awaited.result())
             self._awaited = None
         if self._awaited is None and monotonic() >= self._due:
-            report = self._worker.report(with_region=self._contact.has_regions, resend=self._resend)
+            report = self._worker.report(resend=self._resend)
             self._awaited = self._exchange(report)
-            self._due = monotonic() + self._contact.interval - TICK_SECONDS / 2
+            self._due = monotonic() + self._interval - TICK_SECONDS / 2
         return True
 
     def hand_in(self) -> Report:
@@ -161,8 +152,6 @@ class LinkedWorker:
             self._term = reply.term
             if reply.elite is not None:
                 self._worker.adopt(reply.elite)
-            if reply.whole is not None:
-                self._worker.rejoin(reply.whole)
 
 
 class CoordinatorActor(Relayable):
@@ -204,7 +193,7 @@ class CoordinatorActor(Relayable):
         self._sync(report.seconds)
         if self._recombiner is not None:
             self._recombiner.recombination.collect(report.parts)
-        return Reply(self._term, self._coordinator.exchange(report), self._coordinator.join(report))
+        return Reply(self._term, self._coordinator.exchange(report))
 
     def poll(self, run: str) -> RunState | None:
         if run != self._run:

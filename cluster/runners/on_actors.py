@@ -17,7 +17,7 @@ from e2e_solve.cluster.cooperation.worker import Assignment, Report, Worker
 from e2e_solve.cluster.errors import ActorDiedError, RayLostError, SolveError
 from e2e_solve.cluster.monitor import PROGRESS_SECONDS, Monitor
 from e2e_solve.cluster.runners.actor_pool import ActorPool
-from e2e_solve.cluster.runners.actors import MIN_TURN_SECONDS, Contact, LinkedWorker, Shared
+from e2e_solve.cluster.runners.actors import MIN_TURN_SECONDS, LinkedWorker, Shared
 from e2e_solve.cluster.runners.in_process import (
     WORTH_JOINING_SECONDS,
     SoloSearch,
@@ -142,7 +142,6 @@ class _TimedRun:
         self._team = team
         self._monitor = monitor
         self._grace = GRACE_SECONDS + 2 * MIN_TURN_SECONDS * (actors.workers_per_actor - 1)
-        self._contact = Contact.of(job, actors.workers_per_actor)
         self._id = token_hex(8)
         run_state, parts = (
             (solo.run_state, solo.parts) if solo else (Coordinator(job).run_state, ())
@@ -159,8 +158,8 @@ class _TimedRun:
 
     def host(self, worker: Worker) -> None:
         """Let worker 0 go on in this process, where it has had its head start."""
-        contact = replace(self._contact, interval=exchange_seconds(self._job.workers))
-        linked = LinkedWorker(worker, self._line.exchange, contact, self._stopping.is_set)
+        interval = exchange_seconds(self._job.workers)
+        linked = LinkedWorker(worker, self._line.exchange, interval, self._stopping.is_set)
         self._hosted = worker
         worker.is_alone = False
 

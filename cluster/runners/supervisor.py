@@ -6,8 +6,9 @@ from time import monotonic, sleep
 from typing import Any
 
 from e2e_solve.cluster.cooperation.job import Job
+from e2e_solve.cluster.cooperation.parts import Errand
 from e2e_solve.cluster.cooperation.run_state import RunState
-from e2e_solve.cluster.cooperation.worker import Assignment, Report
+from e2e_solve.cluster.cooperation.worker import Assignment
 from e2e_solve.cluster.errors import ActorDiedError
 from e2e_solve.cluster.monitor import Monitor
 from e2e_solve.cluster.runners.actor_pool import ActorPool
@@ -24,9 +25,15 @@ class Supervisor:
     """Each worker has one call at a time. A worker whose call fails is replaced."""
 
     def __init__(
-        self, job: Job, tables: Any, actors: ActorPool, monitor: Monitor, residents: int = 0
+        self,
+        job: Job,
+        tables: Any,
+        actors: ActorPool,
+        monitor: Monitor,
+        residents: int = 0,
+        size: int | None = None,
     ) -> None:
-        """The first `residents` workers are the caller's own."""
+        """The first `residents` workers are the caller's own. With `size`, only so many are run."""
         self.retired: set[int] = set()
         self._driver = actors.driver
         self.shared = (self._driver.put(job), self._driver.put(tables))
@@ -43,12 +50,25 @@ class Supervisor:
         self._asked_for_news = monotonic()
         self._unplaced = self._joining = False
         actors.fit(job, residents)
-        for index in range(residents, job.workers):
+        self._indices = range(residents, size or job.workers)
+        for index in self._indices:
             self._prepare(index)
 
     @property
     def working(self) -> set[int]:
         return set(self._calls.values()) - self._preparing
+
+    @property
+    def preparing(self) -> bool:
+        return bool(self._preparing)
+
+    @property
+    def is_given_up(self) -> bool:
+        return len(self.retired) == len(self._indices)
+
+    @property
+    def loss(self) -> str | None:
+        return self._driver.loss
 
     @property
     def calls(self) -> list[Future[Any]]:
@@ -77,11 +97,15 @@ class Supervisor:
     def send(self, index: int, leg: Leg) -> None:
         self._calls[self._driver.call(self._hosts[index], "run_leg", index, leg)] = index
 
+    def send_errand(self, index: int, errand: Errand, run: str) -> None:
+        call = self._driver.call(self._hosts[index], "run_errand", self.shared, errand, run)
+        self._calls[call] = index
+
     def stop(self, run: str) -> None:
         for host in self._busy_hosts():
             self._driver.call(host, "stop", run)
 
-    def wait(self, seconds: float) -> list[tuple[int, Report | None]]:
+    def wait(self, seconds: float) -> list[tuple[int, Any]]:
         """Reports by worker. None stands for a worker that is ready for its assignment."""
         self._tell_of_delays()
         calls = self.calls
@@ -128,7 +152,8 @@ class Supervisor:
             self.retired.add(index)
             self._monitor.fault(f"worker {index} is given up after {count} failures: it {event}")
             return
-        caveat = ", so this run cannot be repeated" if self._job.repeatable else ""
+        is_spoilt = self._job.repeatable and not self._job.is_divided
+        caveat = ", so this run cannot be repeated" if is_spoilt else ""
         self._monitor.fault(f"worker {index} {event}; it is replaced{caveat}")
         self._prepare(index)
 

@@ -58,7 +58,7 @@ SEEN_FIXED_COST_ARCS = 4.0
 # Of the insertions that it takes to move every customer once, this many look at all routes.
 FULL_SCANS = 10
 # What penalties grow by each time that the search is urged to get within the rules.
-URGING_FACTOR = 1.05
+URGING_FACTOR = 1.2
 
 Steps = Generator[None, None, float]  # returns the lowest value that the solution reached
 
@@ -105,6 +105,19 @@ class Annealer:
     @property
     def penalty_unit(self) -> float:
         return self.tuning.arc_cost / self.handle.mean_demand
+
+    @property
+    def is_calibrated(self) -> bool:
+        return hasattr(self, "tuning")
+
+    @property
+    def temperature_arcs(self) -> float:
+        """What the start temperature has adapted to, in mean arc costs."""
+        return self._temperature_scale.value / self.tuning.arc_cost
+
+    @temperature_arcs.setter
+    def temperature_arcs(self, arcs: float) -> None:
+        self._temperature_scale.value = arcs * self.tuning.arc_cost
 
     def calibrate(self) -> None:
         """Tune the search to the scales of the solution that is loaded."""
@@ -234,6 +247,7 @@ class Annealer:
     def urge(self) -> None:
         """Press the solution to get within the rules soon."""
         self._penalties.overload *= URGING_FACTOR
+        self._penalties.shortfall *= URGING_FACTOR
         self._penalties.overrun *= URGING_FACTOR
         self._penalties.unassigned *= URGING_FACTOR
 

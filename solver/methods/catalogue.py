@@ -26,11 +26,14 @@ class Method:
 
     def entries(self) -> list[Any]:
         """The kernels that it calls."""
-        return [*_load(self.search).entries, *([_load(self.step).entry] if self.step else [])]
+        return [*_load(self.search).entries, *([self.step_type().entry] if self.step else [])]
+
+    def step_type(self) -> Any:
+        return self.step and _load(self.step)
 
     def new_search(self, *arguments: Any) -> Search:
         """It takes the arguments of `RoutingSearch`."""
-        return _load(self.search)(*arguments, *([_load(self.step)] if self.step else []))
+        return _load(self.search)(*arguments, *([self.step_type()] if self.step else []))
 
 
 def _load(path: str) -> Any:

@@ -25,7 +25,6 @@ MOST_CHANGES = 100
 
 class Ig:
     entry: ClassVar[Entry[..., float]] = make_ig_steps
-    leaves_frozen_routes: ClassVar[bool] = False
     relaxed_parameters: ClassVar[Mapping[str, Any]] = {}
     chunk = 5
 

@@ -19,7 +19,6 @@ FREELY_LABELLED_STOPS = 25
 
 class Lns:
     entry: ClassVar[Entry[..., float]] = make_lns_steps
-    leaves_frozen_routes: ClassVar[bool] = True
     # Closed legs go mostly when two routes swap tails, so there is more of that and less ruin.
     relaxed_parameters: ClassVar[Mapping[str, Any]] = {
         "mean_removed": 4,

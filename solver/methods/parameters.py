@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import ClassVar
 
-from e2e_solve.solver.methods.tuning import RULES
+from e2e_solve.solver.methods.tuning import PARTS_RULE, RULES
 
 
 def require_between(parameters: object, low: float, high: float, *names: str) -> None:
@@ -78,9 +78,10 @@ class SearchParameters:
         require_between(self, 0.01, 1, "feasible_share")
         require_between(self, 1, 100_000, "trial_steps", "widths", "near_customers")
         require_between(self, 1e-6, 1e6, "round_steps", "start_temperature", "end_temperature")
+        rules = [*RULES, PARTS_RULE]
         for name in self.without_rules:
-            if name not in RULES:
-                known = ", ".join(RULES)
+            if name not in rules:
+                known = ", ".join(rules)
                 raise ValueError(f"without_rules has no rule {name!r}; choose from: {known}")
 
 

@@ -15,16 +15,14 @@ from e2e_solve.solver.methods.annealer import Annealer
 from e2e_solve.solver.methods.base import RoutingSearch
 from e2e_solve.solver.methods.contenders import Contenders
 from e2e_solve.solver.methods.incumbent import Incumbent
-from e2e_solve.solver.methods.joint_plan import JointPlan, RegionReport
 from e2e_solve.solver.methods.parameters import SearchParameters
 from e2e_solve.solver.methods.phases.construct import construct
 from e2e_solve.solver.methods.phases.fleet import reduce_fleet
-from e2e_solve.solver.methods.phases.intensify import intensify, intensify_with_team
+from e2e_solve.solver.methods.phases.intensify import intensify, intensify_to_the_end
 from e2e_solve.solver.methods.phases.race import race
 from e2e_solve.solver.methods.phases.repair import repair_on_relaxed_tables, shed_closed_legs
 from e2e_solve.solver.methods.phases.trials import SkeletonTrials
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
-from e2e_solve.solver.methods.regions import RegionKeeper
 from e2e_solve.solver.methods.step import Step
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.search import Budget, WorkerIdentity
@@ -45,7 +43,6 @@ def search(
     annealer: Annealer,
     contenders: Contenders,
     trials: SkeletonTrials,
-    region: RegionKeeper,
     repair: Callable[[], Iterator[None]],
 ) -> Iterator[None]:
     """It never ends. Whoever runs it stops when the budget is spent, and takes the incumbent."""
@@ -69,7 +66,7 @@ def search(
         else:
             if has_trucks:
                 yield from trials.run_until(now + _last_trials_share(annealer) * (1 - now))
-            yield from intensify_with_team(annealer, contenders, region)
+            yield from intensify_to_the_end(annealer, contenders)
         yield
 
 
@@ -108,12 +105,11 @@ class AnnealingSearch(RoutingSearch):
             self.handle, step, parameters, self.clock, self.incumbent, self.proposer
         )
         self._contenders = Contenders(self.handle.data, identity, self.arrivals)
-        self._region = RegionKeeper(self._annealer, identity)
 
     def run(self) -> Iterator[None]:
         annealer, contenders = self._annealer, self._contenders
         trials = SkeletonTrials(annealer, contenders, self.identity.seed)
-        yield from search(annealer, contenders, trials, self._region, self._repair)
+        yield from search(annealer, contenders, trials, self._repair)
 
     @property
     def is_building(self) -> bool:
@@ -122,12 +118,6 @@ class AnnealingSearch(RoutingSearch):
 
     def take_parts(self) -> RouteBatch | None:
         return take_batch(self._annealer.route_pool)
-
-    def take_region(self) -> RegionReport | None:
-        return self._region.report() if self._step_type.leaves_frozen_routes else None
-
-    def rejoin(self, whole: JointPlan) -> None:
-        self._region.receive(whole)
 
     def _repair(self) -> Iterator[None]:
         if self._strict is not None:

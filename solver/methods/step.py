@@ -15,7 +15,6 @@ class Step(Protocol):
     """A way to ruin, repair and accept under a fixed skeleton."""
 
     entry: ClassVar[Entry[..., float]]  # the kernel that it calls
-    leaves_frozen_routes: ClassVar[bool]  # so that it can work on a region of a team's plan
     relaxed_parameters: ClassVar[Mapping[str, Any]]  # those that differ while legs are closed
     chunk: int  # the steps that it makes between two looks at the clock
 

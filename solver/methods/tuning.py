@@ -7,8 +7,10 @@ measures them again.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from math import inf
+from math import ceil, inf
 from typing import Protocol
+
+from e2e_solve.solver.search import Team
 
 # About how many customers a change of skeleton affects. So many are called a district.
 DISTRICT_CUSTOMERS = 120
@@ -30,9 +32,6 @@ ROUTES_FIRST_RATE = 0.5
 DISTRICT_TRIALS_ABOVE_CUSTOMERS = 2000
 # This share of the variations of a skeleton then supply a district anew.
 DISTRICT_REBUILD_RATE = 0.8
-# A worker's region has at least this many customers and this many routes.
-REGION_CUSTOMERS = 150
-REGION_ROUTES = 8
 # Above this many customers, the IG lists no place that costs more than this many mean arcs.
 NEAR_CANDIDATES_ABOVE_CUSTOMERS = 1000
 DEAREST_CANDIDATE_ARCS = 6.0
@@ -93,7 +92,6 @@ class Tuning:
     routes_first_rate: float = 0.0  # the share of trials that change the routes before the waves
     rebuild_rate: float = 0.15  # the share of variations that supply a few satellites anew
     trusts_estimate: bool = False  # the first skeleton is chosen without building routes for it
-    most_regions: int = 1  # into which a team may divide the plan
     dearest_candidate_arcs: float = inf  # the IG lists no place that costs more
 
     @property
@@ -184,12 +182,6 @@ def trust_estimate(tuning: Tuning, scales: Scales, given: Given) -> Tuning:
     return replace(tuning, trusts_estimate=scales.customers > 2 * DISTRICT_CUSTOMERS)
 
 
-def regions(tuning: Tuning, scales: Scales, given: Given) -> Tuning:
-    """A team cools a large plan together, as far as each worker gets enough to work on."""
-    most = min(scales.customers // REGION_CUSTOMERS, scales.routes // REGION_ROUTES)
-    return replace(tuning, most_regions=max(1, most))
-
-
 def near_candidates(tuning: Tuning, scales: Scales, given: Given) -> Tuning:
     """In a large plan, the IG would spend its time placing stations for far routes."""
     if scales.customers <= NEAR_CANDIDATES_ABOVE_CUSTOMERS:
@@ -211,10 +203,11 @@ RULES: dict[str, Callable[[Tuning, Scales, Given], Tuning]] = {
         joint_trials,
         district_trials,
         trust_estimate,
-        regions,
         near_candidates,
     )
 }
+# This rule is applied before there is a plan to measure, by `is_divided`.
+PARTS_RULE = "parts"
 
 
 def tune(scales: Scales, given: Given) -> Tuning:
@@ -223,3 +216,80 @@ def tune(scales: Scales, given: Given) -> Tuning:
         if name not in given.without_rules:
             tuning = rule(tuning, scales, given)
     return tuning
+
+
+# The rules from here on are for plans that are divided into parts.
+
+# A plan is divided from this many customers on, by one worker and by a team.
+DIVIDED_ALONE_FROM_CUSTOMERS = 4000
+DIVIDED_IN_TEAM_FROM_CUSTOMERS = 1000
+# A part has about this many customers, unless that would leave workers without one.
+PART_CUSTOMERS = 1000
+LEAST_PART_CUSTOMERS = 150
+# The same for a part whose trucks and fleet are to change, since those need a wider view.
+EXPLORED_PART_CUSTOMERS = 1700
+LEAST_EXPLORED_PART_CUSTOMERS = 500
+# Satellites that share trucks stay in one part up to this many customers.
+LARGEST_PART_CUSTOMERS = 3000
+# A cooling keeps them together only if no part is then more than this many times the usual size.
+UNEVEN_FACTOR = 1.3
+# A round gives each customer this much time and this many steps, so that setting up takes little.
+ROUND_SECONDS_PER_CUSTOMER = 0.001
+ROUND_STEPS_PER_CUSTOMER = 15
+# In a shorter round, workers would wait too much for the coordinator.
+SHORTEST_ROUND_SECONDS = 0.5
+# The same for a run without a clock, as a share of its steps.
+SHORTEST_ROUND_SHARE = 0.08
+P0 = 0.0
+GR = 1
+# However small the budget, a round gets no more than this share of it.
+LONGEST_ROUND_SHARE = 0.2
+# The first plan of a working day takes this many times a round's seconds, or the second number of
+# times under supply by trip. It gets no more than this share of the budget.
+DAY_BUILDING_FACTOR = 2.5
+WAVES_BUILDING_FACTOR = 8.0
+LONGEST_BUILDING_SHARE = 0.4
+# Of the budget after the first plan, this share goes into other trucks and fewer vehicles.
+EXPLORING_SHARE = 0.3
+# Up to this share of the budget, a plan that leaves orders out is repaired and not cooled.
+REPAIRING_SHARE = 0.7
+
+
+def is_divided(customers: int, workers: int, given: Given) -> bool:
+    """Small tables stay in the processor's cache, and each worker can have a part of its own."""
+    least = DIVIDED_ALONE_FROM_CUSTOMERS if workers == 1 else DIVIDED_IN_TEAM_FROM_CUSTOMERS
+    return customers >= least and PARTS_RULE not in given.without_rules
+
+
+def part_count(customers: int, workers: int, *, explores: bool) -> int:
+    """As far as their least size allows, each worker gets as many parts as any other."""
+    usual = EXPLORED_PART_CUSTOMERS if explores else PART_CUSTOMERS
+    least = LEAST_EXPLORED_PART_CUSTOMERS if explores else LEAST_PART_CUSTOMERS
+    each = max(1, round(customers / usual / workers))
+    return max(1, min(each * workers, int(customers / least)))
+
+
+def repair_part_count(customers: int, usual: int, attempt: int) -> int:
+    """An order may need a base or a vehicle that its part lacks, so parts grow as attempts fail."""
+    return min(usual, max(usual >> (attempt // 2), ceil(customers / LARGEST_PART_CUSTOMERS)))
+
+
+def round_share(customers: int, team: Team, steps: float | None) -> float:
+    """Of the team's budget, which is good for `steps` in all if that is known."""
+    return min(LONGEST_ROUND_SHARE, _wanted_share(customers, team, steps, 1.0))
+
+
+def building_share(customers: int, team: Team, *, is_day: bool, supplies_by_trip: bool) -> float:
+    """Of the round that makes the first plan, before anything shows how slow steps are."""
+    if not is_day:
+        return round_share(customers, team, team.steps)
+    factor = WAVES_BUILDING_FACTOR if supplies_by_trip else DAY_BUILDING_FACTOR
+    return min(LONGEST_BUILDING_SHARE, _wanted_share(customers, team, team.steps, factor))
+
+
+def _wanted_share(customers: int, team: Team, steps: float | None, time_factor: float) -> float:
+    share = ROUND_STEPS_PER_CUSTOMER * customers / steps if steps else 0.0
+    if team.seconds is None:
+        return max(share, SHORTEST_ROUND_SHARE)
+    seconds = time_factor * ROUND_SECONDS_PER_CUSTOMER * customers / team.workers
+    return max(share, max(SHORTEST_ROUND_SECONDS, seconds) / team.seconds)

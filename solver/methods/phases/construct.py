@@ -29,7 +29,9 @@ FEWEST_WALKS = 200
 WAVE_ROUNDS = 3
 
 
-def construct(annealer: Annealer, contenders: Contenders) -> Iterator[None]:
+def construct(
+    annealer: Annealer, contenders: Contenders, walks_share: float = WALKS_SHARE
+) -> Iterator[None]:
     data, proposer = annealer.handle.data, annealer.proposer
     greedy = yield from annealer.build(proposer.greedy_tours())
     contenders.enter(greedy)
@@ -38,9 +40,9 @@ def construct(annealer: Annealer, contenders: Contenders) -> Iterator[None]:
     start = contenders.leader()  # a plan that the search was given may be better
 
     if is_two_echelon(data):
-        tours = yield from _anneal_skeleton(annealer, greedy.tours)
+        tours = yield from _anneal_skeleton(annealer, greedy.tours, walks_share)
         if data.by_trip and contenders.leader().missing:
-            yield from _add_waves(annealer, contenders, tours)
+            yield from _add_waves(annealer, contenders, tours, walks_share)
             start = contenders.leader()
         elif annealer.tuning.trusts_estimate and contenders.leader() is greedy:
             start = replace(greedy, tours=tours, routes=proposer.routes_under(greedy, tours))
@@ -70,12 +72,14 @@ def _cost_per_trucked_load(annealer: Annealer) -> float:
     return solution.skeleton.cost / solution.trucked if may_go_direct and solution.trucked else 0.0
 
 
-def _add_waves(annealer: Annealer, contenders: Contenders, tours: Ints) -> Iterator[None]:
+def _add_waves(
+    annealer: Annealer, contenders: Contenders, tours: Ints, walks_share: float
+) -> Iterator[None]:
     """Routes that ignore the room on trucks and in hubs show when goods are needed, and where."""
     for _ in range(WAVE_ROUNDS):
         with annealer.ignoring_storage():
             wish = yield from annealer.build(tours)
-        tours = yield from _anneal_skeleton(annealer, tours, wish)
+        tours = yield from _anneal_skeleton(annealer, tours, walks_share, wish)
         contenders.enter(
             (yield from annealer.build(tours, annealer.proposer.routes_under(wish, tours)))
         )
@@ -86,18 +90,18 @@ def _add_waves(annealer: Annealer, contenders: Contenders, tours: Ints) -> Itera
 
 
 def _anneal_skeleton(
-    annealer: Annealer, tours: Ints, plan: CompactSolution | None = None
+    annealer: Annealer, tours: Ints, share: float, plan: CompactSolution | None = None
 ) -> Generator[None, None, Ints]:
     """For the deliveries of a plan, or else by the map."""
     clock, tuning, proposer = annealer.clock, annealer.tuning, annealer.proposer
     hot, cold = (tuning.arc_cost * arcs for arcs in WALK_TEMPERATURES_ARCS)
     walks, began = WALKS_PER_VISIT * len(without_notes(tours)), clock.now
     if clock.budget.steps is not None:
-        chunks = WALKS_SHARE * clock.budget.steps / annealer.chunk
+        chunks = share * clock.budget.steps / annealer.chunk
         affordable = int(chunks * CUSTOMERS_WALKED_PER_CHUNK / tuning.scales.customers)
         walks = min(walks, max(FEWEST_WALKS, affordable))
     for done in range(walks):
-        progress = max(done / walks, (clock.now - began) / WALKS_SHARE)
+        progress = max(done / walks, (clock.now - began) / share)
         if progress >= 1:
             break
         temperature = hot * (cold / hot) ** progress

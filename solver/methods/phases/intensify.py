@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from e2e_solve.solver.kernels.handle import CompactSolution
 from e2e_solve.solver.methods.annealer import Annealer
 from e2e_solve.solver.methods.contenders import Contenders
-from e2e_solve.solver.methods.regions import RegionKeeper
 from e2e_solve.solver.methods.schedule import Schedule
 
 # The last cooling is cold from this moment on, so that the last recombination gets a finished plan.
@@ -27,29 +26,21 @@ def intensify(
     end_cooling(annealer, contenders)
 
 
-def intensify_with_team(
-    annealer: Annealer, contenders: Contenders, region: RegionKeeper
-) -> Iterator[None]:
-    """Cool the leader for the rest of the budget.
-
-    If the team joins in, each worker cools a region of it. Otherwise this worker goes on from any
-    better plan that it is sent.
-    """
-    clock, leader = annealer.clock, contenders.leader()
-    annealer.start(leader)
-    region.begin(Schedule(clock.now, max(clock.now, COLD_FROM)), leader)
+def intensify_to_the_end(annealer: Annealer, contenders: Contenders) -> Iterator[None]:
+    """Cool the leader for the rest of the budget, and go on from any better plan that arrives."""
+    clock = annealer.clock
+    annealer.start(contenders.leader())
+    schedule = Schedule(clock.now, max(clock.now, COLD_FROM))
     resupplies = list(RESUPPLY_PROGRESS)
     while clock.now < 1:
-        yield from annealer.run_chunk(progress := region.schedule.progress(clock.now))
-        region.tend(clock.now)
-        if resupplies and progress >= resupplies[0] and not region.is_joined:
+        yield from annealer.run_chunk(progress := schedule.progress(clock.now))
+        if resupplies and progress >= resupplies[0]:
             del resupplies[0]
             contenders.arrivals.append(annealer.result())
-        if contenders.arrivals and not region.is_joined:
+        if contenders.arrivals:
             leader = contenders.leader()
             if leader.score < annealer.handle.solution.best.score:
                 annealer.switch_to(leader)
-    region.end()
     end_cooling(annealer, contenders)
 
 

@@ -4,7 +4,6 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 from proving import exact_optimum
@@ -90,13 +89,6 @@ def test_the_worker_of_the_bound_gets_the_best_plan_at_once_and_no_part_of_the_t
     assert coordinator.exchange(Report(policy.BOUND_WORKER, 0.1, 1, 0.01)) is elite
     places = [(job.identity(k).index, job.identity(k).team_size) for k in range(3)]
     assert places == [(0, 1), (0, 2), (1, 2)]
-
-
-def test_a_region_is_joined_under_the_place_that_its_worker_has_in_the_team():
-    job = Job.of(RoutingProblem(SMALL), method="lns", config=None, workers=3, bound=True)
-    region = SimpleNamespace(joined=lambda whole, worker: worker)
-    joined_as = Coordinator(job).join(Report(2, 0.1, 1, 0.01, region=region))
-    assert joined_as == job.identity(2).index
 
 
 def test_a_restarted_proof_does_not_lower_the_bound_and_a_partial_plan_is_never_optimal():

@@ -10,7 +10,7 @@ import pytest
 from processes import ToyRun, eventually, is_alive, psutil
 from toy import Listener, Toy, job, recipe
 
-from e2e_solve import InputError, Session, SolveError, generate, solve
+from e2e_solve import InputError, Session, SolveError, solve
 from e2e_solve.cluster.monitor import Monitor
 from e2e_solve.cluster.runners import head_start, on_actors
 from e2e_solve.cluster.runners.head_start import HeadStart
@@ -55,12 +55,6 @@ def test_ray_listens_on_loopback_only(session):
     }
     assert hosts
     assert all(host.is_loopback for host in hosts)
-
-
-def test_workers_cool_regions_of_a_large_plan_without_a_fault(session):
-    with Session(workers=2) as pair:
-        result = pair.solve(generate(600, satellites=0, stations=0), time_limit=8.5)
-    assert (result.feasible, result.faults) == (True, ())
 
 
 def test_a_seed_repeats_its_plan_however_fast_the_workers_are(session):
