@@ -49,13 +49,13 @@ class ScanWidth:
     """
 
     def __init__(self, narrowest: int) -> None:
-        self._narrowest, self._widening = narrowest, 1.0
+        self._narrowest, self.widening = narrowest, 1.0
 
     @property
     def value(self) -> int:
-        return round(self._widening * self._narrowest)
+        return round(self.widening * self._narrowest)
 
     def observe(self, tally: Tally) -> None:
         surplus = tally.far_wins - FAR_WIN_SHARE * tally.full_scans
-        widening = self._widening * exp(min(1.0, WIDTH_GAIN * surplus))
-        self._widening = min(MOST_WIDENING, max(1.0, widening))
+        widening = self.widening * exp(min(1.0, WIDTH_GAIN * surplus))
+        self.widening = min(MOST_WIDENING, max(1.0, widening))

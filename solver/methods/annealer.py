@@ -6,7 +6,7 @@ where they start, and how far and how fast they may move.
 
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
@@ -25,6 +25,7 @@ from e2e_solve.solver.methods.proposer import SkeletonProposer
 from e2e_solve.solver.methods.scales import measure_scales
 from e2e_solve.solver.methods.schedule import Clock, Schedule
 from e2e_solve.solver.methods.step import Step
+from e2e_solve.solver.methods.task import Adapted
 from e2e_solve.solver.methods.tuning import LOWEST_PENALTY, Tuning, tune
 
 # A cooling's progress, against the share of the way down to the end temperature. The last third of
@@ -74,6 +75,7 @@ class Stage:
 
 class Annealer:
     tuning: Tuning  # from the first call of `calibrate` on
+    is_part = False  # whether its instance is a part of a divided plan
 
     def __init__(
         self,
@@ -111,17 +113,18 @@ class Annealer:
         return hasattr(self, "tuning")
 
     @property
-    def temperature_arcs(self) -> float:
-        """What the start temperature has adapted to, in mean arc costs."""
-        return self._temperature_scale.value / self.tuning.arc_cost
+    def adapted(self) -> Adapted:
+        temperature_arcs = self._temperature_scale.value / self.tuning.arc_cost
+        return Adapted(temperature_arcs, self._scan_width.widening)
 
-    @temperature_arcs.setter
-    def temperature_arcs(self, arcs: float) -> None:
-        self._temperature_scale.value = arcs * self.tuning.arc_cost
+    @adapted.setter
+    def adapted(self, adapted: Adapted) -> None:
+        self._temperature_scale.value = adapted.temperature_arcs * self.tuning.arc_cost
+        self._scan_width.widening = adapted.scan_widening
 
     def calibrate(self) -> None:
         """Tune the search to the scales of the solution that is loaded."""
-        scales = measure_scales(self.handle)
+        scales = replace(measure_scales(self.handle), is_part=self.is_part)
         self.tuning = tune(scales, self.parameters)
         self._penalties.load_per_time = scales.load_per_time
         lowest = self.tuning.least_temperature_arcs * scales.arc_cost

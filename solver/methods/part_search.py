@@ -13,7 +13,7 @@ from e2e_solve.solver.methods.phases.trials import SkeletonTrials
 from e2e_solve.solver.methods.schedule import WARM
 from e2e_solve.solver.methods.search import AnnealingSearch
 from e2e_solve.solver.methods.step import Step
-from e2e_solve.solver.methods.task import Task
+from e2e_solve.solver.methods.task import Adapted, Task
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import Plan
 from e2e_solve.solver.search import Budget, WorkerIdentity
@@ -38,9 +38,12 @@ class TaskSearch(AnnealingSearch):
         task: Task,
     ) -> None:
         super().__init__(instance, tables, parameters, identity, budget, step_type)
-        self._task = task
+        self._task, self._annealer.is_part = task, True
         self._latest: CompactSolution | None = None
-        self.temperature_arcs: float | None = None  # as a cooling has adapted it
+
+    @property
+    def adapted(self) -> Adapted | None:
+        return self._annealer.adapted if self._annealer.is_calibrated else None
 
     @property
     def progress(self) -> float:
@@ -50,6 +53,7 @@ class TaskSearch(AnnealingSearch):
     def run(self) -> Iterator[None]:
         annealer, contenders, cooling = self._annealer, self._contenders, self._task.cooling
         yield from self._begin()
+        annealer.adapted = self._task.adapted or annealer.adapted
         if cooling is not None:
             yield from self._cool(*cooling)
         if not self._task.keeps_trucks:
@@ -102,8 +106,6 @@ class TaskSearch(AnnealingSearch):
         """From one progress to another, over the whole budget. It never ends."""
         annealer, clock = self._annealer, self.clock
         annealer.start(self._contenders.leader())
-        if self._task.temperature_arcs is not None:
-            annealer.temperature_arcs = self._task.temperature_arcs
         while True:
             for _ in annealer.run_chunk(first + (last - first) * clock.now):
                 if clock.now >= CLOSING_SHARE and self._task.cooling is not None:
@@ -116,4 +118,3 @@ class TaskSearch(AnnealingSearch):
             self._latest = current
         elif self._latest is None:
             self._annealer.urge()
-        self.temperature_arcs = self._annealer.temperature_arcs

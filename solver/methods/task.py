@@ -3,10 +3,15 @@
 from typing import NamedTuple
 
 
+class Adapted(NamedTuple):
+    """What a search has learnt of its instance. A part's has too few steps to learn it anew."""
+
+    temperature_arcs: float  # the start temperature, in mean arc costs
+    scan_widening: float
+
+
 class Task(NamedTuple):
     # The progress of the whole plan's cooling at the round's start and end. None if it explores.
     cooling: tuple[float, float] | None = None
-    temperature_arcs: float | None = (
-        None  # what earlier rounds have adapted that cooling's start to
-    )
+    adapted: Adapted | None = None  # by the parts of the last round
     keeps_trucks: bool = False

@@ -30,6 +30,8 @@ FEW_CUSTOMERS = 15
 ROUTES_FIRST_RATE = 0.5
 # Above this many customers, a trial works on one district.
 DISTRICT_TRIALS_ABOVE_CUSTOMERS = 2000
+# The same in a part of a divided plan, which gets far fewer steps.
+DISTRICT_TRIALS_IN_PARTS_ABOVE_CUSTOMERS = 400
 # This share of the variations of a skeleton then supply a district anew.
 DISTRICT_REBUILD_RATE = 0.8
 # Above this many customers, the IG lists no place that costs more than this many mean arcs.
@@ -67,6 +69,7 @@ class Scales:
     routes: int
     trips: int
     load_per_time: float  # what a vehicle delivers in a unit of time
+    is_part: bool = False  # of a divided plan
 
     @property
     def districts(self) -> float:
@@ -172,7 +175,12 @@ def district_trials(tuning: Tuning, scales: Scales, given: Given) -> Tuning:
 
     A random move seldom fits a large skeleton, where supplying a district anew does.
     """
-    if scales.customers <= DISTRICT_TRIALS_ABOVE_CUSTOMERS:
+    most = (
+        DISTRICT_TRIALS_IN_PARTS_ABOVE_CUSTOMERS
+        if scales.is_part
+        else DISTRICT_TRIALS_ABOVE_CUSTOMERS
+    )
+    if scales.customers <= most:
         return tuning
     return replace(tuning, affected_share=1 / scales.districts, rebuild_rate=DISTRICT_REBUILD_RATE)
 
@@ -221,13 +229,13 @@ def tune(scales: Scales, given: Given) -> Tuning:
 # The rules from here on are for plans that are divided into parts.
 
 # A plan is divided from this many customers on, by one worker and by a team.
-DIVIDED_ALONE_FROM_CUSTOMERS = 4000
+DIVIDED_ALONE_FROM_CUSTOMERS = 6000
 DIVIDED_IN_TEAM_FROM_CUSTOMERS = 1000
-# A part has about this many customers, unless that would leave workers without one.
-PART_CUSTOMERS = 1000
+# A part has up to about this many customers. Smaller ones make quicker steps, but more borders.
+PART_CUSTOMERS = 2000
+# However many workers there are, it has at least this many.
 LEAST_PART_CUSTOMERS = 150
 # The same for a part whose trucks and fleet are to change, since those need a wider view.
-EXPLORED_PART_CUSTOMERS = 1700
 LEAST_EXPLORED_PART_CUSTOMERS = 500
 # Satellites that share trucks stay in one part up to this many customers.
 LARGEST_PART_CUSTOMERS = 3000
@@ -263,10 +271,9 @@ def is_divided(customers: int, workers: int, given: Given) -> bool:
 
 def part_count(customers: int, workers: int, *, explores: bool) -> int:
     """As far as their least size allows, each worker gets as many parts as any other."""
-    usual = EXPLORED_PART_CUSTOMERS if explores else PART_CUSTOMERS
     least = LEAST_EXPLORED_PART_CUSTOMERS if explores else LEAST_PART_CUSTOMERS
-    each = max(1, round(customers / usual / workers))
-    return max(1, min(each * workers, int(customers / least)))
+    each = ceil(customers / PART_CUSTOMERS / workers)
+    return max(1, min(each * workers, int(customers // least)))
 
 
 def repair_part_count(customers: int, usual: int, attempt: int) -> int:

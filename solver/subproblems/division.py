@@ -7,7 +7,7 @@ from statistics import geometric_mean
 
 from e2e_solve.solver.methods import tuning
 from e2e_solve.solver.methods.schedule import Schedule
-from e2e_solve.solver.methods.task import Task
+from e2e_solve.solver.methods.task import Adapted, Task
 from e2e_solve.solver.model.features import features_of
 from e2e_solve.solver.model.plan import LockedRoute, Plan
 from e2e_solve.solver.search import Team
@@ -31,7 +31,7 @@ class RoutingDivision:
         self._steps, self._spent = 0, 0.0  # in all rounds so far, and their share of the budget
         self._explores_until = tuning.EXPLORING_SHARE
         self._cooling: Schedule | None = None
-        self._temperature_arcs: float | None = None
+        self._adapted: Adapted | None = None
         # Of the round under way.
         self._parts: list[RoutingPart] = []
         self._supply: Supply | None = None
@@ -58,7 +58,7 @@ class RoutingDivision:
         if repairs:
             self._repairs += 1
             count = tuning.repair_part_count(customers, count, self._repairs)
-        task = Task() if explores else self._cooling_task(now, end)
+        task = Task(adapted=self._adapted) if explores else self._cooling_task(now, end)
         parts = self._parts_for(unserved, count, explores=explores)
         parts = with_fleets(atlas, parts, plan.tours, plan.deliveries, self._random)
         self._parts = [replace(part, task=task, has_all_stations=repairs) for part in parts]
@@ -71,10 +71,8 @@ class RoutingDivision:
         if self._supply is not None:
             plan.tours = self._supply.tours_for(plan.deliveries)
         self._steps += sum(each.steps for each in outcomes if each)
-        if adapted := [
-            each.temperature_arcs for each in outcomes if each and each.temperature_arcs
-        ]:
-            self._temperature_arcs = geometric_mean(adapted)
+        if adapted := [each.adapted for each in outcomes if each and each.adapted]:
+            self._adapted = Adapted(*map(geometric_mean, zip(*adapted, strict=True)))
 
     @property
     def _has_choices(self) -> bool:
@@ -99,7 +97,7 @@ class RoutingDivision:
         """One cooling of the whole plan runs through all rounds that are left."""
         self._cooling = cooling = self._cooling or Schedule(1 - (1 - now) / (1 - tuning.P0), 1.0)
         last = 1.0 if end == 1 else cooling.progress(end)
-        return Task((cooling.progress(now), last), self._temperature_arcs)
+        return Task((cooling.progress(now), last), self._adapted)
 
     def _parts_for(self, unserved: Numbers, count: int, *, explores: bool) -> list[RoutingPart]:
         atlas, plan, random, self._supply = self._atlas, self._plan, self._random, None

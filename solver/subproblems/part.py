@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from e2e_solve.solver.methods.task import Task
+from e2e_solve.solver.methods.task import Adapted, Task
 from e2e_solve.solver.search import Rank
 from e2e_solve.solver.subproblems.atlas import Numbers
 from e2e_solve.solver.subproblems.routes import Delivery, Tour
@@ -43,4 +43,4 @@ class RoutingOutcome:
     tours: list[Tour]
     rank: Rank
     steps: int
-    temperature_arcs: float | None  # what the start temperature has adapted to
+    adapted: Adapted | None

@@ -66,5 +66,5 @@ class RoutingPartSearch:
             [] if part.keeps_trucks else tours_of(atlas, plan, report),
             Rank(report.missing, tier, report.cost),
             self.steps,
-            self._search.temperature_arcs,
+            self._search.adapted,
         )
