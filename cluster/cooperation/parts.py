@@ -101,6 +101,7 @@ class Dispatcher:
                     )
                 )
                 begins += length
+        self.progress = self.progress if errands else 1.0  # nothing is left to search
         self._waiting.extend(sorted(errands, key=lambda errand: errand.begins))
         self.rounds, self.parts = self.rounds + 1, self.parts + len(errands)
 

@@ -248,10 +248,12 @@ ROUND_STEPS_PER_CUSTOMER = 15
 SHORTEST_ROUND_SECONDS = 0.5
 # The same for a run without a clock, as a share of its steps.
 SHORTEST_ROUND_SHARE = 0.08
-P0 = 0.0
-GR = 1
-# However small the budget, a round gets no more than this share of it.
+# A round gets no more than this share of the budget, so that the borders still move.
 LONGEST_ROUND_SHARE = 0.2
+# But with less time than this for each customer, parts would be set up and hardly searched.
+LEAST_SECONDS_PER_CUSTOMER = 0.0005
+# Even so, the first plan is meant to be there after this share of the budget.
+LATEST_FIRST_PLAN = 0.7
 # The first plan of a working day takes this many times a round's seconds, or the second number of
 # times under supply by trip. It gets no more than this share of the budget.
 DAY_BUILDING_FACTOR = 2.5
@@ -281,17 +283,25 @@ def repair_part_count(customers: int, usual: int, attempt: int) -> int:
     return min(usual, max(usual >> (attempt // 2), ceil(customers / LARGEST_PART_CUSTOMERS)))
 
 
+def least_round_share(customers: int, team: Team) -> float:
+    """Of the team's budget. With less than that left, only some of the parts are searched."""
+    return LEAST_SECONDS_PER_CUSTOMER * customers / team.workers / (team.seconds or inf)
+
+
 def round_share(customers: int, team: Team, steps: float | None) -> float:
     """Of the team's budget, which is good for `steps` in all if that is known."""
-    return min(LONGEST_ROUND_SHARE, _wanted_share(customers, team, steps, 1.0))
+    share = min(LONGEST_ROUND_SHARE, _wanted_share(customers, team, steps, 1.0))
+    return max(share, least_round_share(customers, team))
 
 
 def building_share(customers: int, team: Team, *, is_day: bool, supplies_by_trip: bool) -> float:
     """Of the round that makes the first plan, before anything shows how slow steps are."""
-    if not is_day:
-        return round_share(customers, team, team.steps)
-    factor = WAVES_BUILDING_FACTOR if supplies_by_trip else DAY_BUILDING_FACTOR
-    return min(LONGEST_BUILDING_SHARE, _wanted_share(customers, team, team.steps, factor))
+    share = round_share(customers, team, team.steps)
+    if is_day:
+        factor = WAVES_BUILDING_FACTOR if supplies_by_trip else DAY_BUILDING_FACTOR
+        wanted = _wanted_share(customers, team, team.steps, factor)
+        share = max(share, min(LONGEST_BUILDING_SHARE, wanted))
+    return min(share, LATEST_FIRST_PLAN)
 
 
 def _wanted_share(customers: int, team: Team, steps: float | None, time_factor: float) -> float:

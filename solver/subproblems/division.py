@@ -60,6 +60,10 @@ class RoutingDivision:
             count = tuning.repair_part_count(customers, count, self._repairs)
         task = Task(adapted=self._adapted) if explores else self._cooling_task(now, end)
         parts = self._parts_for(unserved, count, explores=explores)
+        least = tuning.least_round_share(customers, team)
+        if not builds and not repairs and 1 - now < least:
+            kept = max(team.workers, round(len(parts) * (1 - now) / least))
+            parts = self._random.sample(parts, min(kept, len(parts)))
         parts = with_fleets(atlas, parts, plan.tours, plan.deliveries, self._random)
         self._parts = [replace(part, task=task, has_all_stations=repairs) for part in parts]
         self._rounds, self._spent = self._rounds + 1, self._spent + end - now
@@ -87,15 +91,14 @@ class RoutingDivision:
         if builds:
             is_day, by_trip = bool(features_of(instance)), instance.supplies_by_trip
             share = tuning.building_share(customers, team, is_day=is_day, supplies_by_trip=by_trip)
-        else:
-            steps = self._steps / self._spent if self._steps and self._spent else team.steps
-            share = tuning.round_share(customers, team, steps)
-        rounds = round((1 - now) / share)
-        return 1.0 if rounds <= 1 else now + (share if builds else (1 - now) / rounds)
+            return min(1.0, now + share)
+        steps = self._steps / self._spent if self._steps and self._spent else team.steps
+        rounds = round((1 - now) / tuning.round_share(customers, team, steps))
+        return 1.0 if rounds <= 1 else now + (1 - now) / rounds
 
     def _cooling_task(self, now: float, end: float) -> Task:
         """One cooling of the whole plan runs through all rounds that are left."""
-        self._cooling = cooling = self._cooling or Schedule(1 - (1 - now) / (1 - tuning.P0), 1.0)
+        self._cooling = cooling = self._cooling or Schedule(now, 1.0)
         last = 1.0 if end == 1 else cooling.progress(end)
         return Task((cooling.progress(now), last), self._adapted)
 
@@ -111,7 +114,7 @@ class RoutingDivision:
         if not plan.deliveries:
             return self._sliced(parts, most)
         # Every other round of a cooling cuts across the groups, so that their borders can move.
-        if (explores or self._rounds % 2 < tuning.GR) and max(part.size for part in parts) <= most:
+        if (explores or self._rounds % 2 == 0) and max(part.size for part in parts) <= most:
             return parts
         self._supply = Supply(atlas, plan.tours, plan.deliveries)
         parts = cut_by_routes(atlas, plan.deliveries, unserved, count, random)
