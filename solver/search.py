@@ -127,8 +127,8 @@ class Search(ABC):
     def adopt(self, plan: Any) -> None:
         """Take in an elite's plan, or a saved one, which is repaired if it no longer fits."""
 
-    def take_parts(self) -> Any | None:
-        """Parts of good plans found since the last call, for the problem's recombiner."""
+    def take_harvest(self) -> Any | None:
+        """Pieces of good plans found since the last call, for the problem's recombiner."""
         return None
 
     def notes(self) -> dict[str, Any]:
@@ -137,11 +137,11 @@ class Search(ABC):
 
 
 class Recombiner(Protocol):
-    """Builds better plans from the parts that searches harvest. For one thread at a time."""
+    """Builds better plans from what searches harvest. For one thread at a time."""
 
     effort: int  # about how many of a search's steps one `combine` without a clock is worth
 
-    def add(self, parts: Any) -> None: ...
+    def add(self, harvest: Any) -> None: ...
 
     def combine(self, elites: Sequence[Elite], seconds: float | None) -> Elite | None:
         """Improve on `elites`, best first. Without `seconds`, work is bounded and repeatable."""
@@ -161,8 +161,8 @@ class Prover(Protocol):
     def take_plan(self) -> Any | None:
         """A plan that it has come upon since the last call, for a search to adopt."""
 
-    def with_own_parts(self, parts: Any | None) -> Any | None:
-        """A search's parts for the recombiner, and its own since the last call."""
+    def with_own_harvest(self, harvest: Any | None) -> Any | None:
+        """A search's harvest for the recombiner, and its own since the last call."""
 
     def notes(self) -> dict[str, Any]:
         """`lower_bound`, and `proof_abandoned` if it has given up."""

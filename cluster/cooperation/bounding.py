@@ -45,8 +45,8 @@ class BoundingSearch(Search):
     def adopt(self, plan: Any) -> None:
         self._search.adopt(plan)
 
-    def take_parts(self) -> Any | None:
-        return self._prover.with_own_parts(self._search.take_parts())
+    def take_harvest(self) -> Any | None:
+        return self._prover.with_own_harvest(self._search.take_harvest())
 
     def notes(self) -> dict[str, Any]:
         own, proved = self._search.notes(), self._prover.notes()

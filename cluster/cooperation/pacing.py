@@ -36,7 +36,7 @@ class CheckPacer:
         if self._is_off or report.finished or best is None or report.rank[:2] < best.rank[:2]:
             return [report]
         if report.elite is not None:
-            self._waiting[report.index] = replace(report, parts=None, taken=0)
+            self._waiting[report.index] = replace(report, harvest=None, taken=0)
         if not self._waiting or not self._is_due(report.progress):
             return [replace(report, elite=None, trail=())]
         index = min(self._waiting, key=lambda index: self._waiting[index].rank)

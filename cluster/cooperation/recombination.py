@@ -33,9 +33,9 @@ class Recombination:
         length = min(policy.LAST_RECOMBINE_SHARE * limit, policy.MAX_RECOMBINE_SECONDS)
         self._slot: Slot | None = Slot(end - length, end)  # None once it has been used
 
-    def collect(self, parts: Any) -> None:
-        if parts is not None:
-            self._batches.append(parts)
+    def collect(self, harvest: Any) -> None:
+        if harvest is not None:
+            self._batches.append(harvest)
 
     def seconds_until_slot(self) -> float:
         return max(0.0, self._slot.start - self.clock()) if self._slot else inf

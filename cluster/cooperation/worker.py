@@ -36,7 +36,7 @@ class Report:
     rank: Rank = NO_RANK
     elite: Elite | None = None  # left out if it was reported before
     trail: tuple[Milestone, ...] = ()  # since then
-    parts: Any = None
+    harvest: Any = None
     taken: int = 0  # elites adopted since the last report
     finished: bool = False
     notes: dict[str, Any] = field(default_factory=dict)
@@ -96,7 +96,7 @@ class Worker:
         self._search.adopt(elite.plan)
         self._taken += 1
 
-    def report(self, *, with_parts: bool = True, resend: bool = False) -> Report:
+    def report(self, *, with_harvest: bool = True, resend: bool = False) -> Report:
         """What happened since the last report. With `resend`, the best plan is in it anyway."""
         if resend:
             self._look()
@@ -111,7 +111,7 @@ class Worker:
             rank=best.rank if best else NO_RANK,
             elite=best if resend or best is not self._reported else None,
             trail=tuple(self._trail),
-            parts=self._search.take_parts() if with_parts and self._job.sharing else None,
+            harvest=self._search.take_harvest() if with_harvest and self._job.sharing else None,
             taken=self._taken,
             finished=self.finished,
             notes=self._search.notes(),

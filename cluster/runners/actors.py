@@ -144,7 +144,7 @@ class LinkedWorker:
     def hand_in(self) -> Report:
         last = self._worker.report(resend=True)
         self._exchange(last)
-        return replace(last, parts=None, taken=0)  # those two count once, at the coordinator
+        return replace(last, harvest=None, taken=0)  # those two count once, at the coordinator
 
     def _take_reply(self, reply: Reply | None) -> None:
         self._resend = reply is None or self._term not in (None, reply.term)
@@ -170,7 +170,7 @@ class CoordinatorActor(Relayable):
             job.problem.recombiner(tables)
 
     def open(
-        self, job: Job, tables: Any, run: str, run_state: RunState, parts: Sequence[Any] = ()
+        self, job: Job, tables: Any, run: str, run_state: RunState, harvests: Sequence[Any] = ()
     ) -> None:
         self.close()
         self._coordinator = Coordinator(job, run_state)
@@ -178,7 +178,7 @@ class CoordinatorActor(Relayable):
         recombiner = job.problem.recombiner(tables) if job.sharing else None
         if recombiner is not None and job.seconds is not None:
             recombination = Recombination(recombiner, job.seconds, self._seconds)
-            for batch in parts:
+            for batch in harvests:
                 recombination.collect(batch)
             self._recombiner = _RecombinerThread(recombination, self._coordinator)
 
@@ -192,7 +192,7 @@ class CoordinatorActor(Relayable):
             return None
         self._sync(report.seconds)
         if self._recombiner is not None:
-            self._recombiner.recombination.collect(report.parts)
+            self._recombiner.recombination.collect(report.harvest)
         return Reply(self._term, self._coordinator.exchange(report))
 
     def poll(self, run: str) -> RunState | None:

@@ -48,7 +48,7 @@ class SoloSearch:
         self._recombination = recombiner and Recombination(recombiner, job.seconds, monitor.seconds)
         self.run_state = self._coordinator.run_state
         # For the coordinator actor, if a team joins.
-        self.parts: deque[Any] = deque(maxlen=MAX_WAITING_BATCHES if job.workers > 1 else 0)
+        self.harvests: deque[Any] = deque(maxlen=MAX_WAITING_BATCHES if job.workers > 1 else 0)
         monitor.start()
         assignment = Assignment(0, monitor.seconds(), job.start)
         self.worker = worker or lone_worker(job, tables, assignment)
@@ -64,14 +64,14 @@ class SoloSearch:
         worker, coordinator, recombination = self.worker, self._coordinator, self._recombination
         until_slot = recombination.seconds_until_slot() if recombination else inf
         worker.work(min(EXCHANGE_SECONDS, until_slot))
-        report = worker.report(with_parts=recombination is not None)
+        report = worker.report(with_harvest=recombination is not None)
         elite = coordinator.exchange(report)
         if worker.finished or self._monitor.ends_early(self.run_state):
-            coordinator.observe(worker.report(with_parts=False, resend=True))
+            coordinator.observe(worker.report(with_harvest=False, resend=True))
             return False
         if recombination:
-            self.parts.append(report.parts)
-            recombination.collect(report.parts)
+            self.harvests.append(report.harvest)
+            recombination.collect(report.harvest)
             combined = recombination.work(coordinator.pool.elites)
             if combined and coordinator.receive_recombined(combined, self._monitor.seconds()):
                 elite = combined

@@ -143,11 +143,11 @@ class _TimedRun:
         self._monitor = monitor
         self._grace = GRACE_SECONDS + 2 * MIN_TURN_SECONDS * (actors.workers_per_actor - 1)
         self._id = token_hex(8)
-        run_state, parts = (
-            (solo.run_state, solo.parts) if solo else (Coordinator(job).run_state, ())
+        run_state, harvests = (
+            (solo.run_state, solo.harvests) if solo else (Coordinator(job).run_state, ())
         )
         self._line = _CoordinatorLine(
-            self._id, team.shared, run_state, list(parts), actors, monitor
+            self._id, team.shared, run_state, list(harvests), actors, monitor
         )
         self._last_reports: dict[int, Report] = {}
         self._resident: Future[Report] | None = None
@@ -246,7 +246,7 @@ class _CoordinatorLine:
         run: str,
         shared: Shared,
         run_state: RunState,
-        parts: Sequence[Any],
+        harvests: Sequence[Any],
         actors: ActorPool,
         monitor: Monitor,
     ) -> None:
@@ -259,7 +259,7 @@ class _CoordinatorLine:
         self._monitor = monitor
         self._reopenings = 0
         self._poll: Future[RunState | None] | None = None
-        self._opening = self._open(parts)
+        self._opening = self._open(harvests)
 
     @property
     def breakdown(self) -> str | None:
@@ -285,8 +285,8 @@ class _CoordinatorLine:
     def close(self) -> None:
         self.driver.call(self.actor, "close")
 
-    def _open(self, parts: Sequence[Any] = ()) -> Future[None]:
-        return self.driver.call(self.actor, "open", *self._shared, self._run, self.run_state, parts)
+    def _open(self, harvests: Sequence[Any] = ()) -> Future[None]:
+        return self.driver.call(self.actor, "open", *self._shared, self._run, self.run_state, harvests)
 
     def _reopen(self) -> None:
         if self._opening.done():

@@ -35,7 +35,7 @@ class Leg:
             worker.adopt(self.elite)
         worker.work(self.seconds, self.until_step)
         arrived = worker.finished or worker.steps >= self.until_step
-        return worker.report(with_parts=arrived, resend=arrived)
+        return worker.report(with_harvest=arrived, resend=arrived)
 
 
 class RoundWorkers(Protocol):
@@ -149,8 +149,8 @@ class _Rounds:
         if not self._is_solitary:  # or they were considered on arrival
             for report in reports:
                 self._coordinator.consider(report)
-                if self._recombiner is not None and report.parts is not None:
-                    self._recombiner.add(report.parts)
+                if self._recombiner is not None and report.harvest is not None:
+                    self._recombiner.add(report.harvest)
         self._paused = [report.index for report in reports if not report.finished]
         self._playing = set(self._paused)
 

@@ -56,11 +56,11 @@ class RoutingProver:
         solution, self._tree.whole_solution = self._tree.whole_solution, None
         return plan_of(solution)
 
-    def with_own_parts(self, parts: RouteBatch | None) -> RouteBatch | WithNamedRoutes | None:
+    def with_own_harvest(self, harvest: RouteBatch | None) -> RouteBatch | WithNamedRoutes | None:
         if self._tree is None or self._tree.tightening.solution is None:
-            return parts
+            return harvest
         solution, self._tree.tightening.solution = self._tree.tightening.solution, None
-        return WithNamedRoutes(parts, tuple(routes_of(solution, self._tree.goal.best_cost)))
+        return WithNamedRoutes(harvest, tuple(routes_of(solution, self._tree.goal.best_cost)))
 
     def notes(self) -> dict[str, Any]:
         notes = {"lower_bound": self.bound}

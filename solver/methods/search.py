@@ -116,7 +116,7 @@ class AnnealingSearch(RoutingSearch):
         is_early = self.steps < BUILDING_STEPS * customer_count(self.handle.data)
         return is_early and not self.incumbent.is_complete
 
-    def take_parts(self) -> RouteBatch | None:
+    def take_harvest(self) -> RouteBatch | None:
         return take_batch(self._annealer.route_pool)
 
     def _repair(self) -> Iterator[None]:

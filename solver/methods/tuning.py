@@ -236,7 +236,7 @@ PART_CUSTOMERS = 2000
 # However many workers there are, it has at least this many.
 LEAST_PART_CUSTOMERS = 150
 # The same for a part whose trucks and fleet are to change, since those need a wider view.
-LEAST_EXPLORED_PART_CUSTOMERS = 500
+LEAST_EXPLORED_PART_CUSTOMERS = 1200
 # Satellites that share trucks stay in one part up to this many customers.
 LARGEST_PART_CUSTOMERS = 3000
 # A cooling keeps them together only if no part is then more than this many times the usual size.

@@ -176,7 +176,7 @@ class TwoOpt(Search):
         if self.toy.length(mended) < self.toy.length(self.tour):
             self.tour, self.found = mended, self.toy.elite(mended)
 
-    def take_parts(self):
+    def take_harvest(self):
         return tuple(self.tour)
 
     def notes(self):

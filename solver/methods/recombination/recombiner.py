@@ -38,11 +38,11 @@ class RouteRecombiner:
         self._count = 0
         self.effort = len(instance.customers) ** 2 // 10
 
-    def add(self, parts: RouteBatch | WithNamedRoutes) -> None:
-        if isinstance(parts, WithNamedRoutes):
-            parts = self._numbered(parts)
-        self._batches.append(parts)
-        self._count += len(parts.records)
+    def add(self, harvest: RouteBatch | WithNamedRoutes) -> None:
+        if isinstance(harvest, WithNamedRoutes):
+            harvest = self._numbered(harvest)
+        self._batches.append(harvest)
+        self._count += len(harvest.records)
         if self._count > 3 * STORED_ROUTES:
             self._store()
 
@@ -123,9 +123,9 @@ class RouteRecombiner:
         )
         return RouteBatch(records, routes)
 
-    def _numbered(self, parts: WithNamedRoutes) -> RouteBatch:
-        batches = [parts.pooled or RouteBatch(PooledRoute.zeros(0), NOTHING)]
-        for stops, cost, merit in parts.named:
+    def _numbered(self, harvest: WithNamedRoutes) -> RouteBatch:
+        batches = [harvest.pooled or RouteBatch(PooledRoute.zeros(0), NOTHING)]
+        for stops, cost, merit in harvest.named:
             batches.append(self._as_batch(self._handle.lists_of(Plan("", (), (stops,)))[1]))
             records = batches[-1].records
             records["variant"], records["cost"], records["merit"] = records["key"], cost, merit

@@ -13,7 +13,7 @@ class Glutton:
         self.calls = []
         self.seconds_per_add = seconds_per_add
 
-    def add(self, parts):
+    def add(self, harvest):
         self.spend(self.seconds_per_add)
 
     def combine(self, elites, seconds):
@@ -28,7 +28,7 @@ class Glutton:
         recombination = Recombination(self, limit, lambda: self.now)
         while self.now < limit:
             self.now += min(0.2, recombination.seconds_until_slot())
-            recombination.collect("parts")
+            recombination.collect("harvest")
             recombination.work([Elite("plan", 1.0)])
 
 

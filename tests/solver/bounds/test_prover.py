@@ -41,7 +41,7 @@ def test_its_routes_let_the_recombiner_better_the_plan_that_it_started_from():
     recombiner = problem.recombiner(problem.tables())
     start = [Elite(ONE_BY_ONE, 80)]
     assert recombiner.combine(start, None) is None
-    recombiner.add(proved(PAIRS, ONE_BY_ONE).with_own_parts(None))
+    recombiner.add(proved(PAIRS, ONE_BY_ONE).with_own_harvest(None))
     assert recombiner.combine(start, None).cost == 40
 
 

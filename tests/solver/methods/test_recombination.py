@@ -55,7 +55,7 @@ def test_harvests_of_short_searches_beat_each_of_them():
     for seed in range(6):
         search = new_search(instance, steps=3000, seed=seed)
         search.advance()
-        recombiner.add(search.take_parts())
+        recombiner.add(search.take_harvest())
         elites.append(search.best())
     elites.sort(key=lambda elite: elite.rank)
     better = recombiner.combine(elites, None)
@@ -71,7 +71,7 @@ def test_pooled_routes_with_the_same_customers_may_differ_in_their_reloads():
     for seed in range(6):
         search = new_search(instance, steps=3000, seed=seed, pool_within=1.0, start_temperature=20)
         search.advance()
-        batches.append(search.take_parts())
+        batches.append(search.take_harvest())
     assert max(len(set(batch.records["size"])) for batch in batches) > 1
     for batch in batches:
         assert not batch.sites[batch.starts()].any()  # each begins at the depot
