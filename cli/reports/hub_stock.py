@@ -40,7 +40,11 @@ class Stock(NamedTuple):
 
 def stocks_at_hubs(instance: Instance, schedule: Schedule, loading: Loading) -> list[Stock]:
     """In each dimension that a hub limits, or else in the main one. Idle hubs have none."""
-    stays = stays_at_hubs(schedule) if instance.supplies_by_trip else _stays_as_packed(loading)
+    stays = (
+        stays_at_hubs(instance, schedule)
+        if instance.supplies_by_trip
+        else _stays_as_packed(loading)
+    )
     dimensions = delivered_dimensions(instance)
     return [
         Stock(hub, dimension, levels(stays[hub.id], dimension))

@@ -2,6 +2,7 @@
 
 from math import inf
 
+from e2e_solve.solver.checker.delays import only_finishes
 from e2e_solve.solver.checker.itinerary import Call, is_valid_time
 from e2e_solve.solver.checker.routes import Route, Visit
 from e2e_solve.solver.checker.tolerance import Breaches, exceeds
@@ -120,7 +121,7 @@ def _mistimed(units: Units, route: Route, rest: Visit) -> Breaches:
         yield f"{claim} {units.time(begins)}, outside its break window, {_window(units, kind)}"
     stretches = {"before": begins - route.visits[0].departure, "after": route.end - ends}
     for side, stretch in stretches.items():
-        if exceeds(stretch, kind.break_after):
+        if exceeds(stretch, kind.break_after) and not (side == "after" and only_finishes(route)):
             yield (
                 f"{route.name} is out for {units.duration(stretch)} {side} its break, "
                 f"but may go {units.duration(kind.break_after)} without one"

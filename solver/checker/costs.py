@@ -60,6 +60,14 @@ def day_costs_of(instance: Instance, schedule: Schedule) -> DayCosts:
     )
 
 
+def cost_of_moves(instance: Instance, schedule: Schedule) -> float:
+    """It only ranks plans, so it is 0 for any instance that a user sees."""
+    if (usual := instance.usual_vehicles) is None:
+        return 0.0
+    served = ((order.id, route.kind.name) for route in schedule.vehicles for order in route.orders)
+    return usual.move_cost * sum(usual.moves(*pair) for pair in served)
+
+
 def declined(instance: Instance, schedule: Schedule) -> list[Customer]:
     """The optional orders that no route serves."""
     served = {order.id for route in schedule.vehicles for order in route.orders}

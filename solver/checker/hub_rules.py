@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from math import inf
 
 from e2e_solve.solver.checker.dimensions import delivered_dimensions
+from e2e_solve.solver.checker.goods_rules import needs_truck
 from e2e_solve.solver.checker.routes import Route, Schedule, orders_of
-from e2e_solve.solver.checker.stock import fullest, levels, stays_at_hubs
+from e2e_solve.solver.checker.stock import Level, fullest, levels, stays_at_hubs
 from e2e_solve.solver.checker.tolerance import Breaches, exceeds
 from e2e_solve.solver.model import Customer, Instance, Satellite
 from e2e_solve.solver.model.units import Units, number
@@ -24,7 +26,7 @@ def listed_orders(instance: Instance, truck: Route, stops: Sequence[str]) -> Bre
                 yield f"{truck.name} unloads {id_!r}, which is not a customer"
 
 
-def orders_on_trucks(schedule: Schedule) -> Breaches:
+def orders_on_trucks(instance: Instance, schedule: Schedule) -> Breaches:
     """Each order that leaves a satellite is brought there once, and nothing else is brought."""
     brought = defaultdict(list)
     for truck in schedule.trucks:
@@ -37,8 +39,12 @@ def orders_on_trucks(schedule: Schedule) -> Breaches:
         for trip in route.trips
         for order in orders_of(trip)
     ]
-    needed = [(r, base, o) for r, base, o in loaded if o.has_goods and isinstance(base, Satellite)]
-    if needed and schedule.trucks and not brought:
+    needed = [
+        (route, base, order)
+        for route, base, order in loaded
+        if isinstance(base, Satellite) and needs_truck(instance, order)
+    ]
+    if needed and schedule.trucks and not brought and not instance.has_begun:
         yield "no truck stop lists its orders, as it must where supply is by trip"
         return
     for route, base, order in needed:
@@ -57,15 +63,24 @@ def orders_on_trucks(schedule: Schedule) -> Breaches:
 
 def storage(instance: Instance, schedule: Schedule) -> Breaches:
     limited = [site for site in instance.satellites if site.has_limited_storage]
-    stays, units = stays_at_hubs(schedule) if limited else {}, Units(instance.real_units)
+    stays, units = stays_at_hubs(instance, schedule) if limited else {}, Units(instance.real_units)
     for site in limited:
         for dimension in delivered_dimensions(instance):
             if (limit := dimension.storage(site)) == inf:
                 continue
-            time, amount = fullest(levels(stays.get(site.id, ()), dimension))
+            time, amount = fullest(_rises(instance, levels(stays.get(site.id, ()), dimension)))
             if exceeds(amount, limit):
                 held = f"{number(amount)} {dimension.name}".rstrip()
                 yield (
                     f"satellite {site.id} holds {held} at {units.time(time)}, which is "
                     f"{number(amount - limit)} above its storage of {number(limit)}"
                 )
+
+
+def _rises(instance: Instance, stock: Sequence[Level]) -> Sequence[Level]:
+    """What lies in a hub before the plan begins is a fact. Only what is added can be too much."""
+    if not instance.has_begun:
+        return stock
+    begins = instance.running_day.now if instance.running_day else 0.0
+    steps = pairwise([Level(0.0, 0.0), *stock])
+    return [new for old, new in steps if new.amount > old.amount and exceeds(new.time, begins)]

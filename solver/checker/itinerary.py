@@ -5,14 +5,23 @@ Nothing is judged here. A broken route is followed as written, less the ids that
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import pairwise, takewhile, zip_longest
 from math import inf
 from typing import TypeVar
 
 from e2e_solve.solver.checker.physics import charging_time, distance, travel_time
 from e2e_solve.solver.checker.routes import ends_with_work
 from e2e_solve.solver.checker.tolerance import ABSOLUTE_TOLERANCE, exceeds
-from e2e_solve.solver.model import Customer, Depot, Fleet, Instance, Satellite, Site, Station
+from e2e_solve.solver.model import (
+    Customer,
+    Depot,
+    Fleet,
+    Instance,
+    Roadside,
+    Satellite,
+    Site,
+    Station,
+)
 from e2e_solve.solver.model.plan import Choices, TruckStop
 from e2e_solve.solver.model.validation import LARGEST
 
@@ -44,6 +53,7 @@ class Call:
     windows: tuple[tuple[float, float], ...] = ()  # if its order has several
     break_start: float | None = None  # as the plan states it, if a break can be taken here
     ends_route: bool = False  # it is an open route's last stop
+    carried_over: tuple[Customer, ...] = ()
 
     def first_start(self, time: float) -> float:
         """Of the work, from that time on: in the first window that is still open, if any is."""
@@ -83,7 +93,10 @@ def truck_calls(
         else:
             call.quantity = quantity if quantity and abs(quantity) <= MAX_QUANTITY else 0.0
             call.supplies = call.quantity > 0 or call.site.id in bulk_only
-    for trip in _trips(kind, calls, 0):
+    if kind.under_way and kind.under_way.unloads and len(calls) > 1:
+        calls[1].work = max(0.0, calls[1].work - kind.under_way.unloading_done)
+    depot = instance.sites[instance.index[kind.bases[0]]] if kind.under_way else None
+    for trip in _trips(kind, calls, 0, depot):
         _wait_for_orders(trip[0], (order for call in trip for order in call.unloads))
         load = sum(call.quantity for call in trip)
         for call in trip:
@@ -97,8 +110,10 @@ def vehicle_calls(
     calls = _drive(instance, kind, ids, choices)
     for call in calls[1:]:
         call.work = call.site.service if isinstance(call.site, Station) else 0.0
-    for trip in _trips(kind, calls, _first_loading(kind, calls)):
-        _carry(trip)
+    on_board = instance.goods_with.get(kind.name, [])
+    first = 0 if kind.is_on_duty else _first_loading(kind, calls)
+    base = _first_base(instance, kind, calls) if on_board else None
+    _carry(kind, calls, _trips(kind, calls, first, base), on_board)
     _charge(kind, calls, _known(instance, ids, choices.charged))
     if calls and (last := calls[-1]).ends_route:
         last.due = min(last.due, kind.shift_to - last.work)
@@ -139,13 +154,25 @@ def _first_loading(kind: Fleet, calls: Sequence[Call]) -> int:
     return 0
 
 
-def _trips(kind: Fleet, calls: Sequence[Call], first: int) -> list[Sequence[Call]]:
-    """Mark the loadings, from the `first` on, and number the trips."""
+def _first_base(instance: Instance, kind: Fleet, calls: Sequence[Call]) -> Site | None:
+    bases = instance.bases_of(kind)
+    return next((call.site for call in calls if call.site in bases), None)
+
+
+def _trips(
+    kind: Fleet, calls: Sequence[Call], first: int, base: Site | None
+) -> list[Sequence[Call]]:
+    """Mark the loadings, from the `first` on, and number the trips.
+
+    A route whose first trip is what it has on board reloads at `base`, and not where that began.
+    """
     trip = 0
     for position, call in enumerate(calls):
-        is_base = call.site is calls[first].site or (
+        is_base = call.site is (base or calls[first].site) or (
             kind.reloads_anywhere and isinstance(call.site, Depot | Satellite)
         )
+        if kind.under_way and call.site.id == kind.start_at:  # it may take its break there
+            is_base = False
         call.is_reload = is_base and first < position < len(calls) - 1 and kind.max_trips > 1
         call.begins_trip = call.is_reload or position == first
         call.trip = trip = trip + call.begins_trip
@@ -188,18 +215,37 @@ def is_valid_time(time: float | None) -> bool:
     return time is not None and -ABSOLUTE_TOLERANCE <= time <= LARGEST
 
 
-def _carry(trip: Sequence[Call]) -> None:
-    loading = trip[0]
-    orders = [call.site for call in trip[1:] if isinstance(call.site, Customer)]
-    load = loading.load = sum(order.demand for order in orders)
-    _wait_for_orders(loading, orders)
-    for last, call in pairwise(trip):
-        if isinstance(order := call.site, Customer):
-            call.quantity, call.work, call.windows = order.demand, order.service, order.windows
-            is_parked = isinstance(last.site, Customer) and call.distance == 0
-            call.setup = 0.0 if is_parked else order.setup
-            load += order.pickup - order.demand
-        call.load = load
+def _carry(
+    kind: Fleet,
+    calls: Sequence[Call],
+    trips: Iterable[Sequence[Call]],
+    on_board: Sequence[Customer],
+) -> None:
+    undelivered = {order.id: order for order in on_board}
+    collected = kind.under_way.returns if kind.under_way else 0.0
+    for call in takewhile(lambda call: not call.begins_trip, calls):
+        call.load = collected + sum(order.demand for order in on_board)
+    for trip in trips:
+        loading = trip[0]
+        orders = [call.site for call in trip[1:] if isinstance(call.site, Customer)]
+        for order in orders if undelivered else ():
+            undelivered.pop(order.id, None)
+        loading.carried_over = tuple(undelivered.values())
+        collected = collected if isinstance(loading.site, Roadside) else 0.0
+        load = loading.load = collected + sum(o.demand for o in (*orders, *loading.carried_over))
+        _wait_for_orders(loading, orders)
+        for last, call in pairwise(trip):
+            if isinstance(order := call.site, Customer):
+                call.quantity, call.work, call.windows = order.demand, order.service, order.windows
+                call.setup = 0.0 if _is_parked(kind, last.site, call) else order.setup
+                load += order.pickup - order.demand
+                collected += order.pickup
+            call.load = load
+
+
+def _is_parked(kind: Fleet, last: Site, call: Call) -> bool:
+    goes_on = kind.is_on_duty and last.id == kind.start_at
+    return (goes_on or isinstance(last, Customer)) and call.distance == 0
 
 
 def _charge(kind: Fleet, calls: list[Call], amounts: list[float | None]) -> None:

@@ -3,7 +3,16 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from e2e_solve.solver.checker.costs import LABELS, Costs, DayCosts, costs_of, day_costs_of, declined
+from e2e_solve.solver.checker.costs import (
+    LABELS,
+    Costs,
+    DayCosts,
+    cost_of_moves,
+    costs_of,
+    day_costs_of,
+    declined,
+)
+from e2e_solve.solver.checker.delays import Delay, delays
 from e2e_solve.solver.checker.routes import Route
 from e2e_solve.solver.checker.rules import broken_rules, misstated_cost
 from e2e_solve.solver.checker.schedule import drive
@@ -20,10 +29,12 @@ class Report:
     vehicles: tuple[Route, ...]
     day_costs: DayCosts
     declined: tuple[str, ...]  # the optional orders that it leaves out
+    delays: tuple[Delay, ...] = ()  # lateness that a running day excuses
+    cost_of_moves: float = 0.0
 
     @property
     def cost(self) -> float:
-        return sum((*self.costs, *self.day_costs))
+        return sum((*self.costs, *self.day_costs, self.cost_of_moves))
 
     def itemised(self) -> list[tuple[str, float]]:
         """The parts that cost something, under the names that people see."""
@@ -58,11 +69,11 @@ def check(instance: Instance, plan: Plan) -> Report:
     """
     schedule = drive(instance, plan)
     costs, day_costs = costs_of(instance, schedule), day_costs_of(instance, schedule)
-    cost = sum((*costs, *day_costs))
+    moves = cost_of_moves(instance, schedule)
+    cost = sum((*costs, *day_costs, moves))
     violations = (*broken_rules(instance, plan, schedule), *misstated_cost(plan.cost, cost))
     optional = tuple(order.id for order in declined(instance, schedule))
     declared = set(plan.unserved).difference(optional)
     unserved = tuple(customer.id for customer in instance.customers if customer.id in declared)
-    return Report(
-        violations, unserved, costs, schedule.trucks, schedule.vehicles, day_costs, optional
-    )
+    routes, late = (schedule.trucks, schedule.vehicles), tuple(delays(instance, schedule))
+    return Report(violations, unserved, costs, *routes, day_costs, optional, late, moves)

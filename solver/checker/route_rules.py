@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice, pairwise
 from math import inf
 
+from e2e_solve.solver.checker.delays import may_be_late, only_finishes
 from e2e_solve.solver.checker.itinerary import is_valid_time
 from e2e_solve.solver.checker.routes import Route, Visit, carried_on, orders_of
 from e2e_solve.solver.checker.tolerance import Breaches, exceeds
@@ -31,7 +32,8 @@ def skills(route: Route) -> Breaches:
 
 def load(route: Route) -> Breaches:
     capacity, all_trips = route.kind.capacity, route.trips
-    for trip in all_trips:
+    # What a truck has on the road is a fact, whatever the orders are now said to weigh.
+    for trip in all_trips[bool(route.kind.under_way and route.kind.under_way.unloads) :]:
         where = f" on trip {trip[0].trip}" if len(all_trips) > 1 else ""
         fullest = max(trip, key=lambda visit: visit.load)
         if exceeds(fullest.load, capacity):
@@ -41,7 +43,8 @@ def load(route: Route) -> Breaches:
                 f"{number(fullest.load - capacity)} above its capacity of {number(capacity)}"
             )
         for name, _ in route.kind.other_capacities:
-            yield from other_load(route, name, demand_in(name, carried_on(trip)), where)
+            carried = demand_in(name, (*carried_on(trip), *trip[0].carried_over))
+            yield from other_load(route, name, carried, where)
 
 
 def other_load(route: Route, name: str, carried: float, where: str = "") -> Breaches:
@@ -57,16 +60,22 @@ def demand_in(name: str, orders: Iterable[Customer]) -> float:
     return sum(dict(order.other_demands).get(name, 0.0) for order in orders)
 
 
-def hours(instance: Instance, route: Route, supplied: Mapping[str, float]) -> Breaches:
-    """`supplied` says when trucks have unloaded: by base, or under supply by trip by order."""
+def hours(
+    instance: Instance, route: Route, supplied: Mapping[str, float], *, excuses: bool = False
+) -> Breaches:
+    """`supplied` says when trucks have unloaded: by base, or under supply by trip by order.
+
+    With `excuses`, it passes over what `delays` lists.
+    """
     if not route.visits:
         return
     units, kind, last = Units(instance.real_units), route.kind, route.visits[-1]
     yield from _departures(instance, route, supplied)
     may_be_held = instance.supplies_by_trip or bool(route.choices.departures)
-    for visit in route.visits[1:]:
+    may_end_late = excuses and only_finishes(route)
+    for visit in route.visits[1:-1] if may_end_late and not route.is_open else route.visits[1:]:
         site = visit.site
-        if exceeds(visit.start, site.due):
+        if exceeds(visit.start, site.due) and not (excuses and may_be_late(instance, site)):
             verb = "is back at" if visit is last and not route.is_open else "reaches"
             is_held = may_be_held or visit.break_start is not None
             if is_held and not exceeds(visit.arrival, site.due):
@@ -78,6 +87,8 @@ def hours(instance: Instance, route: Route, supplied: Mapping[str, float]) -> Br
                 f"{route.name} {verb} {site.id} at {units.time(visit.start)}, which is "
                 f"{units.duration(visit.start - site.due)} after {limit} at {units.time(site.due)}"
             )
+    if may_end_late:
+        return
     if exceeds(route.end, kind.shift_to):
         yield (
             f"{route.name} is {'done' if route.is_open else 'back'} at {units.time(route.end)}, "

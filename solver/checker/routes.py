@@ -29,6 +29,8 @@ class Visit(NamedTuple):
     break_start: float | None = None  # if the driver takes the break here
     break_end: float | None = None
     work: float = 0.0  # how long the service, loading, unloading or charging takes
+    # Where a trip begins: orders that were on board from the start, and that it does not deliver.
+    carried_over: tuple[Customer, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,11 @@ def ends_with_work(kind: Fleet, last: Site) -> bool:
     return kind.end_at == ANYWHERE and isinstance(last, Customer | Station)
 
 
+def is_on_board(kind: Fleet, site: Site) -> bool:
+    """Whether it is an order whose goods the vehicle has before it sets out."""
+    return bool(kind.name) and isinstance(site, Customer) and site.goods_at == kind.name
+
+
 def orders_of(visits: Iterable[Visit]) -> list[Customer]:
     return [visit.site for visit in visits if isinstance(visit.site, Customer)]
 
@@ -141,7 +148,7 @@ class Schedule:
             base = None
             for visit in route.visits:
                 base = visit.site.id if visit.begins_trip else base
-                if base is not None:
+                if base is not None and not is_on_board(route.kind, visit.site):
                     goods[base] += visit.quantity
         return dict(goods)
 

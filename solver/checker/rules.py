@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from e2e_solve.solver.checker import breaks, hub_rules, route_rules
+from e2e_solve.solver.checker import breaks, goods_rules, hub_rules, route_rules
 from e2e_solve.solver.checker.itinerary import MAX_QUANTITY
-from e2e_solve.solver.checker.routes import Route, Schedule
+from e2e_solve.solver.checker.routes import Route, Schedule, is_on_board, orders_of
 from e2e_solve.solver.checker.schedule import supply_times, unloading_times
 from e2e_solve.solver.checker.tolerance import Breaches, exceeds
 from e2e_solve.solver.checker.usage import bulk_on_trucks
@@ -31,6 +31,7 @@ def broken_rules(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches
     yield from delivery_rules(instance, plan, schedule)
     yield from _goods(instance, schedule)
     yield from hub_rules.storage(instance, schedule)
+    yield from goods_rules.routes_under_way(instance, schedule)
 
 
 def delivery_rules(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches:
@@ -69,11 +70,12 @@ def _trucks(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches:
         yield from route_rules.choices_fit(route, len(stops))
         if instance.supplies_by_trip:
             yield from hub_rules.listed_orders(instance, route, [stop.id for stop in stops])
+            yield from goods_rules.truck_cargo(instance, route)
         else:
             yield from _quantities(route, stops)
         yield from route_rules.trips(route)
         yield from route_rules.load(route)
-        yield from route_rules.hours(instance, route, {})
+        yield from route_rules.hours(instance, route, {}, excuses=True)
         yield from breaks.broken_break(instance, route, len(stops))
         if len(stops) == len(route.visits):
             yield from route_rules.charges(instance, route)
@@ -91,8 +93,10 @@ def _vehicles(instance: Instance, plan: Plan, schedule: Schedule) -> Breaches:
         yield from route_rules.trips(route)
         yield from route_rules.order_count(route)
         yield from route_rules.skills(route)
+        if instance.has_begun:
+            yield from goods_rules.loadings(instance, route)
         yield from route_rules.load(route)
-        yield from route_rules.hours(instance, route, supplied)
+        yield from route_rules.hours(instance, route, supplied, excuses=True)
         yield from breaks.broken_break(instance, route, len(ids))
         yield from route_rules.battery(instance, route)
         if len(ids) == len(route.visits):
@@ -146,12 +150,21 @@ def _bases(instance: Instance, route: Route, home: type[Site]) -> Breaches:
     if first.begins_trip and not is_base(first.site):
         if not kind.start_at:
             yield misplaced("starts", first.site)
-        elif route.orders:
-            yield f"{route.name} serves {route.orders[0].id} before it has loaded at a base"
+        elif unloaded := _served_before_loading(instance, route):
+            yield f"{route.name} serves {unloaded[0].id} before it has loaded at a base"
     loadings = {visit.site.id: visit.site for visit in route.visits if visit.begins_trip}
     for site in loadings.values():
         if not is_base(site) and not (first.begins_trip and site is first.site):
             yield misplaced("loads", site)
+
+
+def _served_before_loading(instance: Instance, route: Route) -> list[Customer]:
+    """Of a route that does not start at a base."""
+    if route.kind.under_way:
+        return []  # `goods_rules` judges it
+    if route.kind.name not in instance.goods_with:
+        return route.orders
+    return [o for o in orders_of(route.trips[0]) if o.has_goods and not is_on_board(route.kind, o)]
 
 
 def _shape(route: Route, calls: tuple[type[Site], ...]) -> Breaches:
@@ -164,7 +177,8 @@ def _shape(route: Route, calls: tuple[type[Site], ...]) -> Breaches:
         yield f"{route.name} ends at {last.id}, but must end at {end}"
     allowed = " or ".join(kind.__name__.lower() for kind in calls)
     for visit in route.calls:
-        if not isinstance(visit.site, calls) and not visit.begins_trip:
+        is_at_start = route.kind.is_on_duty and visit.site is first
+        if not isinstance(visit.site, calls) and not visit.begins_trip and not is_at_start:
             yield f"{route.name} stops at {visit.site.id}, which is not a {allowed}"
     for origin, visit in pairwise(route.visits):
         if not visit.has_road:
@@ -181,7 +195,7 @@ def _quantities(route: Route, stops: Sequence[TruckStop]) -> Breaches:
 
 def _goods(instance: Instance, schedule: Schedule) -> Breaches:
     if instance.supplies_by_trip:
-        yield from hub_rules.orders_on_trucks(schedule)
+        yield from hub_rules.orders_on_trucks(instance, schedule)
         return
     goods_in, goods_out = schedule.goods_in(), schedule.goods_out()
     for site in instance.satellites:

@@ -50,7 +50,7 @@ class Itinerary:
                     *(call.site, driven, arrival, start, time),
                     *(call.quantity, call.load, call.battery, call.charged, waiting),
                     *(call.trip, call.is_reload, call.has_road, call.supplies, call.begins_trip),
-                    *(call.unloads, break_start, break_end, call.work),
+                    *(call.unloads, break_start, break_end, call.work, call.carried_over),
                 )
             )
         return Route(self.name, tuple(visits), self.kind, self.choices)

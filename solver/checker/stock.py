@@ -9,7 +9,7 @@ from typing import NamedTuple
 from e2e_solve.solver.checker.dimensions import Dimension
 from e2e_solve.solver.checker.routes import Schedule, orders_of
 from e2e_solve.solver.checker.tolerance import exceeds
-from e2e_solve.solver.model import Customer
+from e2e_solve.solver.model import Customer, Instance
 
 
 class Stay(NamedTuple):
@@ -23,8 +23,8 @@ class Level(NamedTuple):
     amount: float  # from then on
 
 
-def stays_at_hubs(schedule: Schedule) -> dict[str, list[Stay]]:
-    """By the id of each site where a truck unloads. An order that leaves at once has no stay."""
+def stays_at_hubs(instance: Instance, schedule: Schedule) -> dict[str, list[Stay]]:
+    """By the id of each site that has or gets goods. An order that leaves at once has no stay."""
     leaves = {
         (base, order.id): trip[0].departure
         for base, trips in schedule.trips_from().items()
@@ -32,6 +32,11 @@ def stays_at_hubs(schedule: Schedule) -> dict[str, list[Stay]]:
         for order in orders_of(trip)
     }
     stays: dict[str, list[Stay]] = {}
+    for hub in instance.satellites:
+        for order in instance.goods_with.get(hub.id, ()):
+            gone = leaves.get((hub.id, order.id), inf)
+            if exceeds(gone, order.available_from):
+                stays.setdefault(hub.id, []).append(Stay(order, order.available_from, gone))
     for visit in (visit for truck in schedule.trucks for visit in truck.calls if visit.unloads):
         here = stays.setdefault(visit.site.id, [])
         for order in visit.unloads:

@@ -75,7 +75,7 @@ def _hubs(instance: Instance, report: Report, units: Units) -> list[Row]:
     if not (instance.satellites and hub_features_of(instance)):
         return []
     schedule = Schedule(report.trucks, report.vehicles)
-    trips, stays = schedule.trips_from(), stays_at_hubs(schedule)
+    trips, stays = schedule.trips_from(), stays_at_hubs(instance, schedule)
     stops = Counter(v.site.id for truck in report.trucks for v in truck.calls if v.supplies)
     rows: list[Row] = []
     for base in sorted(instance.bases, key=lambda base: not isinstance(base, Satellite)):

@@ -143,7 +143,7 @@ def _routes_in(district: District, kind: Fleet) -> Iterator[_Route]:
 
 def _containers(city: Instance, plan: Plan) -> Iterator[Satellite]:
     """A little larger than the plan needs, and never too small for one bike's load."""
-    stays = stays_at_hubs(drive(city, plan))
+    stays = stays_at_hubs(city, drive(city, plan))
     least = BIKE.capacity, dict(BIKE.other_capacities)[VOLUME]
     for hub in city.satellites:
         stocks = (levels(stays.get(hub.id, ()), each) for each in delivered_dimensions(city))

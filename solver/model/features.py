@@ -48,6 +48,7 @@ def hub_features_of(instance: Instance) -> list[str]:
         "garages": bool(instance.garages),
         "another end": bool(ends - {"", ANYWHERE}),
         "open routes": ANYWHERE in ends,
+        "keeping orders with their vehicles": instance.usual_vehicles is not None,
     }
     return [*(name for name, is_used in used.items() if is_used), *instance.needs_supply_by_trip]
 

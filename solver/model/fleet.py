@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from math import inf
 from typing import Literal
 
+from e2e_solve.solver.model.running import UnderWay
 from e2e_solve.solver.model.sites import Amounts, Curve
 from e2e_solve.solver.model.validation import (
     Fault,
@@ -17,7 +18,7 @@ from e2e_solve.solver.model.validation import (
     charging_curve,
     convert,
     finite,
-    identifier,
+    identifier_or_empty,
     limit,
     misfits,
     names,
@@ -97,6 +98,7 @@ class Fleet:
     start_at: str = ""  # the id of a depot, satellite or garage; "" for the base where it loads
     end_at: str = ""  # the same, or ANYWHERE; "" for where it started
     reloads: Literal["same", "any"] = "same"  # any: each trip may load at any of its bases
+    under_way: UnderWay | None = None  # a truck that is has a `start_at` and an `end_at` too
 
     def __post_init__(self) -> None:
         convert(self, as_pairs, "other_capacities")
@@ -112,6 +114,10 @@ class Fleet:
         return self.reloads == "any"
 
     @property
+    def is_on_duty(self) -> bool:
+        return self.under_way is not None and not self.under_way.is_off_duty
+
+    @property
     def every_route_breaks(self) -> bool:
         """Whether each route that has a stop owes the break, whatever its hours."""
         has_no_rule = self.break_after == inf and self.break_window is None
@@ -120,10 +126,6 @@ class Fleet:
     @property
     def pays_for_time(self) -> bool:
         return bool(self.cost_per_time or self.overtime_cost_per_time)
-
-
-def _identifier_or_empty(value: object) -> str | None:
-    return None if value == "" else identifier(value)
 
 
 def _positive_limit(value: object) -> str | None:
@@ -150,7 +152,7 @@ _FLEET_RULES: dict[str, Rule] = {
     "cost_per_distance": not_negative,
     "fixed_cost": not_negative,
     "speed": positive,
-    "name": _identifier_or_empty,
+    "name": identifier_or_empty,
     "other_capacities": amounts(not_negative),
     "cost_per_time": not_negative,
     "shift_from": not_negative,
@@ -169,8 +171,8 @@ _FLEET_RULES: dict[str, Rule] = {
     "overtime_cost_per_time": not_negative,
     "max_orders": optional(whole(1)),
     "skills": names,
-    "start_at": _identifier_or_empty,
-    "end_at": _identifier_or_empty,
+    "start_at": identifier_or_empty,
+    "end_at": identifier_or_empty,
     "reloads": one_of("same", "any"),
 }
 
@@ -193,6 +195,7 @@ def _battery_faults(battery: Battery) -> Iterator[Fault]:
 def _fleet_faults(fleet: Fleet) -> Iterator[Fault]:
     yield from (faults := list(broken(fleet, _FLEET_RULES, "fleet")))
     yield from misfits("battery", [fleet.battery], Battery, optional=True)
+    yield from misfits("under_way", [fleet.under_way], UnderWay, optional=True)
     comparable = not (not_negative(fleet.shift_from) or not_negative(fleet.shift_to))
     if comparable and fleet.shift_to < fleet.shift_from:
         yield Fault("shift_to", "the shift ends before it starts", subject="fleet")

@@ -13,9 +13,11 @@ import numpy as np
 
 from e2e_solve.solver.model.clock import format_clock
 from e2e_solve.solver.model.fleet import Fleet
+from e2e_solve.solver.model.goods import goods_faults
 from e2e_solve.solver.model.matrices import Matrices, matrix_faults, read_only
 from e2e_solve.solver.model.metrics import METRICS, Matrix, Metric, distances_from
 from e2e_solve.solver.model.references import reference_faults
+from e2e_solve.solver.model.running import RunningDay, UsualVehicles
 from e2e_solve.solver.model.sites import (
     GEOGRAPHIC_RULES,
     SITE_GROUPS,
@@ -23,6 +25,7 @@ from e2e_solve.solver.model.sites import (
     Customer,
     Depot,
     Garage,
+    Roadside,
     Satellite,
     Site,
     Station,
@@ -79,6 +82,8 @@ class Instance:
     objective: Literal["cost", "vehicles"] = "cost"  # vehicles: the fewest first, then cost
     service_is_paid: bool = True  # whether `cost_per_time` covers the time spent at customers
     supply: Literal["all", "trip"] = "all"  # as stated; `supplies_by_trip` is the rule that holds
+    running_day: RunningDay | None = None
+    usual_vehicles: UsualVehicles | None = None  # only a search sees them; no file keeps them
     # Labels for reports, as planners' tables state them. No rule reads them; no file keeps them.
     date: str = ""  # of the working day
     load_units: tuple[tuple[str, str], ...] = ()  # by dimension, where "" is that of `demand`
@@ -99,6 +104,7 @@ class Instance:
         convert(self, lambda given: dict(given) if given else None, "profiles")
         refuse(_instance_faults(self))
         refuse(reference_faults(self.sites, self.truck_kinds, self.vehicle_kinds))
+        refuse(goods_faults(self.sites, self.kinds))
         require_size(dimensions=1 + len(self.other_dimensions))
 
     def _type_faults(self) -> Iterator[Fault]:
@@ -110,6 +116,7 @@ class Instance:
                 yield Fault(group, f"{group} must be a sequence, not {shown(sites)}")
         yield from misfits("vehicles", _kinds(self.vehicles) or [self.vehicles], Fleet)
         yield from misfits("trucks", _kinds(self.trucks), Fleet)
+        yield from misfits("running_day", [self.running_day], RunningDay, optional=True)
         yield from misfits("profiles", [self.profiles], Mapping, optional=True)
         if isinstance(self.profiles, Mapping):
             yield from misfits("each of profiles", self.profiles.values(), Matrices)
@@ -175,6 +182,31 @@ class Instance:
             return self.satellites or self.depots
         return tuple(base for base in self.bases if base.id in kind.bases)
 
+    def holder_of(self, order: Customer) -> Depot | Satellite | Fleet | None:
+        """Where its goods are. None if they are wherever goods come from, as on any morning."""
+        return self._holders.get(order.goods_at) if order.goods_at else None
+
+    @cached_property
+    def _holders(self) -> dict[str, Depot | Satellite | Fleet]:
+        depots = (each for each in self.depots if isinstance(each, Roadside) or not self.satellites)
+        sites: tuple[Depot | Satellite, ...] = (*depots, *self.satellites)
+        return {site.id: site for site in sites} | {kind.name: kind for kind in self.kinds}
+
+    @cached_property
+    def goods_with(self) -> dict[str, list[Customer]]:
+        """The orders that have a holder, by its id or name."""
+        held: dict[str, list[Customer]] = {}
+        for order in self.customers:
+            if self.holder_of(order) is not None:
+                held.setdefault(order.goods_at, []).append(order)
+        return held
+
+    @cached_property
+    def has_begun(self) -> bool:
+        """Whether any goods have been moved, or any truck or vehicle has set out."""
+        is_out = any(isinstance(depot, Roadside) for depot in self.depots)
+        return is_out or bool(self.goods_with)
+
     @cached_property
     def supplies_by_trip(self) -> bool:
         """Whether each order rides whole on one truck trip, and its vehicle waits only for that."""
@@ -188,6 +220,7 @@ class Instance:
             "storage": any(site.has_limited_storage for site in self.satellites),
             "another start": any(kind.start_at for kind in self.vehicle_kinds),
             "reloading at any base": any(kind.reloads_anywhere for kind in self.vehicle_kinds),
+            "goods that have left the depot": self.has_begun,
         }
         return [name for name, is_used in used.items() if is_used]
 
@@ -275,7 +308,7 @@ def _instance_faults(instance: Instance) -> Iterator[Fault]:
 def _echelon_faults(instance: Instance) -> Iterator[Fault]:
     if not instance.depots:
         yield Fault("depots", "there is no depot")
-    if not instance.customers:
+    if not instance.customers and instance.running_day is None:
         yield Fault("customers", "there are no customers")
     if instance.satellites and instance.trucks is None:
         yield Fault("trucks", "there are satellites, but no trucks to supply them")

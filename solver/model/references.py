@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from e2e_solve.solver.model.fleet import ANYWHERE, Fleet
 from e2e_solve.solver.model.sites import Customer, Depot, Garage, Satellite, Site
-from e2e_solve.solver.model.validation import Fault, shown
+from e2e_solve.solver.model.validation import Fault, listed, shown
 
 _NOT_FOR_TRUCKS = {
     "battery": "have a battery",
     "skills": "have skills",
     "max_orders": "have a limit on orders",
+}
+_ONLY_FOR_TRUCKS_UNDER_WAY = {
     "start_at": "start away from their depot",
     "end_at": "end away from their depot",
 }
@@ -31,7 +33,8 @@ def reference_faults(
         seen = set() if position == len(trucks) else seen
         faults = [
             *_base_faults(kind, *bases),
-            *(_truck_faults(kind) if is_truck else _end_faults(kind, homes)),
+            *(_truck_faults(kind) if is_truck else ()),
+            *(_end_faults(kind, homes) if kind.under_way or not is_truck else ()),
         ]
         if kind.name in seen:
             faults.append(Fault("name", "this name is already used by another kind"))
@@ -54,7 +57,7 @@ def _base_faults(kind: Fleet, noun: str, bases: list[str]) -> Iterator[Fault]:
     for base in kind.bases:
         if base not in bases:
             cause = f"its base {shown(base)} is not a {noun}"
-            yield Fault("bases", f"{cause}; those are {_listed(bases)}")
+            yield Fault("bases", f"{cause}; those are {listed(bases)}")
 
 
 def _end_faults(kind: Fleet, homes: list[str]) -> Iterator[Fault]:
@@ -66,15 +69,12 @@ def _end_faults(kind: Fleet, homes: list[str]) -> Iterator[Fault]:
         elif site and site not in homes:
             cause = f"its {noun} {shown(site)} is not a depot, satellite or garage"
             open_end = f", and {ANYWHERE!r} ends a route with its last service" * (noun == "end")
-            yield Fault(field, f"{cause}; those are {_listed(homes)}{open_end}")
-
-
-def _listed(ids: list[str]) -> str:
-    return ", ".join(ids[:10]) + ", ..." * (len(ids) > 10)
+            yield Fault(field, f"{cause}; those are {listed(homes)}{open_end}")
 
 
 def _truck_faults(kind: Fleet) -> Iterator[Fault]:
-    for field, what in _NOT_FOR_TRUCKS.items():
+    barred = _NOT_FOR_TRUCKS | ({} if kind.under_way else _ONLY_FOR_TRUCKS_UNDER_WAY)
+    for field, what in barred.items():
         if getattr(kind, field):
             yield Fault(field, f"trucks cannot {what}; only delivery vehicles can")
     if kind.reloads_anywhere:

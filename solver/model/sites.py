@@ -13,6 +13,7 @@ from e2e_solve.solver.model.validation import (
     convert,
     finite,
     identifier,
+    identifier_or_empty,
     limit,
     names,
     not_negative,
@@ -50,6 +51,14 @@ class Site:
 @dataclass(frozen=True)
 class Depot(Site):
     """Routes leave from `ready` on, and are back at the same depot by `due`."""
+
+
+@dataclass(frozen=True)
+class Roadside(Depot):
+    """Where a vehicle stands on a running day, to go on from there or broken down.
+
+    It has only the goods that are said to be there, and nothing can be left there.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,6 +115,9 @@ class Customer(Site):
     # Two or more windows, in order, within one of which service starts. `ready` and `due` are then
     # the start of the first and the end of the last. A single one becomes just those two.
     windows: tuple[Window, ...] = ()
+    # The id of the hub where its goods lie, or the name of the kind of count 1 that has them on
+    # board. They take the hub's storage from `available_from` on.
+    goods_at: str = ""
     # `dataclasses.replace` hands this on, which tells a copy's inherited values from its new ones.
     _former_windows: InitVar[tuple[Window, ...]] = ()
 
@@ -143,6 +155,11 @@ class Customer(Site):
         return self.demand > 0 or any(amount for _, amount in self.other_demands)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Anchor(Customer):
+    """The first stop of a vehicle on duty, which makes a search give it a route. No user sees it."""
+
+
 SITE_GROUPS: dict[str, type[Site]] = {  # in the order of Instance.sites
     "depots": Depot,
     "satellites": Satellite,
@@ -176,5 +193,6 @@ SITE_RULES: dict[str, Rule] = {
     "penalty": optional(not_negative),
     "available_from": not_negative,
     "setup": not_negative,
+    "goods_at": identifier_or_empty,
 }
 GEOGRAPHIC_RULES = SITE_RULES | {"x": within(180, "longitude"), "y": within(90, "latitude")}

@@ -54,6 +54,10 @@ def shown(value: object) -> str:
     return written if len(written) <= 60 else written[:57] + "..."
 
 
+def listed(ids: Sequence[str]) -> str:
+    return ", ".join(ids[:10]) + ", ..." * (len(ids) > 10)
+
+
 def finite(value: Any) -> str | None:
     is_number = isinstance(value, float | int | Real) and not isinstance(value, bool)
     if not is_number or value != value:
@@ -97,6 +101,10 @@ def text(value: Any) -> str | None:
 def identifier(value: Any) -> str | None:
     usable = isinstance(value, str) and value.strip() and not _UNPRINTABLE.search(value)
     return None if usable else "text that is not empty and has no control characters"
+
+
+def identifier_or_empty(value: Any) -> str | None:
+    return None if value == "" else identifier(value)
 
 
 def one_of(*choices: str) -> Rule:

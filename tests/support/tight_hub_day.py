@@ -159,7 +159,7 @@ def _tightened(day, plan, either):
             "max_vehicles": either(first_trips[site.id], None),
         }
         if day.supplies_by_trip:
-            stays = stays_at_hubs(schedule).get(site.id, ())
+            stays = stays_at_hubs(day, schedule).get(site.id, ())
             peaks = {d.name: fullest(levels(stays, d)).amount for d in delivered_dimensions(day)}
             limits |= {"storage": either(peaks.pop(""), inf), "other_storage": either(peaks, {})}
         return replace(site, **limits)
