@@ -79,7 +79,7 @@ class Match(NamedTuple):
 
 
 class Glossary:
-    """The headings of one kind of table. `load` is the column that has further dimensions.
+    """The headings of one kind of table. `load` is the column with further dimensions, if any.
 
     No heading alone names the column `by_cells`.
     """
@@ -126,7 +126,7 @@ class Glossary:
                 if sense.name == self.load and unit and (match := self._labelled.match(heading)):
                     return sense._replace(unit=unit, label=match[1])
                 return sense._replace(unit=unit)
-            if unit is None and (match := self._labelled.fullmatch(stem)):
+            if self.load and unit is None and (match := self._labelled.fullmatch(stem)):
                 label, stated = _without_bracket(match[1])
                 return Sense(self.load, Rank.USUAL, stated or unit_named(label), label)
         for stem, unit in _readings(heading):

@@ -109,10 +109,13 @@ def may_be_bare_times(texts: Texts) -> bool:
     )
 
 
-def are_bare_times(texts: Texts) -> bool:
+def has_padded_time(texts: Texts) -> bool:
     """No amount is written 09.30 or 0930."""
-    is_padded = any(re.fullmatch(r"0[1-9]\.?\d\d(?:\.?00)?", text) for text in texts)
-    return is_padded and may_be_bare_times(texts)
+    return any(re.fullmatch(r"0[1-9]\.?\d\d(?:\.?00)?", text) for text in texts)
+
+
+def are_bare_times(texts: Texts) -> bool:
+    return has_padded_time(texts) and may_be_bare_times(texts)
 
 
 def is_worded_window(text: str) -> bool:

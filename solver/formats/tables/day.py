@@ -18,7 +18,7 @@ NIGHTS_END = 4 * 60  # a window from before then is not meant for a working day'
 DAWN = 6 * 60
 LAST_DIAL_HOUR = 7 * 60  # 9-7 ends in the evening, but 9-8 is more often a slip
 
-_UTC = {"z", "utc", "+00", "+0000"}
+UTC = {"z", "utc", "+00", "+0000"}
 
 
 def settle_times(builder: InstanceBuilder, sites: Sequence[Entry], kinds: Sequence[Entry]) -> None:
@@ -227,7 +227,7 @@ def _drop_dates(builder: InstanceBuilder, entries: Sequence[Entry]) -> None:
     if not is_one_day:
         for entry, field, _ in dated:
             entry.record[field] = UNREAD
-    if in_utc := [entry.place(field) for entry, field, moment in dated if moment.zone in _UTC]:
+    if in_utc := [entry.place(field) for entry, field, moment in dated if moment.zone in UTC]:
         builder.warn(in_utc[0], "times in UTC are taken as they stand; the others must be too")
 
 

@@ -22,6 +22,7 @@ _OF_THE_PLAN = words(
     "cost of hours, distances, truck trip, truck stop, orders, plan cost, "
     "break from, break to, break taken, route overtime"
 )
+SCHEDULE_HEADINGS = _SCHEDULE | _OF_THE_PLAN
 _WINDOWS = words("window from, window to, windows")
 _NO_ORDER = words("depart, return, charge, load, unload, unload more, reload, stop")
 

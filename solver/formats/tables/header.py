@@ -9,6 +9,7 @@ from e2e_solve.solver.formats.tables import contents, signs
 from e2e_solve.solver.formats.tables.address_headings import address_heading
 from e2e_solve.solver.formats.tables.columns import (
     FLEET,
+    SITES,
     Glossary,
     Match,
     Rank,
@@ -45,7 +46,6 @@ MAX_COLUMNS = 1000
 
 _CHANCE_HEADINGS = 3
 _HOW_TO_MAP = "Say in a sheet named columns which of our columns a heading is"
-_WAY_OUT = "start its heading with #, or list it in the sheet named columns"
 
 
 class JobColumn(NamedTuple):
@@ -73,7 +73,7 @@ def count_known(cells: Sequence[object], glossary: Glossary, renames: Renames | 
     names = [renames.get(simplified(c), c) for c in cells] if renames else cells
     texts = [text for text in (*cells, *names) if isinstance(text, str)]
     has_address = any(address_heading(text) and not glossary.sense(text) for text in texts)
-    return glossary.count(names) + (has_address and glossary is not FLEET)
+    return glossary.count(names) + (has_address and glossary is SITES)
 
 
 class Header:
@@ -81,6 +81,8 @@ class Header:
 
     `known` is given for a day's orders.
     """
+
+    way_out = "start its heading with #, or list it in the sheet named columns"
 
     def __init__(
         self,
@@ -297,7 +299,7 @@ class Header:
             self.carried[match.position] = heading
         else:
             cause = f"{shown(other)} and {shown(heading)} could both be {match.name}"
-            advice = f"to carry one along, {_WAY_OUT}"
+            advice = f"to carry one along, {self.way_out}"
             if match.name == "demand":
                 advice += ". To limit both, give the fleet a column such as capacity_volume"
             self.complain(match.position, f"{cause}; {advice}")

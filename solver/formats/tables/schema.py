@@ -99,6 +99,13 @@ FLEET_COLUMNS: Columns = {
     "charging": Column("battery.charging", "word", "full, or partial: only as much as needed."),
     "start_kwh": Column("battery.initial", "number", "Charge on setting out; empty: full.", "kWh"),
 }
+PROGRESS_COLUMNS: Columns = {
+    "route": Column("route", "text", "Its number in the plan: 2, or truck 1."),
+    "last_stop": Column("last_stop", "text", "The id of the last stop whose work is done."),
+    "left_at": Column("left_at", "clock", "When it left there."),
+    "battery_kwh": Column("battery", "number", "The energy that it had then.", "kWh"),
+    "status": Column("status", "text", "ok or broken."),
+}
 SECOND_WINDOW_COLUMNS = ("ready_2", "due_2", "window_2")
 ORDER_DEFAULTS = (
     *("demand", "ready", "due", "window", "service_min"),

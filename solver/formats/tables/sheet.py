@@ -11,7 +11,7 @@ from e2e_solve.solver.formats.native.records import FieldPlace
 from e2e_solve.solver.formats.notation import Notation, marks_shown
 from e2e_solve.solver.formats.table import Cell, Formatted, Row, as_text
 from e2e_solve.solver.formats.tables import cells, contents, mapping, windows
-from e2e_solve.solver.formats.tables.columns import FLEET, Match
+from e2e_solve.solver.formats.tables.columns import SITES, Match
 from e2e_solve.solver.formats.tables.evidence import NOTHING
 from e2e_solve.solver.formats.tables.header import Header
 from e2e_solve.solver.formats.tables.measures import UNITS, Unit, split_unit, unit_coded, unit_named
@@ -130,7 +130,7 @@ class Sheet:
     def _way_out(self, row: Row, match: Match) -> str:
         """For an export that writes all its times as 8.30 or 830."""
         text = as_text(row.cell(match.position))
-        is_mappable = match.column.kind == "clock" and self.header.glossary is not FLEET
+        is_mappable = match.column.kind == "clock" and self.header.glossary is SITES
         if not (is_mappable and parse_time(text) is None and parse_loose_time(text)):
             return ""
         line = mapping.line(self.header.headings[match.position], f"{match.name} (hh:mm)")
@@ -259,7 +259,7 @@ class Sheet:
         wordy = [at for at, text in texts.items() if _WORD.search(text)]
         labels = [at for at in wordy[:3] if TOTAL.fullmatch(simplified(texts[at][:60]))]
         is_last = row is self.header.body[-1]
-        if not labels and (wordy or not is_last or self.header.glossary is FLEET):
+        if not labels and (wordy or not is_last or self.header.glossary is not SITES):
             return False
         filled = [match for match in self.header.matches if self._is_filled(row, match)]
         if (

@@ -139,6 +139,31 @@ FLEET_HEADINGS = {
     "margin_min": "margin",
     "reload_min": "reload, reload time",
 }
+PROGRESS_HEADINGS = {
+    "route": "route no, route nr, route number, route id, vehicle, vehicle no, vehicle number, "
+    "tour, tour nr, tournummer, fahrzeug, tournée, véhicule, ruta, vehículo",
+    "last_stop": "last stop id, last stop done, last completed stop, last site, last order, "
+    "last customer, last delivery, last delivered, site, letzter stopp, letzter halt, "
+    "dernier arrêt, última parada",
+    "left_at": "left, time left at, leave, departure, departure time, departed, departed at, "
+    "abfahrt, abfahrtszeit, départ, heure départ, salida, hora salida",
+    "battery_kwh": "battery, battery left, battery level, akku, akkustand, batterie, batería",
+    "status": "state, vehicle status, zustand, statut, état, estado",
+}
+LOOSE_PROGRESS_HEADINGS = {
+    "route": "rider, driver, courier, bike, van, vehicle id, fahrer, chauffeur, livreur, "
+    "conductor, repartidor",
+    "last_stop": "stop, stop id, site id, order, order id, order no, stopp, halt, arrêt, parada",
+    "left_at": "time, zeit, uhrzeit, heure, hora",
+    "battery_kwh": "kwh, charge, energy",
+}
+# Besides the types of the fleet, these may stand before a route's number.
+ROUTE_NOUNS = words("route, tour, rider, driver, courier, fahrer, tournée, ruta")
+STATUSES = {
+    "ok": "ok, okay, fine, running, in ordnung, bien",
+    "broken": "broken, broken down, broke down, breakdown, defekt, kaputt, panne, en panne, "
+    "averiado, avería",
+}
 
 # Words that a heading may have to spare.
 FILLERS = words(
