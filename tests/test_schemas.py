@@ -35,6 +35,8 @@ def test_the_instance_schema_has_the_fields_that_the_reader_has():
     parts |= {
         "battery": records.BatteryRecord,
         "kind": records.FleetRecord,
+        "under_way": records.UnderWayRecord,
+        "running_day": records.RunningDayRecord,
         "matrices": records.MatricesRecord,
     }
     pairs = [(schema["$defs"][name], record) for name, record in parts.items()]

@@ -44,6 +44,9 @@ def require_report_path(path: str | Path, instance: Instance | None = None) -> N
         )
     if suffix == ".gpx" and instance and instance.metric != "geographic":
         raise InputError(f"{path}: GPX needs latitudes and longitudes, but the sites have x and y")
+    if suffix == _VROOM and instance and (instance.has_begun or instance.running_day):
+        cause = "holds only days that have not begun; use a .json plan"
+        raise InputError(f"{path}: VROOM's output form {cause}")
     if suffix == _VROOM and instance and not isinstance(instance, VroomInstance):
         raise InputError(f"{path}: VROOM's output form needs an instance read from VROOM's input")
     require_writable(path)

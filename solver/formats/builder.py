@@ -74,7 +74,7 @@ class InstanceBuilder:
     def finish(self, *, vehicles: Kinds, trucks: Kinds, **fields: Any) -> Instance:
         """The instance, or an InputError with every problem found."""
         groups = {
-            group: [(site, place) for site, place in self._sites if type(site) is kind]
+            group: [(site, place) for site, place in self._sites if isinstance(site, kind)]
             for group, kind in SITE_GROUPS.items()
         }
         places = [place for members in groups.values() for _, place in members]
@@ -87,8 +87,8 @@ class InstanceBuilder:
         except InvalidValuesError as error:
             was_faulty = bool(self.problems)
             for fault in error.faults:
-                if was_faulty and fault.field in ("needs", "other_demands"):
-                    continue  # the stand-ins have no skills and no further capacities
+                if was_faulty and fault.field in ("needs", "other_demands", "goods_at"):
+                    continue  # the stand-ins have no names, no skills and no further capacities
                 if fault.site is not None:
                     self._record(fault, places[fault.site])
                 elif fault.kind is not None and fault.kind < len(self.kind_places):

@@ -32,7 +32,9 @@ _PRINTED_DIGITS = 6  # what C and C++ print by default, less any zeros at the en
 def require_sol_fits(instance: Instance, path: str | Path) -> None:
     kinds = instance.vehicle_kinds
     counts = [kind.count or MAX_LINES for kind in kinds]
-    if instance.satellites or instance.stations:
+    if instance.has_begun or instance.running_day:
+        cause = "holds only days that have not begun"
+    elif instance.satellites or instance.stations:
         cause = "holds only routes without satellites or stations"
     elif instance.garages:
         cause = "holds only routes without garages"

@@ -27,6 +27,9 @@ def parse(text: str, source: str) -> tuple[RecordBuilder, Instance]:
     fields: dict[str, Any] = {k: values[k] for k in ("name", "metric", *SETTINGS) if k in values}
     if "supply" in values:
         builder.setting_places["supply"] = builder.at("supply")
+    if "running_day" in values:
+        place = partial(_place, builder, "running_day")
+        fields["running_day"] = builder.running_day(values["running_day"], place)
     _check_metric(builder, values.get("metric"))
     for role in ("trucks", "vehicles"):
         fields[role] = _kinds(builder, role, values.get(role, []), document.get(role))

@@ -7,7 +7,7 @@ from functools import partial
 from math import inf, nextafter
 from typing import Any
 
-from e2e_solve.solver.model import SITE_GROUPS, Fleet, Instance, Matrices, Site
+from e2e_solve.solver.model import SITE_GROUPS, Fleet, Instance, Matrices, Roadside, Site
 from e2e_solve.solver.model.clock import format_clock, parse_clock
 from e2e_solve.solver.model.features import driver_features_of, hub_features_of
 
@@ -22,6 +22,7 @@ CLOCK_FIELDS = (
     "shift_from",
     "shift_to",
     "break_window",
+    "now",
 )
 HOURLY_COSTS = {"cost_per_time": "cost_per_hour", "overtime_cost_per_time": "overtime_per_hour"}
 MIN_KW, MAX_KW = 1e-6, 1e6
@@ -47,11 +48,15 @@ def instance_document(instance: Instance) -> Document:
         "metric": instance.metric,
     }
     document |= _given(instance, only=SETTINGS)
+    if instance.running_day:
+        document["running_day"] = _given(instance.running_day)
+        if instance.real_units:
+            _state_clocks(document["running_day"])
     for role, attribute in _ROLES.items():
         if kinds := [_fleet(kind, instance) for kind in getattr(instance, attribute)]:
             document[role] = kinds if len(kinds) > 1 else kinds[0]
     for group in SITE_GROUPS:
-        if sites := getattr(instance, group):
+        if (sites := getattr(instance, group)) or group == "customers":
             document[group] = [_site(site, instance) for site in sites]
     document |= _matrices(instance.matrices())
     if instance.profiles:
@@ -61,6 +66,12 @@ def instance_document(instance: Instance) -> Document:
     elif any(_signs_of_version_2(document)):
         document["version"] = 2
     return document
+
+
+def is_running(instance: Instance) -> bool:
+    """Whether it has a part of a running day, which only the native file can hold."""
+    has_roadsides = any(isinstance(depot, Roadside) for depot in instance.depots)
+    return has_roadsides or instance.running_day is not None  # a kind under way has a roadside
 
 
 def instance_text(instance: Instance) -> str:
@@ -76,7 +87,7 @@ def _laid_out(members: Document, indent: str, nested: bool = False) -> str:
     for key, value in members.items():
         if nested or key == "profiles":
             text = _laid_out(value, inner, nested=not nested)
-        elif isinstance(value, list):
+        elif isinstance(value, list) and value:
             items = ",\n".join(f"{inner}  {compact(item)}" for item in value)
             text = f"[\n{items}\n{inner}]"
         else:
@@ -99,7 +110,8 @@ def _needs_version_3(instance: Instance) -> bool:
     """Also for values that change no plan, but that a reader of version 2 refuses."""
     trucks_reload = any(kind.reload_time for kind in instance.truck_kinds)
     features = hub_features_of(instance) or driver_features_of(instance)
-    return bool(features) or instance.supply != "all" or trucks_reload
+    has_begun = is_running(instance) or any(order.goods_at for order in instance.customers)
+    return bool(features) or instance.supply != "all" or trucks_reload or has_begun
 
 
 def _signs_of_version_2(document: Document) -> Iterator[bool]:
@@ -136,6 +148,8 @@ def _plain(value: Any) -> Any:
 def _site(site: Site, instance: Instance) -> Document:
     values = _given(site)
     document: Document = {key: values.pop(key) for key in ("id", "name") if key in values}
+    if isinstance(site, Roadside):
+        document["roadside"] = True
     if instance.metric == "geographic":
         document |= {"lat": values.pop("y"), "lon": values.pop("x")}
     if "windows" in values:  # which imply these two
@@ -159,6 +173,8 @@ def _fleet(fleet: Fleet, instance: Instance) -> Document:
                 document[per_hour] = rate
                 del document[per_time]
         _state_clocks(document)
+    if fleet.under_way:
+        document["under_way"] = _given(fleet.under_way)
     if fleet.battery:
         battery = _given(document.pop("battery"))
         if instance.real_units:

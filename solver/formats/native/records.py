@@ -13,8 +13,24 @@ from e2e_solve.solver.formats.native.instance_writer import (
     MAX_KW,
     MIN_KW,
 )
-from e2e_solve.solver.formats.native.schema import SITE_RECORDS, BatteryRecord, FleetRecord, Record
-from e2e_solve.solver.model import SITE_GROUPS, Battery, Fleet, Instance, Satellite, Station
+from e2e_solve.solver.formats.native.schema import (
+    SITE_RECORDS,
+    BatteryRecord,
+    FleetRecord,
+    Record,
+    RunningDayRecord,
+    UnderWayRecord,
+)
+from e2e_solve.solver.model import (
+    SITE_GROUPS,
+    Battery,
+    Fleet,
+    Instance,
+    Roadside,
+    Satellite,
+    Station,
+)
+from e2e_solve.solver.model.running import RunningDay, UnderWay
 from e2e_solve.solver.model.validation import Fault, not_negative, shown
 
 FieldPlace = Callable[[str], str]  # where a record's field is; "" asks for the record itself
@@ -81,7 +97,7 @@ class RecordBuilder(InstanceBuilder):
         self._convert_power(values, place)
         if values.get("windows") is UNREAD:
             del values["windows"]
-        site = SITE_GROUPS[group](**values)
+        site = (Roadside if values.pop("roadside", False) else SITE_GROUPS[group])(**values)
         self.add(site, lambda field: place(_DEGREES.get(field, field) if degrees else field))
 
     def fleet(self, record: Any, place: FieldPlace) -> Fleet | None:
@@ -100,10 +116,18 @@ class RecordBuilder(InstanceBuilder):
         place = self.kind_places[-1] = partial(_place_as_given, place, record)
         if (battery := values.pop("battery", UNREAD)) is not UNREAD:
             values["battery"] = self._battery(battery, lambda field: place(f"battery.{field}"))
+        if (state := values.pop("under_way", UNREAD)) is not UNREAD:
+            values["under_way"] = self._under_way(state, lambda f: place(f"under_way.{f}"))
         kind = self.make(Fleet, place, **values)
         if kind and self.real_units and "speed" not in values:
             self._without_speed.append((kind, place("speed")))
         return kind
+
+    def running_day(self, record: Values, place: FieldPlace) -> RunningDay:
+        """One at fault gets a stand-in, so that a lack of customers is no further fault."""
+        self._check_clocks(record, place)
+        values = self.values(RunningDayRecord, record, place)
+        return self.make(RunningDay, place, **values) or RunningDay(now=0)
 
     def finish(self, **fields: Any) -> Instance:
         if self.geographic:
@@ -161,6 +185,9 @@ class RecordBuilder(InstanceBuilder):
                 cause = "a battery needs a charging power in kW, for the stations that give none"
                 self.complain(place("power"), cause)
         return self.make(Battery, place, **values)
+
+    def _under_way(self, record: Values, place: FieldPlace) -> UnderWay | None:
+        return self.make(UnderWay, place, **self.values(UnderWayRecord, record, place))
 
     def _convert_power(self, values: Values, place: FieldPlace) -> None:
         if (power := values.pop("power", None)) is None:

@@ -37,6 +37,12 @@ def _by_name(value: Any) -> Any:
     return list(map(list, value.items())) if isinstance(value, dict) else value
 
 
+def _unloading(value: Any) -> Any:
+    if not (isinstance(value, list) and len(value) == 2):
+        raise ValueError(f"must give a hub and its orders in a list, not {shown(value)}")
+    return tuple(value)
+
+
 def _listed(value: Any) -> Any:
     return [value] if isinstance(value, dict) else value
 
@@ -47,6 +53,7 @@ Window = Annotated[list[Time], BeforeValidator(_window)]
 Count = Annotated[int, BeforeValidator(_whole)]
 Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 TextPair = Annotated[list[str], Field(min_length=2, max_length=2)]
+Unloading = Annotated[tuple[Id, list[Id]], BeforeValidator(_unloading)]
 Kinds = Annotated[list, BeforeValidator(_listed)]
 
 
@@ -66,6 +73,10 @@ class SiteRecord(Record):
     ready: Time | None = None
     due: Time | None = None
     details: Annotated[list[TextPair], BeforeValidator(_by_name)] | None = None
+
+
+class DepotRecord(SiteRecord):
+    roadside: bool | None = None
 
 
 class SatelliteRecord(SiteRecord):
@@ -95,6 +106,7 @@ class CustomerRecord(SiteRecord):
     available_from: Time | None = None
     setup: float | None = None
     windows: list[Window] | None = None
+    goods_at: Id | None = None
 
 
 class BatteryRecord(Record):
@@ -107,6 +119,14 @@ class BatteryRecord(Record):
     consecutive_stations: bool | None = None
     charging: Literal["full", "partial"] | None = None
     initial: float | None = None
+
+
+class UnderWayRecord(Record):
+    number: Count
+    is_off_duty: bool | None = None
+    returns: float | None = None
+    unloads: list[Unloading] | None = None
+    unloading_done: float | None = None
 
 
 class FleetRecord(Record):
@@ -140,6 +160,13 @@ class FleetRecord(Record):
     start_at: Id | None = None
     end_at: Id | None = None
     reloads: Literal["same", "any"] | None = None
+    under_way: dict | None = None
+
+
+class RunningDayRecord(Record):
+    now: Time
+    last_truck: Count | None = None
+    last_vehicle: Count | None = None
 
 
 class MatricesRecord(Record):
@@ -159,6 +186,7 @@ class InstanceRecord(Record):
     objective: Literal["cost", "vehicles"] | None = None
     service_is_paid: bool | None = None
     supply: Literal["all", "trip"] | None = None
+    running_day: dict | None = None
     trucks: Kinds | None = None
     vehicles: Kinds
     depots: list
@@ -172,7 +200,7 @@ class InstanceRecord(Record):
 
 
 SITE_RECORDS: dict[str, type[SiteRecord]] = {
-    "depots": SiteRecord,
+    "depots": DepotRecord,
     "satellites": SatelliteRecord,
     "garages": SiteRecord,
     "stations": StationRecord,

@@ -81,14 +81,16 @@ class Match(NamedTuple):
 class Glossary:
     """The headings of one kind of table. `load` is the column with further dimensions, if any.
 
-    No heading alone names the column `by_cells`.
+    No heading alone names the columns `by_cells`.
     """
 
     def __init__(
-        self, columns: Columns, load: str, *others: Mapping[str, str], by_cells: str = ""
+        self, columns: Columns, load: str, *others: Mapping[str, str], by_cells: Sequence[str] = ()
     ) -> None:
         self.columns, self.load = columns, load
-        self.names = [name for name in columns if not name.endswith("_NAME") and name != by_cells]
+        self.names = [
+            name for name in columns if not name.endswith("_NAME") and name not in by_cells
+        ]
         self._senses = {
             word: Sense(name, rank, word=word)
             for rank, lists in reversed(list(zip(list(Rank)[1:], others, strict=False)))
@@ -185,9 +187,10 @@ SITES = Glossary(
     _USUAL_SITE_HEADINGS,
     vocabulary.LOOSE_SITE_HEADINGS,
     vocabulary.SPARE_SITE_HEADINGS,
-    by_cells="storage",
+    by_cells=("storage", "goods_at"),
 )
 STORAGE = Glossary({"storage": SITE_COLUMNS["storage"]}, "storage")
+GOODS = Glossary({"goods_at": SITE_COLUMNS["goods_at"]}, "")
 FLEET = Glossary(FLEET_COLUMNS, "capacity", vocabulary.FLEET_HEADINGS)
 SETTING_NAMES = Glossary(SETTINGS, "demand", _USUAL_SITE_HEADINGS, vocabulary.LOOSE_SITE_HEADINGS)
 

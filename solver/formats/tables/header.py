@@ -18,6 +18,7 @@ from e2e_solve.solver.formats.tables.columns import (
     is_remark,
 )
 from e2e_solve.solver.formats.tables.evidence import Evidence, gather
+from e2e_solve.solver.formats.tables.goods import GoodsColumn, Holder, bases_in
 from e2e_solve.solver.formats.tables.judge_amounts import unit_owner
 from e2e_solve.solver.formats.tables.judging import judge
 from e2e_solve.solver.formats.tables.mapping import (
@@ -79,7 +80,7 @@ def count_known(cells: Sequence[object], glossary: Glossary, renames: Renames | 
 class Header:
     """`capacities` are the fleet's, which tell what the loads of a table of sites are.
 
-    `known` is given for a day's orders.
+    `known` is given for a day's orders. `holders` are those that other tables list.
     """
 
     way_out = "start its heading with #, or list it in the sheet named columns"
@@ -92,8 +93,9 @@ class Header:
         renames: Renames,
         capacities: Sequence[Match] = (),
         known: Known | None = None,
+        holders: Sequence[Holder] = (),
     ) -> None:
-        self._capacities, self._known = capacities, known
+        self._capacities, self._known, self._holders = capacities, known, holders
         self.builder, self.table, self.glossary = builder, table, glossary
         self.row = find_header(table, glossary, renames) or self._unknown_header()
         if len(self.row.cells) > MAX_COLUMNS and any(self.row.cells[MAX_COLUMNS:]):
@@ -201,10 +203,11 @@ class Header:
             self._refuse(unknown)
         else:
             storage, unknown = self._find_storage(unknown, renames)
+            goods, unknown = self._find_goods(unknown, renames)
             self._judge(
                 unknown, {meant.lower().partition("(")[0].strip() for _, meant in qualifiers}
             )
-            for match in storage:
+            for match in *storage, *goods:
                 self._admit(match)
         for column, meant in qualifiers:
             self._read_as(column, meant)
@@ -228,6 +231,16 @@ class Header:
             else:
                 others.append(column)
         return matches, others
+
+    def _find_goods(
+        self, unknown: list[Evidence], renames: Renames
+    ) -> tuple[list[Match], list[Evidence]]:
+        """The column that says where goods are, and those still to be judged."""
+        own = [] if self._known else bases_in(self.body, self.matches)
+        goods = GoodsColumn(self.builder, self.table, self.body, [*self._holders, *own])
+        found = [goods.match(column, renames.get(simplified(column.heading))) for column in unknown]
+        others = [column for column, match in zip(unknown, found, strict=True) if not match]
+        return list(filter(None, found)), others
 
     def _is_empty(self, match: Match) -> bool:
         return all(row.cell(match.position) == "" for row in self.body)

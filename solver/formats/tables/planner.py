@@ -8,7 +8,7 @@ from pathlib import Path
 from e2e_solve.solver.formats.native.records import RecordBuilder
 from e2e_solve.solver.formats.options import ReadOptions
 from e2e_solve.solver.formats.table import Table
-from e2e_solve.solver.formats.tables import addresses, entries, exports, sources
+from e2e_solve.solver.formats.tables import addresses, entries, exports, goods, sources
 from e2e_solve.solver.formats.tables.columns import FLEET, SITES, Match
 from e2e_solve.solver.formats.tables.day import settle_times
 from e2e_solve.solver.formats.tables.header import Header
@@ -155,7 +155,8 @@ class _Reader:
         self, capacities: Sequence[Match], fleet: Sheet | None
     ) -> tuple[Sheet, Sheet | None]:
         """The table with types, and the table of orders if there is one besides."""
-        standing = Sheet(self._header(self.tables["sites"], self.renames, capacities))
+        kinds = goods.kinds_in(fleet.rows, fleet.header.matches) if fleet else []
+        standing = Sheet(self._header(self.tables["sites"], self.renames, capacities, kinds))
         self._explain(standing.header)
         if not (table := self.tables.get("orders")):
             return standing, None
@@ -163,7 +164,10 @@ class _Reader:
             sources.warn_unread(table.source)
             return standing, None
         known = exports.known_from(standing.header, fleet.header if fleet else None)
-        header = self._header(*exports.without_plan(table, self.renames), capacities, known)
+        holders = [*kinds, *goods.bases_in(standing.rows, standing.header.matches)]
+        header = self._header(
+            *exports.without_plan(table, self.renames), capacities, holders, known
+        )
         if standing.header.has("lat"):
             exports.read_as_degrees(header)
         self._explain(header)
@@ -174,6 +178,7 @@ class _Reader:
         table: Table,
         renames: Renames,
         capacities: Sequence[Match],
+        holders: Sequence[goods.Holder],
         known: Known | None = None,
     ) -> Header:
         if sources.is_fleet(table, renames):
@@ -184,7 +189,7 @@ class _Reader:
             )
             self.builder.fail(table.source, cause)
         table, renames = addresses.with_address_columns(table, renames)
-        return Header(self.builder, table, SITES, renames, capacities, known)
+        return Header(self.builder, table, SITES, renames, capacities, known, holders)
 
     def _explain(self, header: Header) -> None:
         if account := header.account():

@@ -12,6 +12,7 @@ from e2e_solve.solver.formats.native.instance_writer import (
     SETTINGS,
     Document,
     instance_document,
+    is_running,
     shortest,
 )
 from e2e_solve.solver.formats.tables import addresses
@@ -52,6 +53,8 @@ def unfit(path: Path, what: str) -> InputError:
 
 
 def instance_tables(instance: Instance, path: Path) -> Tables:
+    if is_running(instance):
+        raise unfit(path, "the rest of a running day, with its roadsides and routes under way")
     if not instance.real_units or instance.metric not in ("exact", "geographic"):
         raise unfit(path, "rounded distances, or units other than km, kWh and clock times")
     if not instance.service_is_paid:

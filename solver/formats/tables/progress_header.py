@@ -30,7 +30,7 @@ def progress_glossary(real_units: bool) -> Glossary:
 
 
 class ProgressHeader(Header):
-    """Nothing is carried along. A filled column that is not read is pointed out, unless a remark."""
+    """A filled column that is not read is pointed out, unless it holds remarks."""
 
     way_out = _TO_PASS_OVER
 

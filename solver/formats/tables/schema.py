@@ -50,6 +50,7 @@ SITE_COLUMNS: Columns = {
     "needs": Column("needs", "names", "Skills that the vehicle must have, parted by commas."),
     "penalty": Column("penalty", "number", "Makes an order optional, at this cost if left.", "€"),
     "available_from": Column("available_from", "clock", "Its trip leaves no earlier than this."),
+    "goods_at": Column("goods_at", "text", "The hub, or the kind of count 1, that has its goods."),
     "setup_min": Column("setup", "duration", "Minutes to park, once for each address.", "min"),
     "charging_curve": Column("curve", "curve", f"A station's own. {_CURVE}"),
     "ready_2": Column("ready_2", "clock", "The start of an order's second window."),

@@ -7,7 +7,7 @@ from e2e_solve.solver.formats.builder import InstanceBuilder, suggestion
 from e2e_solve.solver.formats.table import HEADER_ROWS, Row, Table, as_text
 from e2e_solve.solver.formats.tables import cells
 from e2e_solve.solver.formats.tables.address_headings import ADDRESS_PARTS, address_heading
-from e2e_solve.solver.formats.tables.columns import FLEET, SETTING_NAMES, SITES, STORAGE
+from e2e_solve.solver.formats.tables.columns import FLEET, GOODS, SETTING_NAMES, SITES, STORAGE
 from e2e_solve.solver.formats.tables.contents import is_window
 from e2e_solve.solver.formats.tables.header import MAX_COLUMNS
 from e2e_solve.solver.formats.tables.mapping import (
@@ -27,7 +27,7 @@ from e2e_solve.solver.model.validation import shown
 
 HEADERS = {"settings": ("setting", "value"), "columns": ("heading", "column")}
 
-_WHAT_MAY_BE_MEANT = SITES.sense, STORAGE.sense, address_heading, is_qualifier
+_WHAT_MAY_BE_MEANT = SITES.sense, STORAGE.sense, GOODS.sense, address_heading, is_qualifier
 
 
 class Settings(NamedTuple):

@@ -105,7 +105,7 @@ class Sheet:
 
     def _is_filled(self, row: Row, match: Match) -> bool:
         cell = row.cell(match.position) if self.header.reads(row, match) else ""
-        is_text = match.column.kind == "text"
+        is_text = match.column.kind == "text" and match.name != "goods_at"
         return cell != "" and (is_text or not (isinstance(cell, str) and NOTHING.fullmatch(cell)))
 
     def _read(self, row: Row, match: Match, style: cells.Style, record: dict[str, Any]) -> None:

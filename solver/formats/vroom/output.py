@@ -21,6 +21,8 @@ class NoOutputError(InputError):
 
 
 def output_of(instance: VroomInstance, plan: Plan) -> dict[str, Any]:
+    if instance.has_begun or instance.running_day:
+        raise NoOutputError("it holds only days that have not begun; use a .json plan")
     query, report = instance.query, check(instance, replace(plan, cost=None))
     unassigned = {str(job.id): job for job in query.jobs}
     free = {name: iter(vehicles) for name, vehicles in instance.vehicles_by_kind.items()}
