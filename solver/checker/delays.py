@@ -1,20 +1,20 @@
 """Lateness that breaks no rule, since a day that has begun may leave no choice.
 
-Goods that are out on the road are delivered however late, and a driver who takes on nothing more
-goes home however late.
+Goods that are out on the road are delivered however late, a truck on the road goes on to its hubs
+however late, and a driver who takes on nothing more goes home however late.
 """
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from e2e_solve.solver.checker.routes import Route, Schedule
+from e2e_solve.solver.checker.routes import Route, Schedule, Visit
 from e2e_solve.solver.checker.tolerance import exceeds
-from e2e_solve.solver.model import Customer, Instance, Roadside, Site
+from e2e_solve.solver.model import Customer, Instance, Roadside, Satellite, Site
 
 
 class Delay(NamedTuple):
     route: str  # its name
-    site: Site  # an order, or the route's end
+    site: Site  # an order, a hub of a truck's present trip, or the route's end
     time: float  # when the service starts, or the route ends
     late_by: float
     is_end: bool = False
@@ -27,6 +27,14 @@ def may_be_late(instance: Instance, site: Site) -> bool:
     return isinstance(holder, Roadside) or holder in instance.vehicle_kinds
 
 
+def is_excused(instance: Instance, route: Route, visit: Visit) -> bool:
+    """Whether the work at this stop may start after its hours."""
+    if isinstance(visit.site, Satellite):
+        under_way = route.kind.under_way
+        return bool(under_way and under_way.unloads) and visit.trip == 1
+    return may_be_late(instance, visit.site)
+
+
 def only_finishes(route: Route) -> bool:
     """It is under way, and loads nothing more."""
     return route.kind.is_on_duty and len(route.trips) <= 1
@@ -35,7 +43,7 @@ def only_finishes(route: Route) -> bool:
 def delays(instance: Instance, schedule: Schedule) -> Iterator[Delay]:
     for route in (*schedule.trucks, *schedule.vehicles) if instance.has_begun else ():
         for visit in route.calls:
-            if exceeds(visit.start, visit.site.due) and may_be_late(instance, visit.site):
+            if exceeds(visit.start, visit.site.due) and is_excused(instance, route, visit):
                 yield Delay(route.name, visit.site, visit.start, visit.start - visit.site.due)
         if route.visits and only_finishes(route) and exceeds(route.end, limit := last_end(route)):
             yield Delay(route.name, route.visits[-1].site, route.end, route.end - limit, True)

@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
 from math import inf
 
 from e2e_solve.solver.checker.dimensions import delivered_dimensions
 from e2e_solve.solver.checker.goods_rules import needs_truck
 from e2e_solve.solver.checker.routes import Route, Schedule, orders_of
-from e2e_solve.solver.checker.stock import Level, fullest, levels, stays_at_hubs
+from e2e_solve.solver.checker.stock import judged_peak, stays_at_hubs
 from e2e_solve.solver.checker.tolerance import Breaches, exceeds
 from e2e_solve.solver.model import Customer, Instance, Satellite
 from e2e_solve.solver.model.units import Units, number
@@ -68,19 +67,10 @@ def storage(instance: Instance, schedule: Schedule) -> Breaches:
         for dimension in delivered_dimensions(instance):
             if (limit := dimension.storage(site)) == inf:
                 continue
-            time, amount = fullest(_rises(instance, levels(stays.get(site.id, ()), dimension)))
+            time, amount = judged_peak(instance, stays.get(site.id, ()), dimension)
             if exceeds(amount, limit):
                 held = f"{number(amount)} {dimension.name}".rstrip()
                 yield (
                     f"satellite {site.id} holds {held} at {units.time(time)}, which is "
                     f"{number(amount - limit)} above its storage of {number(limit)}"
                 )
-
-
-def _rises(instance: Instance, stock: Sequence[Level]) -> Sequence[Level]:
-    """What lies in a hub before the plan begins is a fact. Only what is added can be too much."""
-    if not instance.has_begun:
-        return stock
-    begins = instance.running_day.now if instance.running_day else 0.0
-    steps = pairwise([Level(0.0, 0.0), *stock])
-    return [new for old, new in steps if new.amount > old.amount and exceeds(new.time, begins)]

@@ -9,6 +9,7 @@ from itertools import pairwise, takewhile, zip_longest
 from math import inf
 from typing import TypeVar
 
+from e2e_solve.solver.checker.delays import may_be_late
 from e2e_solve.solver.checker.physics import charging_time, distance, travel_time
 from e2e_solve.solver.checker.routes import ends_with_work
 from e2e_solve.solver.checker.tolerance import ABSOLUTE_TOLERANCE, exceeds
@@ -54,6 +55,7 @@ class Call:
     break_start: float | None = None  # as the plan states it, if a break can be taken here
     ends_route: bool = False  # it is an open route's last stop
     carried_over: tuple[Customer, ...] = ()
+    may_be_late: bool = False  # its goods are out on the road
 
     def first_start(self, time: float) -> float:
         """Of the work, from that time on: in the first window that is still open, if any is."""
@@ -93,11 +95,12 @@ def truck_calls(
         else:
             call.quantity = quantity if quantity and abs(quantity) <= MAX_QUANTITY else 0.0
             call.supplies = call.quantity > 0 or call.site.id in bulk_only
-    if kind.under_way and kind.under_way.unloads and len(calls) > 1:
-        calls[1].work = max(0.0, calls[1].work - kind.under_way.unloading_done)
+    if kind.under_way and kind.under_way.unloads:
+        for call in [call for call in calls[1:] if isinstance(call.site, Satellite)][:1]:
+            call.work = max(0.0, call.work - kind.under_way.unloading_done)
     depot = instance.sites[instance.index[kind.bases[0]]] if kind.under_way else None
     for trip in _trips(kind, calls, 0, depot):
-        _wait_for_orders(trip[0], (order for call in trip for order in call.unloads))
+        _wait_for_orders(kind, trip[0], (order for call in trip for order in call.unloads))
         load = sum(call.quantity for call in trip)
         for call in trip:
             load = call.load = load - call.quantity
@@ -110,9 +113,10 @@ def vehicle_calls(
     calls = _drive(instance, kind, ids, choices)
     for call in calls[1:]:
         call.work = call.site.service if isinstance(call.site, Station) else 0.0
+        call.may_be_late = instance.has_begun and may_be_late(instance, call.site)
     on_board = instance.goods_with.get(kind.name, [])
     first = 0 if kind.is_on_duty else _first_loading(kind, calls)
-    base = _first_base(instance, kind, calls) if on_board else None
+    base = _first_base(instance, kind, calls[first:]) if on_board or kind.is_on_duty else None
     _carry(kind, calls, _trips(kind, calls, first, base), on_board)
     _charge(kind, calls, _known(instance, ids, choices.charged))
     if calls and (last := calls[-1]).ends_route:
@@ -181,7 +185,9 @@ def _trips(
     return trips_of(calls)
 
 
-def _wait_for_orders(loading: Call, orders: Iterable[Customer]) -> None:
+def _wait_for_orders(kind: Fleet, loading: Call, orders: Iterable[Customer]) -> None:
+    if kind.is_on_duty and loading.trip == 1:
+        return  # it has them
     available = max((order.available_from for order in orders), default=0.0)
     loading.ready = max(loading.ready, available - loading.work)
 
@@ -233,7 +239,7 @@ def _carry(
         loading.carried_over = tuple(undelivered.values())
         collected = collected if isinstance(loading.site, Roadside) else 0.0
         load = loading.load = collected + sum(o.demand for o in (*orders, *loading.carried_over))
-        _wait_for_orders(loading, orders)
+        _wait_for_orders(kind, loading, orders)
         for last, call in pairwise(trip):
             if isinstance(order := call.site, Customer):
                 call.quantity, call.work, call.windows = order.demand, order.service, order.windows

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice, pairwise
 from math import inf
 
-from e2e_solve.solver.checker.delays import may_be_late, only_finishes
+from e2e_solve.solver.checker.delays import is_excused, only_finishes
 from e2e_solve.solver.checker.itinerary import is_valid_time
 from e2e_solve.solver.checker.routes import Route, Visit, carried_on, orders_of
 from e2e_solve.solver.checker.tolerance import Breaches, exceeds
@@ -75,7 +75,7 @@ def hours(
     may_end_late = excuses and only_finishes(route)
     for visit in route.visits[1:-1] if may_end_late and not route.is_open else route.visits[1:]:
         site = visit.site
-        if exceeds(visit.start, site.due) and not (excuses and may_be_late(instance, site)):
+        if exceeds(visit.start, site.due) and not (excuses and is_excused(instance, route, visit)):
             verb = "is back at" if visit is last and not route.is_open else "reaches"
             is_held = may_be_held or visit.break_start is not None
             if is_held and not exceeds(visit.arrival, site.due):
@@ -117,6 +117,14 @@ def _first_departure(
     units: Units, route: Route, supplied: Mapping[str, float], unloaded: Mapping[str, float]
 ) -> Breaches:
     base, leaves = route.visits[0].site, route.visits[0].departure
+    if route.kind.is_on_duty and base.id == route.kind.start_at:
+        goes_on = max(base.ready, route.kind.shift_from)
+        if exceeds(goes_on, leaves) or exceeds(leaves, base.due):
+            yield (
+                f"{route.name} leaves at {units.time(leaves)}, "
+                f"but is under way and goes on at {units.time(goes_on)}"
+            )
+        return
     first_trip = route.trips[0] if route.trips and route.visits[0].begins_trip else []
     for earliest, event in (
         (base.ready, f"{base.id} opens"),

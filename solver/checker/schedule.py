@@ -7,7 +7,7 @@ a later window than the soonest schedule does.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, repeat
 from math import inf
 
@@ -89,11 +89,17 @@ class Itinerary:
             # A later arrival may also move set-up or charging into the time around the break.
             without_waiting = self.last_departure({}, soonest, soonest.end)
         latest = min(without_waiting, self.last_departure(done_by, soonest))
-        within_limit = min(
-            self.last_departure({}, soonest), without_waiting, _first_within_limits(soonest)
-        )
+        allowed = self._without_excused_deadlines().last_departure({}, soonest)
+        within_limit = min(allowed, without_waiting, _first_within_limits(soonest))
         departure = max(earliest, latest - self.kind.margin, within_limit)
         return soonest if departure == earliest else self.leaving_at(departure)
+
+    def _without_excused_deadlines(self) -> "Itinerary":
+        """They give way to the limit on hours, which is a rule."""
+        if not any(call.may_be_late for call in self.calls):
+            return self
+        calls = [replace(c, due=inf, windows=()) if c.may_be_late else c for c in self.calls]
+        return replace(self, calls=calls)
 
 
 def _last_arrival(call: Call, visit: Visit, last_start: float) -> float:
@@ -154,7 +160,7 @@ def _drive_by_trip(trucks: Sequence[Itinerary], vehicles: Sequence[Itinerary]) -
 
 def _first_stop_soonest(truck: Itinerary) -> Route:
     """It leaves no earlier than that needs, and later only to keep its limit on hours."""
-    if truck.choices.departure is not None or len(truck.calls) < 2:
+    if truck.choices.departure is not None or len(truck.calls) < 2 or truck.kind.is_on_duty:
         return truck.scheduled({}, {})
     first = truck.soonest({}).visits[1]
     needed = first.start if first.break_start is None else min(first.start, first.break_start)

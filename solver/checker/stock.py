@@ -1,5 +1,6 @@
 """What lies in each satellite over the day, under supply by trip."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from e2e_solve.solver.checker.dimensions import Dimension
 from e2e_solve.solver.checker.routes import Schedule, orders_of
 from e2e_solve.solver.checker.tolerance import exceeds
-from e2e_solve.solver.model import Customer, Instance
+from e2e_solve.solver.model import Customer, Instance, Satellite
 
 
 class Stay(NamedTuple):
@@ -60,6 +61,27 @@ def levels(stays: Iterable[Stay], dimension: Dimension) -> list[Level]:
         since = found.pop().time if found and not exceeds(time, before) else time
         found.append(Level(since, max(0.0, amount)))
     return found
+
+
+def is_stock_at_start(instance: Instance, order: Customer) -> bool:
+    """Whether it lies in a hub before the plan begins."""
+    begins = instance.running_day.now if instance.running_day else 0.0
+    is_stock = isinstance(instance.holder_of(order), Satellite)
+    return is_stock and not exceeds(order.available_from, begins)
+
+
+def judged_peak(instance: Instance, stays: Sequence[Stay], dimension: Dimension) -> Level:
+    """What lies in a hub at the start is a fact, so its stock is judged only as goods are added."""
+    stock = levels(stays, dimension)
+    if not instance.has_begun:
+        return fullest(stock)
+    times = [level.time for level in stock]
+    added = {
+        bisect_right(times, unloaded) - 1
+        for order, unloaded, _ in stays
+        if dimension.amount(order) and not is_stock_at_start(instance, order)
+    }
+    return fullest([stock[position] for position in sorted(added)])
 
 
 def fullest(stock: Sequence[Level]) -> Level:

@@ -65,6 +65,8 @@ def _on_break(
 
 
 def _on_idleness(instance: Instance, route: Route) -> Iterator[str]:
+    if route.kind.is_on_duty:
+        return  # it has to get to its end
     cost = route_cost(instance, route)
     if not (route.calls if _is_truck(route) else route.orders):
         yield f"{route.name} serves nobody, but counts as used and costs {cost:.2f}: delete it"

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from e2e_solve.solver.checker import Report, Route, check
-from e2e_solve.solver.checker.schedule import drive, itineraries
+from e2e_solve.solver.checker.schedule import drive
 from e2e_solve.solver.checker.tolerance import PROOF_MARGIN
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.features import driver_features_of
 from e2e_solve.solver.model.plan import Choices, Plan
 from e2e_solve.solver.scheduling.departures import completed, is_retimed, stating, timed
 from e2e_solve.solver.scheduling.duty import is_plain, pinned, untimed
+from e2e_solve.solver.scheduling.lateness import excused_itineraries
 from e2e_solve.solver.scheduling.one_route import has_schedule
 from e2e_solve.solver.scheduling.supplying import supplied
 
@@ -73,7 +74,7 @@ def _without_impossible_times(instance: Instance, plan: Plan, leeway: float) -> 
     )
     stated = choices_of(plan)
     for step in steps:
-        trucks, vehicles = itineraries(instance, plan)
+        trucks, vehicles = excused_itineraries(instance, plan, leeway)
         keeps = [
             is_plain(route) or has_schedule(pinned(route, leeway=leeway))
             for route in (*trucks, *vehicles)

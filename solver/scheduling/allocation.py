@@ -28,6 +28,7 @@ class Piece(NamedTuple):
     orders: Sequence[int]
     size: Size
     available: float
+    barred: frozenset[int]  # the stops whose trucks cannot have one of them
 
 
 class Allocation:
@@ -71,7 +72,8 @@ class Allocation:
         singles = [self.singly[order] for order in members]
         sizes = zip([0.0] * len(self.dimensions), *(each.size for each in singles), strict=True)
         available = max((each.available for each in singles), default=0.0)
-        return Piece(trip, members, list(map(sum, sizes)), available)
+        barred = frozenset[int]().union(*(each.barred for each in singles))
+        return Piece(trip, members, list(map(sum, sizes)), available, barred)
 
     def stops_for(self, trip: int) -> list[int]:
         return self.transfers.at_hub[self.transfers.trips[trip].hub.id]
@@ -81,6 +83,8 @@ class Allocation:
 
     def suits(self, piece: Piece, stop: int) -> bool:
         """Whether the truck leaves after the orders are available, and unloads them in time."""
+        if stop in piece.barred:
+            return False
         if self.times.unloaded[stop] > self.times.leaves[piece.trip] + ABSOLUTE_TOLERANCE:
             return False
         first, last = self._loading_window(piece, stop)
@@ -137,7 +141,7 @@ class Allocation:
         rows: dict[tuple[int, int], int] = {}
         for number, stop in enumerate(self.transfers.stops):
             if (row := rows.setdefault((stop.route, stop.loading), len(rows))) == len(self.room):
-                self.room.append([each.capacity(stop.kind) for each in self.dimensions])
+                self.room.append(list(map(stop.capacity, self.dimensions)))
                 self.users.append([])
                 self._loading_windows.append((0.0, self.times.loaded[number]))
             self.truck_row.append(row)
@@ -149,15 +153,24 @@ class Allocation:
         self._first_row, self._last_row = [0] * len(transfers.stops), [0] * len(transfers.trips)
         for hub in (hub for hub in hubs if hub.has_limited_storage):
             stops = sorted(transfers.at_hub.get(hub.id, ()), key=times.unloaded.__getitem__)
-            clock = [times.unloaded[stop] + ABSOLUTE_TOLERANCE for stop in stops]
-            first = len(self.room)
+            arrivals = [time for hub_id, time in transfers.arrivals if hub_id == hub.id]
+            moments = sorted([*(times.unloaded[stop] for stop in stops), *arrivals])
+            clock, first = [time + ABSOLUTE_TOLERANCE for time in moments], len(self.room)
             for stop in stops:
                 self._first_row[stop] = first + bisect_left(clock, times.unloaded[stop])
-                self.room.append([each.storage(hub) for each in self.dimensions])
-                self.users.append(stops)
+            self.room += [self._room_beside_stock(hub, time) for time in clock]
+            self.users += [stops] * len(clock)
             for number, trip in enumerate(transfers.trips):
                 if trip.hub is hub:
                     self._last_row[number] = first + bisect_left(clock, times.leaves[number])
+
+    def _room_beside_stock(self, hub: Satellite, time: float) -> list[float]:
+        stock = [
+            order
+            for order, since, trip in self.transfers.stock.get(hub.id, ())
+            if since <= time and (trip is None or time < self.times.leaves[trip])
+        ]
+        return [max(0.0, d.storage(hub) - sum(map(d.amount, stock))) for d in self.dimensions]
 
     def _add_orders(self) -> None:
         self.ids: list[str] = []
@@ -167,7 +180,8 @@ class Allocation:
             self.orders_of.append(range(len(self.ids), len(self.ids) + len(trip.orders)))
             for order in trip.orders:
                 size = [each.amount(order) for each in self.dimensions]
-                self.singly.append(Piece(number, (len(self.ids),), size, order.available_from))
+                limits = order.available_from, self.transfers.barred[order.id]
+                self.singly.append(Piece(number, (len(self.ids),), size, *limits))
                 self.ids.append(order.id)
         self.whole = [self.piece(trip, orders) for trip, orders in enumerate(self.orders_of)]
         self.stop_of = [NOWHERE] * len(self.ids)

@@ -7,13 +7,14 @@ from itertools import pairwise, zip_longest
 from math import inf
 
 from e2e_solve.solver.checker.routes import Route, Schedule, Visit
-from e2e_solve.solver.checker.schedule import Itinerary, drive, itineraries, unloading_times
+from e2e_solve.solver.checker.schedule import Itinerary, drive, unloading_times
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import Choices, Plan
 from e2e_solve.solver.scheduling.after_last_truck import after_last_truck
 from e2e_solve.solver.scheduling.duty import Duty, Window, awaiting, freed, is_plain, pinned
 from e2e_solve.solver.scheduling.gone_by import Sequencing, sequencing
+from e2e_solve.solver.scheduling.lateness import excused_itineraries
 from e2e_solve.solver.scheduling.one_route import scheduled, shape_of
 from e2e_solve.solver.scheduling.timetable import RouteEvents, Timetable
 from e2e_solve.solver.scheduling.transfers import Events, Times, Transfers
@@ -34,14 +35,14 @@ def timed(
     For the vehicles, `leave_by` may stand in: a time for each trip. The delivery routes at the
     `locked` positions keep their departures and breaks.
     """
-    trucks, vehicles = itineraries(instance, plan)
+    trucks, vehicles = excused_itineraries(instance, plan)
     free_trucks = list(map(freed, trucks))
     if not instance.supplies_by_trip:
         duties = [pinned(v) if n in locked else freed(v) for n, v in enumerate(vehicles)]
         is_stated = all(truck.choices.departure is not None for truck in trucks)
         stated = [truck.scheduled({}, {}) for truck in trucks] if is_stated else None
         return stating(instance, plan, after_last_truck(free_trucks, duties, stated))
-    transfers = Transfers(trucks, vehicles)
+    transfers = Transfers(instance, trucks, vehicles)
     tours = stated_tours(instance, plan)
     unloaded = unloading_times(tours)
     given = {
@@ -63,7 +64,8 @@ def timed(
 def completed(instance: Instance, plan: Plan, leeway: float = 0.0) -> Plan:
     """Under supply `all`: the stated times stay, to within `leeway`, and the others are chosen."""
     trucks, vehicles = (
-        [pinned(route, leeway=leeway) for route in routes] for routes in itineraries(instance, plan)
+        [pinned(route, leeway=leeway) for route in routes]
+        for routes in excused_itineraries(instance, plan, leeway)
     )
     return stating(instance, plan, after_last_truck(trucks, vehicles))
 
@@ -131,9 +133,10 @@ def _limits(
     for number in set(transfers.placement.values()):
         stop = transfers.stops[number]
         of_trucks[stop.route][stop.position] = unloaded[number], unloaded[number]
+    goods_come = transfers.with_arrivals(unloaded)
     for number, by in gone_by.items():
         trip = transfers.trips[number]
-        of_vehicles[trip.route][trip.position] = -inf, unloaded[by]
+        of_vehicles[trip.route][trip.position] = -inf, goods_come[by]
     return of_trucks, of_vehicles
 
 
@@ -141,7 +144,8 @@ def _unloading_times(
     timetable: Timetable, events: Events, transfers: Transfers, sequences: Sequence[Sequencing]
 ) -> list[float] | None:
     """The cheapest time for each stop, if there is a timetable."""
-    of_stops, of_trips = events.unloaded, events.leaves
+    arrivals = (timetable.new_event(time, time, 0.0) for _, time in transfers.arrivals)
+    of_stops, of_trips = [*events.unloaded, *arrivals], events.leaves
     for trip, needs_goods in zip(transfers.trips, events.needs_goods, strict=True):
         for stop in transfers.stops_of(trip):
             timetable.keep_apart(of_stops[stop], needs_goods)
@@ -153,13 +157,13 @@ def _unloading_times(
         for number, stop in gone_by.items():
             timetable.limit(of_trips[number], of_stops[stop])
     found = timetable.cheapest([of_stops[stop] for stop in set(transfers.placement.values())])
-    return found and [found[event] for event in of_stops]
+    return found and [found[event] for event in events.unloaded]
 
 
 def stated_tours(instance: Instance, plan: Plan) -> tuple[Route, ...]:
     """Under supply by trip. A truck that states no times unloads early, and gets its break."""
     alone = replace(plan, delivery_routes=())
-    trucks, _ = itineraries(instance, alone)
+    trucks, _ = excused_itineraries(instance, alone)
     return tuple(
         tour if is_plain(truck) or truck.choices.departure is not None else scheduled(pinned(truck))
         for truck, tour in zip(trucks, drive(instance, alone).trucks, strict=True)

@@ -72,7 +72,7 @@ def shape_of(duty: Duty, limited: Callable[[float], Duty]) -> Shape | None:
     """
     if is_plain(duty):
         return None
-    for slack in _slacks(duty):
+    for slack in slacks(duty):
         if shape := cheapest_shape(limited(slack)):
             return shape
     return _best_or_closest(Day.of(duty)).shape
@@ -185,7 +185,7 @@ def _forgiving(day: Day, slack: float) -> Day:
     return day._replace(leaves=leaves, stops=stops)
 
 
-def _slacks(duty: Duty) -> Sequence[float]:
+def slacks(duty: Duty) -> Sequence[float]:
     return _shares_of(sum(call.travel + call.work for call in duty.calls) + duty.kind.break_time)
 
 

@@ -67,6 +67,7 @@ class Reallocation:
         unloaded, lots = state.times.unloaded, state.lots_of[trip]
         stops = sorted(state.stops_for(trip), key=lambda stop: (stop not in lots, unloaded[stop]))
         piece = state.piece(trip, orders)
+        stops = [stop for stop in stops if stop not in piece.barred]
         if (stop := next((s for s in stops if state.fits(piece, NOWHERE, s)), None)) is not None:
             state.shift(piece, NOWHERE, stop)
         elif len(orders) > 1:

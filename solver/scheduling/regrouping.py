@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 from e2e_solve.solver.checker import route_rules
 from e2e_solve.solver.checker.breaks import broken_break
-from e2e_solve.solver.checker.costs import costs_of, day_costs_of, route_cost
+from e2e_solve.solver.checker.costs import cost_of_moves, costs_of, day_costs_of, route_cost
 from e2e_solve.solver.checker.routes import Route, Schedule
-from e2e_solve.solver.checker.schedule import Itinerary, drive, itineraries, unloading_times
+from e2e_solve.solver.checker.schedule import Itinerary, drive, unloading_times
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
 from e2e_solve.solver.scheduling.allocation import Allocation
 from e2e_solve.solver.scheduling.departures import as_stated, cheapest, stated_tours, stating
 from e2e_solve.solver.scheduling.duty import freed, pinned
+from e2e_solve.solver.scheduling.lateness import excused_itineraries
 from e2e_solve.solver.scheduling.one_route import scheduled
 from e2e_solve.solver.scheduling.reallocation import Reallocation
 from e2e_solve.solver.scheduling.timetable import ROUNDING_ERROR
@@ -28,7 +29,7 @@ class _Trucks(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance, plan: Plan) -> "_Trucks":
-        trucks, _ = itineraries(instance, replace(plan, delivery_routes=()))
+        trucks, _ = excused_itineraries(instance, replace(plan, delivery_routes=()))
         return cls(plan, trucks, tuple(truck.scheduled({}, {}) for truck in trucks))
 
 
@@ -40,18 +41,18 @@ def regrouped(instance: Instance, plan: Plan, locked: Container[int] = ()) -> Pl
     """
     if not instance.supplies_by_trip or not plan.truck_routes:
         return plan
-    tours, vehicles = itineraries(instance, plan)
+    tours, vehicles = excused_itineraries(instance, plan)
     driven = stated_tours(instance, plan)
     unloaded = unloading_times(driven)
     routes = tuple(as_stated(vehicle, unloaded) for vehicle in vehicles)
     given = _Trucks(stating(instance, plan, Schedule(driven, routes)), tours, driven)
 
     trucks = _without_idle_stops(instance, given)  # first, or orders would move there
-    transfers = Transfers(trucks.itineraries, vehicles)
+    transfers = Transfers(instance, trucks.itineraries, vehicles)
     if placement := _gathered(instance, transfers, Schedule(trucks.routes, routes)):
         trucks = _Trucks.of(instance, transfers.with_orders(trucks.plan, placement))
         trucks = _without_idle_stops(instance, trucks)
-        transfers = Transfers(trucks.itineraries, vehicles)
+        transfers = Transfers(instance, trucks.itineraries, vehicles)
     if trucks is given:
         return plan
 
@@ -83,16 +84,17 @@ def _gathered(instance: Instance, transfers: Transfers, schedule: Schedule) -> P
 
 
 def _cost(instance: Instance, schedule: Schedule) -> float:
-    return sum((*costs_of(instance, schedule), *day_costs_of(instance, schedule)))
+    moves = cost_of_moves(instance, schedule)
+    return sum((*costs_of(instance, schedule), *day_costs_of(instance, schedule), moves))
 
 
 def _without_idle_stops(instance: Instance, trucks: _Trucks) -> _Trucks:
-    """The other stops keep their times. A truck that unloads nothing stays at home."""
+    """The other stops keep their times. A truck that unloads nothing stays at home, if it is there."""
     plan, tours, choices, numbers = trucks.plan, [], [], []
     for tour, chosen, truck in zip(
         plan.truck_routes, plan.truck_choices, trucks.routes, strict=True
     ):
-        if not any(visit.unloads for visit in truck.visits):
+        if not (truck.kind.is_on_duty or any(visit.unloads for visit in truck.visits)):
             continue
         while shorter := _shortened(instance, tour, truck):
             tour, truck = shorter
@@ -118,6 +120,7 @@ def _shortened(
 
     The break is placed afresh.
     """
+    orders = truck.choices.orders  # empty on a truck under way that has nothing left to unload
     for idle in _idle_stretches(truck):
         kept = [position for position in range(len(tour)) if position not in idle]
         first, *on_the_way, _ = (truck.visits[position].departure for position in kept)
@@ -125,18 +128,18 @@ def _shortened(
             truck.choices.vehicle,
             first,
             departures=(None, *on_the_way, None),
-            orders=tuple(truck.choices.orders[position] for position in kept),
+            orders=tuple(orders[position] for position in kept if orders),
         )
         stops = tuple(tour[position] for position in kept)
         alone = Plan("", (stops,), (), truck_choices=(choices,), numbers=((truck.number,), ()))
         if truck.kind.break_time:
-            ((shorter,), _) = itineraries(instance, alone)
+            ((shorter,), _) = excused_itineraries(instance, alone)
             rest = scheduled(pinned(shorter)).choices.break_at
             alone = replace(alone, truck_choices=(choices._replace(break_at=rest),))
         (route,) = drive(instance, alone).trucks
         if (
             all(visit.has_road for visit in route.visits)
-            and not any(route_rules.hours(instance, route, {}))
+            and not any(route_rules.hours(instance, route, {}, excuses=True))
             and not any(broken_break(instance, route, len(stops)))
             and route_cost(instance, route) <= route_cost(instance, truck) + ROUNDING_ERROR
         ):
@@ -149,6 +152,8 @@ def _idle_stretches(truck: Route) -> Iterator[range]:
     visits = truck.visits
     loadings = [position for position, visit in enumerate(visits) if visit.begins_trip]
     for start, end in pairwise([*loadings, len(visits) - 1]):
+        if truck.kind.under_way and not start:
+            continue  # its present trip is settled
         if not any(visit.unloads for visit in visits[start:end]):
             yield range(start, end)
             continue

@@ -36,12 +36,11 @@ def solved_supply(
     """
     options = {}
     for number, trip in enumerate(transfers.trips):
-        stops = transfers.at_hub[trip.hub.id]
         for order in trip.orders:
             stated = transfers.placement.get(order.id) if order.id in fixed else None
             options[order.id] = [
                 stop
-                for stop in stops
+                for stop in transfers.stops_for(trip, order)
                 if stated in (None, stop) and _is_in_time(timetable, events, order, number, stop)
             ]
     counts = list(map(len, options.values()))
@@ -159,7 +158,7 @@ class _Program:
     def _add_capacities(self, dimension: Dimension) -> None:
         by_trip: dict[tuple[int, int, float], list[tuple[int, float]]] = defaultdict(list)
         for number, stop in enumerate(self.transfers.stops):
-            by_trip[stop.route, stop.loading, dimension.capacity(stop.kind)] += self._brought(
+            by_trip[stop.route, stop.loading, stop.capacity(dimension)] += self._brought(
                 number, dimension
             )
         for (*_, capacity), terms in by_trip.items():
@@ -167,20 +166,30 @@ class _Program:
                 self._require(terms, most=capacity)
 
     def _add_storage(self, hub: Satellite, dimension: Dimension) -> None:
-        """After each unloading, what has come less what is gone fits."""
+        """After each unloading, what has come less what is gone fits.
+
+        Stock that comes later counts from the start, which is stricter than the rule.
+        """
         loads = {
             self.events.leaves[number]: sum(map(dimension.amount, trip.orders))
             for number, trip in enumerate(self.transfers.trips)
             if trip.hub is hub
         }
-        if sum(loads.values()) <= dimension.storage(hub):
+        stored = self.transfers.stock.get(hub.id, ())
+        room = dimension.storage(hub) - sum(dimension.amount(each.order) for each in stored)
+        if sum(loads.values()) <= room:
             return
+        for order, _, taker in stored:
+            if taker is not None:
+                loads[self.events.leaves[taker]] += dimension.amount(order)
         if not self._add_meetings(hub, dimension):
             return
         brought = {}  # by the event of each unloading, a column and its largest value
         for stop in self.transfers.at_hub[hub.id]:
-            terms, kind = self._brought(stop, dimension), self.transfers.stops[stop].kind
-            most = min(dimension.capacity(kind), sum(amount for _, amount in terms))
+            terms = self._brought(stop, dimension)
+            most = min(
+                self.transfers.stops[stop].capacity(dimension), sum(amount for _, amount in terms)
+            )
             brought[self.events.unloaded[stop]] = (column := self._column(most)), most
             self._require([*terms, (column, -1.0)], 0.0, 0.0)
         for now in brought:
@@ -198,7 +207,7 @@ class _Program:
             for leaves, load in loads.items():
                 if self.earliest[leaves] <= self.latest[now] + ABSOLUTE_TOLERANCE:
                     stock.append((self._implies_gap(leaves, now, 0.0), -load))
-            self._require(stock, most=dimension.storage(hub))
+            self._require(stock, most=room)
 
     def _add_meetings(self, hub: Satellite, dimension: Dimension) -> bool:
         """What is too large to store leaves as it is unloaded. Returns whether any order is not."""

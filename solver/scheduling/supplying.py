@@ -14,7 +14,7 @@ from typing import NamedTuple
 from e2e_solve.solver.checker import check
 from e2e_solve.solver.checker.routes import Route, Schedule
 from e2e_solve.solver.checker.rules import delivery_rules
-from e2e_solve.solver.checker.schedule import Itinerary, drive, itineraries
+from e2e_solve.solver.checker.schedule import Itinerary, drive
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import Choices, Plan
 from e2e_solve.solver.scheduling.allocation import Allocation
@@ -28,6 +28,7 @@ from e2e_solve.solver.scheduling.departures import (
     timetable_of,
 )
 from e2e_solve.solver.scheduling.duty import Duty, awaiting, is_plain, pinned, untimed
+from e2e_solve.solver.scheduling.lateness import excused_itineraries
 from e2e_solve.solver.scheduling.one_route import prompt, scheduled
 from e2e_solve.solver.scheduling.reallocation import Reallocation
 from e2e_solve.solver.scheduling.supply_program import solved_supply
@@ -69,7 +70,8 @@ def supplied(
         return plan
     free = _freed(plan, vehicles_too=True)
     alone = replace(free, truck_routes=(), truck_choices=())
-    unhindered = tuple(as_stated(vehicle, {}) for vehicle in itineraries(instance, alone)[1])
+    _, vehicles = excused_itineraries(instance, alone)
+    unhindered = tuple(as_stated(vehicle, {}) for vehicle in vehicles)
     unavoidable = len(list(delivery_rules(instance, alone, Schedule((), unhindered))))
     best, best_rank = plan, _Rank(inf, inf, inf, inf, inf)
     rounds = _quick_rounds if is_start else _rounds
@@ -122,7 +124,7 @@ def _rank(instance: Instance, stated: Plan, found: Plan, leeway: float) -> _Rank
         len(report.violations),
         retimed(report.vehicles, stated.delivery_choices),
         retimed(report.trucks, stated.truck_choices),
-        round(report.cost * (1 + MOVE_SHARE * moved / len(instance.customers)), 6),
+        round(report.cost * (1 + MOVE_SHARE * moved / (len(instance.customers) or 1)), 6),
         moved,
     )
 
@@ -166,8 +168,8 @@ class _Supply:
         self, instance: Instance, plan: Plan, kept: Plan, leeway: float, fixed: Container[str]
     ) -> None:
         self.instance, self.kept, self.leeway, self.fixed = instance, kept, leeway, fixed
-        self.stated = itineraries(instance, plan)
-        self.transfers = Transfers(*self.stated)
+        self.stated = excused_itineraries(instance, plan, leeway)
+        self.transfers = Transfers(instance, *self.stated)
         apt = self.transfers.with_orders(plan, self.transfers.placement)
         self.stated_trucks = stated_tours(instance, apt)
         self.trucks, self.vehicles = self._routes(self.transfers.with_orders(kept, {}))
@@ -243,7 +245,7 @@ class _Supply:
             order.id: min(
                 (
                     unloaded[s]
-                    for s in transfers.at_hub[trip.hub.id]
+                    for s in transfers.stops_for(trip, order)
                     if order.available_from <= loaded[s]
                 ),
                 default=0.0,
@@ -296,7 +298,7 @@ class _Supply:
         return stating(self.instance, plan, schedule)
 
     def _routes(self, plan: Plan) -> tuple[list[Duty], list[Duty]]:
-        trucks, vehicles = itineraries(self.instance, plan)
+        trucks, vehicles = excused_itineraries(self.instance, plan, self.leeway)
         return (
             [pinned(truck, leeway=self.leeway) for truck in trucks],
             [pinned(vehicle, leeway=self.leeway) for vehicle in vehicles],

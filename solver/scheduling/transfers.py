@@ -5,12 +5,16 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from itertools import zip_longest
+from math import inf
 from typing import NamedTuple
 
+from e2e_solve.solver.checker.dimensions import Dimension
+from e2e_solve.solver.checker.goods_rules import is_on_the_road, may_bring
 from e2e_solve.solver.checker.routes import Route, Schedule, Visit
 from e2e_solve.solver.checker.schedule import Itinerary
+from e2e_solve.solver.checker.stock import is_stock_at_start
 from e2e_solve.solver.checker.usage import bulk_of
-from e2e_solve.solver.model import Customer, Fleet, Satellite
+from e2e_solve.solver.model import Customer, Fleet, Instance, Satellite
 from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
 from e2e_solve.solver.scheduling.timetable import RouteEvents
 
@@ -26,6 +30,10 @@ class HubStop(NamedTuple):
     position: int  # in its route
     loading: int  # the position at which its trip began
 
+    def capacity(self, dimension: Dimension) -> float:
+        """What a truck has on the road is a fact."""
+        return inf if self.kind.under_way and not self.loading else dimension.capacity(self.kind)
+
 
 class Trip(NamedTuple):
     """Of a delivery vehicle."""
@@ -35,6 +43,14 @@ class Trip(NamedTuple):
     position: int  # of its loading
     number: int  # from 1
     orders: list[Customer]  # those that come by truck
+
+
+class Stored(NamedTuple):
+    """An order that is in a hub without a truck."""
+
+    order: Customer
+    since: float  # minus infinity if it is there at the start
+    trip: int | None  # the position in `Transfers` of the one that takes it, if any does
 
 
 class Times(NamedTuple):
@@ -58,11 +74,15 @@ def loading_end(visit: Visit) -> float:
 
 
 class Transfers:
-    def __init__(self, trucks: Sequence[Itinerary], vehicles: Sequence[Itinerary]) -> None:
+    def __init__(
+        self, instance: Instance, trucks: Sequence[Itinerary], vehicles: Sequence[Itinerary]
+    ) -> None:
         self.stops: list[HubStop] = []
         self.at_hub: dict[str, list[int]] = defaultdict(list)
-        self.trips: list[Trip] = []  # from hubs where a truck stops
+        self.trips: list[Trip] = []  # from hubs where a truck stops, or where stock takes storage
         self.placement: dict[str, int] = {}  # as stated, less orders that go to the wrong hub
+        self.barred: dict[str, frozenset[int]] = {}  # by order, the stops that cannot have it
+        self._instance = instance
         listed: dict[tuple[str, str], int] = {}
         for route, truck in enumerate(trucks):
             loading = 0
@@ -73,24 +93,63 @@ class Transfers:
                     listed |= {(hub.id, order.id): len(self.stops) for order in call.unloads}
                     self.at_hub[hub.id].append(len(self.stops))
                     self.stops.append(HubStop(hub, truck.kind, route, position, loading))
+        hubs = (hub for hub in instance.satellites if hub.has_limited_storage)
+        self.stock = {hub.id: list[Stored]() for hub in hubs if hub.id in instance.goods_with}
+        taken: dict[str, int] = {}
         for route, vehicle in enumerate(vehicles):
-            self._add_trips(route, vehicle, listed)
+            taken |= self._add_trips(route, vehicle, listed)
+        for hub_id, stock in self.stock.items():
+            for order in instance.goods_with[hub_id]:
+                since = -inf if is_stock_at_start(instance, order) else order.available_from
+                stock.append(Stored(order, since, taken.get(order.id)))
+        # The hubs and times at which more stock comes. These are numbered on from the stops.
+        self.arrivals = sorted(
+            {(hub, s.since) for hub, stock in self.stock.items() for s in stock if s.since > -inf}
+        )
 
     def _add_trips(
         self, route: int, vehicle: Itinerary, listed: Mapping[tuple[str, str], int]
-    ) -> None:
-        trip = None
+    ) -> dict[str, int]:
+        """Returns the trips that take orders from stock, by the ids of those."""
+        trip, taken = None, {}
         for position, call in enumerate(vehicle.calls):
             site = call.site
             if call.begins_trip:
                 trip = None
-                if isinstance(site, Satellite) and site.id in self.at_hub:
+                if isinstance(site, Satellite) and (
+                    site.id in self.at_hub or site.id in self.stock
+                ):
                     self.trips.append(trip := Trip(site, route, position, call.trip, []))
             elif trip and isinstance(site, Customer):
-                if (stop := listed.get((trip.hub.id, site.id))) is not None:
-                    self.placement[site.id] = stop
-                if stop is not None or site.has_goods:
-                    trip.orders.append(site)
+                if site.goods_at == trip.hub.id:
+                    taken[site.id] = len(self.trips) - 1
+                else:
+                    self._add_order(trip, site, listed.get((trip.hub.id, site.id)))
+        return taken
+
+    def _add_order(self, trip: Trip, order: Customer, stated: int | None) -> None:
+        instance, stops, barred = self._instance, self.at_hub.get(trip.hub.id, ()), frozenset[int]()
+        if instance.has_begun:
+            barred = frozenset(stop for stop in stops if not self._may_bring(stop, order))
+        if len(barred) == len(stops) or (stated is None and not order.has_goods):
+            return
+        if stated is not None and stated not in barred:
+            self.placement[order.id] = stated
+        self.barred[order.id] = barred
+        is_loaded = is_on_the_road(instance, order)
+        trip.orders.append(replace(order, available_from=0.0) if is_loaded else order)
+
+    def _may_bring(self, stop: int, order: Customer) -> bool:
+        hub, kind, _, _, loading = self.stops[stop]
+        return may_bring(self._instance, order, kind, 2 if loading else 1, hub)
+
+    def stops_for(self, trip: Trip, order: Customer) -> list[int]:
+        """Those that may bring it."""
+        return [stop for stop in self.at_hub[trip.hub.id] if stop not in self.barred[order.id]]
+
+    def with_arrivals(self, unloaded: Sequence[float]) -> list[float]:
+        """The times of the stops, and then those at which more stock comes."""
+        return [*unloaded, *(time for _, time in self.arrivals)]
 
     def times_in(self, schedule: Schedule) -> Times:
         leaves = [schedule.vehicles[t.route].visits[t.position].departure for t in self.trips]
@@ -125,7 +184,8 @@ class Transfers:
         other, first_of = copy(self), {}
         other.trips = []
         for trip in self.trips:
-            if len(loose := [o for o in trip.orders if o.id not in self.placement]) > 1:
+            loose = [o for o in trip.orders if o.id not in self.placement]
+            if len(loose) > 1 and len({order.goods_at for order in loose}) == 1:
                 bundle = replace(
                     loose[0],
                     demand=sum(order.demand for order in loose),

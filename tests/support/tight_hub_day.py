@@ -168,7 +168,8 @@ def _tightened(day, plan, either):
         if not (own := [route for route in routes if route.kind is kind]):
             return replace(kind, count=1, capacity=either(1, PLENTY), max_trips=1)
         trips = [trip for route in own for trip in route.trips]
-        bulk = [bulk_of(carried_on(trip)) for trip in trips] + [*bulk_on_trucks(schedule).values()]
+        bulk = [bulk_of((*carried_on(trip), *trip[0].carried_over)) for trip in trips]
+        bulk += bulk_on_trucks(schedule).values()
         battery = kind.battery
         if battery:
             used = PLENTY - min(visit.battery for route in own for visit in route.visits)
