@@ -20,11 +20,20 @@ class Approach(NamedTuple):
     range_used: float = 0.0  # since the battery was full
 
 
-def approaches(reach: Reach, kind: Fleet, *, detours: bool) -> tuple[list[Approach], str]:
-    """To the bases where the kind can load. The text says why it cannot at some other."""
-    tries = [_approach(reach, kind, base, detours) for base in reach.instance.bases_of(kind)]
+def approaches(
+    reach: Reach, kind: Fleet, bases: Sequence[Site], *, detours: bool
+) -> tuple[list[Approach], str]:
+    """To those of the bases where the kind can load. The text says why it cannot at some other."""
+    tries = [_approach(reach, kind, base, detours) for base in bases]
     hindrances = (each for each in tries if isinstance(each, str))
     return [each for each in tries if isinstance(each, Approach)], next(hindrances, "")
+
+
+def without_loading(instance: Instance, kind: Fleet) -> Approach:
+    """Its start stands for the base."""
+    start = instance.sites[instance.index[kind.start_at]]
+    lacking = range_lacking(kind.battery) if kind.battery else 0.0
+    return Approach(start, max(start.ready, kind.shift_from), inf, 0.0, lacking)
 
 
 def ends_of(instance: Instance, kind: Fleet, loading_at: Sequence[Site]) -> Sequence[Site]:

@@ -5,9 +5,10 @@ however late, and a driver who takes on nothing more goes home however late.
 """
 
 from collections.abc import Iterator
+from math import inf
 from typing import NamedTuple
 
-from e2e_solve.solver.checker.routes import Route, Schedule, Visit
+from e2e_solve.solver.checker.routes import Route, Schedule, Visit, is_on_board
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.model import Customer, Instance, Roadside, Satellite, Site
 
@@ -47,6 +48,34 @@ def delays(instance: Instance, schedule: Schedule) -> Iterator[Delay]:
                 yield Delay(route.name, visit.site, visit.start, visit.start - visit.site.due)
         if route.visits and only_finishes(route) and exceeds(route.end, limit := last_end(route)):
             yield Delay(route.name, route.visits[-1].site, route.end, route.end - limit, True)
+
+
+class Excuses:
+    """The lateness that a route on trial may have: what the plan has, and that of the new order."""
+
+    def __init__(self, instance: Instance, planned: Schedule) -> None:
+        self._instance = instance
+        routes = (*planned.trucks, *planned.vehicles) if instance.has_begun else ()
+        self._ends = {route.kind.name: route.end for route in routes if route.visits}
+        self._starts = {
+            (route.kind.name, visit.site.id): visit.start
+            for route in routes
+            for visit in route.calls
+            if is_excused(instance, route, visit)
+        }
+
+    def cover(self, route: Route, visit: Visit) -> bool:
+        planned = self._starts.get((route.kind.name, visit.site.id), inf)
+        return is_excused(self._instance, route, visit) and not exceeds(visit.start, planned)
+
+    def cover_end(self, route: Route) -> bool:
+        """It may end later yet, to deliver what it has on board."""
+        kind = route.kind
+        if not only_finishes(route):
+            return False
+        added = (order for order in route.orders if (kind.name, order.id) not in self._starts)
+        is_no_later = not exceeds(route.end, self._ends.get(kind.name, inf))
+        return is_no_later or any(is_on_board(kind, order) for order in added)
 
 
 def last_end(route: Route) -> float:

@@ -1,19 +1,20 @@
 """The places in a plan's routes where one more order could go, ranked by a quick estimate."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 from heapq import nsmallest
-from itertools import pairwise
+from itertools import islice, pairwise
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
+from e2e_solve.solver.checker.goods_rules import may_go_straight, may_serve_straight, may_take
 from e2e_solve.solver.checker.itinerary import Call
 from e2e_solve.solver.checker.physics import distance, travel_time
 from e2e_solve.solver.checker.reach import Vector
-from e2e_solve.solver.checker.routes import Route, Visit
+from e2e_solve.solver.checker.routes import Route, Visit, is_on_board
 from e2e_solve.solver.checker.tolerance import PROOF_MARGIN
 from e2e_solve.solver.checker.trials import Stop, Trials, latest_times, stops_of
 from e2e_solve.solver.checker.usage import bulk_of
@@ -76,11 +77,15 @@ class Gaps:
         routes: Sequence[Route],
         supplied: Mapping[str, float],
         room_at_base: Mapping[str, float],
+        stocked: Container[str],
     ) -> None:
+        """`stocked` holds the ids of the bases where orders that are left out must be loaded."""
         self.trials, self.instance = trials, trials.instance
         found: dict[Fleet, list[_Entry]] = defaultdict(list)
         for route in routes:
-            found[route.kind] += _RouteGaps(trials, route, supplied, room_at_base).entries()
+            found[route.kind] += _RouteGaps(
+                trials, route, supplied, room_at_base, stocked
+            ).entries()
         self._by_kind: dict[Fleet, tuple[Sequence[Gap], _Figures, Vector]] = {}
         for kind, entries in found.items():
             gaps, figures, bulk_room = zip(*entries, strict=True)
@@ -95,14 +100,23 @@ class Gaps:
 
     def likeliest(self, order: Customer, kinds: Sequence[Fleet], count: int) -> list[Gap]:
         """Those that seem to break the fewest limits, then to be the least late, then cheapest."""
-        ranked = []
+        ranked: list[tuple[list[float], Gap]] = []
         for kind in filter(self._by_kind.__contains__, kinds):
             self.trials.work += WORK_PER_ESTIMATE + len(self.instance.sites) // SITES_PER_WORK
             with np.errstate(invalid="ignore"):  # a missing road less an open end
                 keys = self._estimates(order, kind)
-            for position in np.lexsort(keys[::-1])[:count]:
-                ranked.append(([key[position] for key in keys], self._by_kind[kind][0][position]))
+            gaps, best = self._by_kind[kind][0], iter(np.lexsort(keys[::-1]))
+            usable = (n for n in best if self._has_goods_for(gaps[n], order))
+            ranked += [([key[n] for key in keys], gaps[n]) for n in islice(usable, count)]
         return [gap for _, gap in sorted(ranked, key=lambda entry: entry[0])[:count]]
+
+    def _has_goods_for(self, gap: Gap, order: Customer) -> bool:
+        instance, kind = self.instance, gap.route.kind
+        if not instance.has_begun:
+            return True
+        if gap.base.id == kind.start_at and gap.base not in instance.bases_of(kind):
+            return may_serve_straight(instance, order, kind)
+        return may_take(instance, order, kind, gap.base)
 
     def _estimates(self, order: Customer, kind: Fleet) -> tuple[Vector, Vector, Vector]:
         _, gaps, bulk_room = self._by_kind[kind]
@@ -120,6 +134,7 @@ class Gaps:
         late = np.maximum(0.0, start - order.due)
         pushed = np.maximum(0.0, np.nan_to_num(start + order.service + onward - gaps.arrives))
         bulk = [dict(order.other_demands).get(name, 0.0) for name, _ in kind.other_capacities]
+        is_added = not is_on_board(kind, order)  # or else the loads count it already
         excesses = (
             late,
             pushed,
@@ -128,9 +143,9 @@ class Gaps:
             -gaps.spare_trips,
             -gaps.spare_orders,
             order.available_from - gaps.trip_leaves,
-            np.maximum(order.demand - gaps.room_before, order.pickup - gaps.room_after),
-            order.demand - gaps.room_at_base,
-            *(np.array(bulk) - bulk_room).T,
+            np.maximum(is_added * order.demand - gaps.room_before, order.pickup - gaps.room_after),
+            is_added * order.demand - gaps.room_at_base,
+            *(is_added * np.array(bulk) - bulk_room).T,
         )
         broken = np.sum([excess > PROOF_MARGIN for excess in excesses], axis=0)
         if kind.break_time:
@@ -167,8 +182,10 @@ class _RouteGaps:
         route: Route,
         supplied: Mapping[str, float],
         room_at_base: Mapping[str, float],
+        stocked: Container[str],
     ) -> None:
         self.trials, self.instance, self.room_at_base = trials, trials.instance, room_at_base
+        self.stocked, self.bases = stocked, trials.instance.bases_of(route.kind)
         self.route, self.kind, self.trips = route, route.kind, route.trips
         self.calls = trials.calls(self.kind, stops_of(route))
         self.soonest = trials.soonest(self.kind, self.calls, supplied).visits
@@ -187,7 +204,8 @@ class _RouteGaps:
         first = next(n for n, visit in enumerate(self.route.visits) if visit.begins_trip)
         for trip in self.trips:
             base, last = trip[0].site, first + len(trip) - 1
-            yield self._trip_before(first)
+            if base in self.bases or not self.instance.has_begun:
+                yield self._trip_before(first)
             yield from self._within(first, trip)
             is_last = trip is self.trips[-1]
             for other in self._bases_after(last, base):
@@ -200,7 +218,7 @@ class _RouteGaps:
         rooms = kind.capacity - np.array([visit.load for visit in trip])
         before = np.minimum.accumulate(rooms)
         after = np.minimum.accumulate(rooms[::-1])[::-1]
-        bulk = bulk_of(visit.site for visit in trip)
+        bulk = bulk_of([*(visit.site for visit in trip), *trip[0].carried_over])
         bulk_room = [room - bulk.get(name, 0.0) for name, room in kind.other_capacities]
         for n, (room_before, room_after) in enumerate(zip(before, after, strict=True), first):
             target, length, travel, arrives = self._leg_from(n)
@@ -251,11 +269,16 @@ class _RouteGaps:
         return self.instance.index[leg.site.id], leg.distance, leg.travel, self.arrive_by[n + 1]
 
     def _bases_after(self, last: int, base: Site) -> Sequence[Site]:
+        here, bases = self.calls[last].site, self.bases
         if not self.kind.reloads_anywhere:
-            return [base]
-        here, bases = self.calls[last].site, self.instance.bases_of(self.kind)
+            # A first trip that it has on board binds it to no base.
+            if own := [trip[0].site for trip in self.trips if trip[0].site in bases]:
+                return own[:1]
+            if not may_go_straight(self.instance, self.kind):
+                return [base]
         self.trials.work += len(bases) // 20
-        return nsmallest(BASES_TRIED, bases, lambda b: distance(self.instance, here, b, self.kind))
+        near = nsmallest(BASES_TRIED, bases, lambda b: distance(self.instance, here, b, self.kind))
+        return [*near, *(each for each in bases if each.id in self.stocked and each not in near)]
 
 
 def _with_break_as_work(calls: Sequence[Call], route: Route) -> list[Call]:

@@ -5,7 +5,7 @@ Each function yields a sentence for every breach.
 
 from collections.abc import Sequence
 
-from e2e_solve.solver.checker.routes import Route, Schedule, orders_of
+from e2e_solve.solver.checker.routes import Route, Schedule, is_on_board, orders_of
 from e2e_solve.solver.checker.tolerance import Breaches
 from e2e_solve.solver.model import Customer, Fleet, Instance, Roadside, Satellite, Site
 
@@ -65,6 +65,15 @@ def is_on_the_road(instance: Instance, order: Customer) -> bool:
 def may_go_straight(instance: Instance, kind: Fleet) -> bool:
     """Whether its first trip may begin at a start that is no base."""
     return kind.is_on_duty or (bool(kind.start_at) and kind.name in instance.goods_with)
+
+
+def may_serve_straight(instance: Instance, order: Customer, kind: Fleet) -> bool:
+    """Whether it may serve the order from its start, without loading."""
+    if not may_go_straight(instance, kind):
+        return False
+    start = instance.sites[instance.index[kind.start_at]]
+    needs_no_base = kind.is_on_duty or not (order.has_goods or kind.under_way)
+    return is_on_board(kind, order) or (needs_no_base and may_take(instance, order, kind, start))
 
 
 def is_one_of_a_kind(instance: Instance, kind: Fleet) -> bool:

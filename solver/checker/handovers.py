@@ -11,6 +11,7 @@ from functools import cache
 from math import inf
 
 from e2e_solve.solver.checker.costs import route_cost
+from e2e_solve.solver.checker.goods_rules import is_on_the_road, needs_truck
 from e2e_solve.solver.checker.hauls import Haul, Hauls
 from e2e_solve.solver.checker.lots import Lot, Lots
 from e2e_solve.solver.checker.remedies import Change, limits_of, merged
@@ -90,7 +91,8 @@ class _Attempt:
 
     def trials(self) -> Iterator[Trial]:
         hub, unhindered = self.request.base, self._driven((), False)
-        if not (unhindered and isinstance(hub, Satellite) and self.order.has_goods):
+        is_brought = needs_truck(self.handovers.instance, self.order)
+        if not (unhindered and isinstance(hub, Satellite) and is_brought):
             yield from (self._with_stock(trial, [], {}, None) for trial in unhindered)
             return
         leaves = min(loaded_at(self._loading(trial)) for trial in unhindered)
@@ -112,7 +114,7 @@ class _Attempt:
 
     def _alternatives(self, hub: Satellite, leaves: float) -> Iterator[list[Haul]]:
         """Of the hauls that need the same limits raised: the best in time, cheapest and first."""
-        hauls = self.handovers.hauls.to(hub, self.order.available_from, self.request.work > 0)
+        hauls = self.handovers.hauls.of(self.order, hub, self.request.work > 0)
         self.handovers.trials.work += len(hauls) // HAULS_PER_WORK
         alike, excess = defaultdict(list), {}
         for haul in filter(self._can_afford, hauls):
@@ -184,6 +186,8 @@ class _Attempt:
 
     def _truck_changes(self, haul: Haul) -> list[Change]:
         tour, order = haul.tour, self.order
+        if is_on_the_road(self.handovers.instance, order):
+            return list(haul.changes)
         bulk = summed([*tour.bulk, *order.other_demands]) if order.other_demands else {}
         return [*haul.changes, *overloads("truck", tour.kind, tour.load + order.demand, bulk)]
 

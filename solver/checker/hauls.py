@@ -8,6 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from e2e_solve.solver.checker.costs import route_cost
+from e2e_solve.solver.checker.goods_rules import is_on_the_road, is_one_of_a_kind, may_bring
 from e2e_solve.solver.checker.lots import Lot, Lots
 from e2e_solve.solver.checker.remedies import Change, one_more
 from e2e_solve.solver.checker.resupply import TRUCKS_TRIED, depots_near
@@ -48,6 +49,10 @@ class Haul(NamedTuple):
     def unloaded(self) -> float:
         return self.route.visits[self.tour.position].departure
 
+    @property
+    def trip(self) -> int:
+        return self.route.visits[self.tour.position].trip
+
 
 class _Trip(NamedTuple):
     tour: Tour  # as planned; its position is that of the loading
@@ -61,6 +66,17 @@ class _Trip(NamedTuple):
     @property
     def departure(self) -> float:
         return self.visits[0].departure
+
+    @property
+    def is_settled(self) -> bool:
+        """It is the present trip of a truck under way."""
+        return self.tour.kind.under_way is not None and not self.tour.position
+
+    def takes_from(self, carrier: Fleet | None) -> bool:
+        """Whether it can have goods that are on that truck, or else at the depot."""
+        if carrier is None:
+            return not self.is_settled
+        return self.tour.kind is carrier and not self.tour.position
 
 
 class Hauls:
@@ -77,11 +93,18 @@ class Hauls:
             for position, visit in enumerate(trip.visits, trip.tour.position):
                 if isinstance(visit.site, Satellite):
                     self._unloadings[visit.site.id].append((trip, position))
-        self.to = cache(self._to)
+        self._to = cache(self._hauls_to)
+
+    def of(self, order: Customer, hub: Satellite, is_thorough: bool) -> list[Haul]:
+        instance, holder = self.instance, self.instance.holder_of(order)
+        available = 0.0 if is_on_the_road(instance, order) else order.available_from
+        carrier = holder if isinstance(holder, Fleet) else None
+        hauls = self._to(hub, available, carrier, is_thorough)
+        return [h for h in hauls if may_bring(instance, order, h.tour.kind, h.trip, hub)]
 
     def room(self, hub: str) -> float:
         """For one order, without a further stop of a truck."""
-        return max((trip.room for trip, _ in self._unloadings[hub]), default=0.0)
+        return max((trip.room for trip, _ in self._stops_at(hub, None)), default=0.0)
 
     def driven(self, tour: Tour) -> Haul | None:
         """None if it has no road, or makes some vehicle wait longer than that can."""
@@ -103,35 +126,49 @@ class Hauls:
         held_up = tuple(self.lots.vehicles[name] for name in waiting)
         return Haul(tour, trial.route, trial.changes, cost, moved, held_up)
 
-    def _to(self, hub: Satellite, available: float, is_thorough: bool) -> list[Haul]:
-        """For an order that is available from that time. Each tour tried takes work."""
+    def _stops_at(self, hub: str, carrier: Fleet | None) -> list[tuple[_Trip, int]]:
+        return [(trip, n) for trip, n in self._unloadings[hub] if trip.takes_from(carrier)]
+
+    def _hauls_to(
+        self, hub: Satellite, available: float, carrier: Fleet | None, is_thorough: bool
+    ) -> list[Haul]:
+        """For an order that is available from that time, on that truck or else at the depot.
+
+        Each tour tried takes work.
+        """
         as_planned = [
             Haul(trip.tour._replace(position=position), trip.route)
-            for trip, position in self._unloadings[hub.id]
+            for trip, position in self._stops_at(hub.id, carrier)
             if not exceeds(available, trip.departure)
         ]
         tours: list[Tour] = []
         if is_thorough:
-            tours += self._at_other_times(hub, available)
-            tours += self._with_a_further_stop(hub, available)
-        tours += self._with_a_further_trip(hub, available, is_thorough)
-        tours += self._of_a_further_truck(hub, available)
+            tours += self._at_other_times(hub, available, carrier)
+            tours += self._with_a_further_stop(hub, available, carrier)
+        if carrier is None:
+            tours += self._with_a_further_trip(hub, available, is_thorough)
+        tours += self._of_a_further_truck(hub, available, carrier)
         return [*as_planned, *filter(None, map(self.driven, tours))]
 
-    def _at_other_times(self, hub: Satellite, available: float) -> Iterator[Tour]:
+    def _at_other_times(
+        self, hub: Satellite, available: float, carrier: Fleet | None
+    ) -> Iterator[Tour]:
         """The first unloading as soon as it can be, and the last trips that leave too early."""
-        unloadings = sorted(self._unloadings[hub.id], key=lambda each: each[0].departure)
+        unloadings = sorted(self._stops_at(hub.id, carrier), key=lambda each: each[0].departure)
         too_early = sum(exceeds(available, trip.departure) for trip, _ in unloadings)
         for trip, position in unloadings[max(0, too_early - TRUCKS_TRIED) : too_early + 1]:
             tour = _leaving_from(trip, available).retimed(position, earliest=0.0, aim=0.0)
             yield tour._replace(position=position)
 
-    def _with_a_further_stop(self, hub: Satellite, available: float) -> Iterator[Tour]:
+    def _with_a_further_stop(
+        self, hub: Satellite, available: float, carrier: Fleet | None
+    ) -> Iterator[Tour]:
         """Where storage is limited, that may be a second stop there."""
         trips = [
             trip
             for trips in self._trips
             for trip in trips
+            if trip.takes_from(carrier) and not trip.is_settled
             if hub.has_limited_storage or all(visit.site is not hub for visit in trip.visits)
         ]
         self.trials.work += len(trips) // 4
@@ -151,22 +188,30 @@ class Hauls:
             kind, stops, _, planned, *_ = trips[0].tour
             end = len(stops) - 1
             later = (t.tour.position for t in trips[1:] if not exceeds(available, t.departure))
-            added = TimedStop(stops[0].id, earliest=available), TimedStop(hub.id, aim=0.0)
-            for n in sorted({0, next(later, end), end}) if is_thorough else [end]:
+            depot = kind.bases[0] if kind.under_way else stops[0].id
+            added = TimedStop(depot, earliest=available), TimedStop(hub.id, aim=0.0)
+            first = end if is_one_of_a_kind(self.instance, kind) else 0  # it is loaded already
+            for n in sorted({first, next(later, end), end}) if is_thorough else [end]:
                 yield Tour(kind, (*stops[:n], *added, *stops[n:]), n + 1, planned)
 
-    def _of_a_further_truck(self, hub: Satellite, available: float) -> Iterator[Tour]:
-        for kind in self.instance.truck_kinds:
+    def _of_a_further_truck(
+        self, hub: Satellite, available: float, carrier: Fleet | None
+    ) -> Iterator[Tour]:
+        for kind in self.instance.truck_kinds if carrier is None else [carrier]:
+            if is_one_of_a_kind(self.instance, kind) and self._in_use[kind.name]:
+                continue
+            roadside = [TimedStop(kind.start_at)] if kind.under_way else []
             for depot in depots_near(self.instance, kind, hub):
                 start, end = TimedStop(depot.id, earliest=available), TimedStop(depot.id)
-                yield Tour(kind, (start, TimedStop(hub.id, aim=0.0), end), 1, None)
+                stops = (*roadside, start, TimedStop(hub.id, aim=0.0), end)
+                yield Tour(kind, stops, len(stops) - 2, None)
 
 
 def _trips_of(truck: Route) -> Iterator[_Trip]:
     stops = [_as_planned(visit) for visit in truck.visits]
     loadings = [n for n, visit in enumerate(truck.visits) if visit.begins_trip]
     trips = [(n, truck.visits[n:end]) for n, end in pairwise([*loadings, len(stops) - 1])]
-    for loading, visits in trips:
+    for loading, visits in trips[truck.kind.is_on_duty :]:
         available = (order.available_from for order in _unloaded_on(visits))
         stops[loading] = stops[loading]._replace(earliest=max(available, default=0.0))
     for loading, visits in trips:

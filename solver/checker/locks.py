@@ -6,6 +6,7 @@ from itertools import islice
 from math import inf
 
 from e2e_solve.solver.checker.dimensions import delivered_dimensions
+from e2e_solve.solver.checker.goods_rules import is_on_the_road, needs_truck
 from e2e_solve.solver.checker.reach import Reach
 from e2e_solve.solver.checker.routes import Route, Schedule, Visit, orders_of
 from e2e_solve.solver.checker.rules import delivery_rules
@@ -64,7 +65,8 @@ def _unsupplied(instance: Instance, vehicles: Sequence[Route]) -> Breaches:
 
 def _without_goods(instance: Instance, supply: Supply, trip: Sequence[Visit]) -> Iterator[str]:
     hub, time = trip[0].site.id, Units(instance.real_units).time
-    if not (orders := [order for order in orders_of(trip) if order.has_goods]):
+    orders = [o for o in orders_of(trip) if needs_truck(instance, o)]
+    if not (orders := [order for order in orders if not is_on_the_road(instance, order)]):
         return
     if hub in supply.cut_off:
         yield f"gets no goods, since {supply.cut_off[hub]}"

@@ -5,6 +5,7 @@ A trial moves whole lots in time, so its work does not grow with the orders in e
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from math import inf
 from typing import NamedTuple
@@ -12,11 +13,11 @@ from typing import NamedTuple
 from e2e_solve.solver.checker.dimensions import delivered_dimensions
 from e2e_solve.solver.checker.remedies import Change, rounded_up
 from e2e_solve.solver.checker.routes import Route, Schedule, Visit, orders_of
-from e2e_solve.solver.checker.stock import Stay, fullest, levels
+from e2e_solve.solver.checker.stock import Stay, is_stock_at_start, judged_peak
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.checker.trials import Trials, latest_times, loaded_at, stops_of
 from e2e_solve.solver.checker.usage import bulk_of
-from e2e_solve.solver.model import Customer, Satellite
+from e2e_solve.solver.model import Customer, Instance, Satellite
 
 LOTS_PER_WORK = 4  # adding up this many takes as long as driving one stop
 
@@ -47,6 +48,10 @@ class Lots:
             self._at_stop[stop.unloads[0].id].append(lot)
             self._at_hub[lot.hub.id].append(lot)
             self.of_vehicle[lot.vehicle].append(lot)
+        for lot in _stock_in(self.instance, schedule):
+            self._at_hub[lot.hub.id].append(lot)
+            if lot.vehicle:
+                self.of_vehicle[lot.vehicle].append(lot)
         self._last_departures = cache(self._latest_by_trip)
 
     def unloaded_at(self, stop: Visit) -> Sequence[Lot]:
@@ -75,7 +80,8 @@ class Lots:
             self.trials.work += 1 + len(lots) // LOTS_PER_WORK
             for dimension in delivered_dimensions(self.instance):
                 limit = dimension.storage(hub)
-                if limit < inf and exceeds(peak := fullest(levels(stays, dimension)).amount, limit):
+                peak = judged_peak(self.instance, stays, dimension).amount if limit < inf else 0.0
+                if exceeds(peak, limit):
                     yield Change("site", hub.id, "storage", limit, rounded_up(peak), dimension.name)
 
     def _latest_by_trip(self, vehicle: str) -> dict[int, float]:
@@ -89,12 +95,7 @@ class Lots:
 
 def _lots_in(schedule: Schedule) -> Iterator[tuple[Visit, Lot]]:
     """Each with the stop of the truck that brings it."""
-    taken = {
-        order.id: (route.name, trip[0].trip, trip[0].departure, loaded_at(trip[0]))
-        for route in schedule.vehicles
-        for trip in route.trips
-        for order in orders_of(trip)
-    }
+    taken = _loadings(schedule)
     for stop in (visit for truck in schedule.trucks for visit in truck.calls):
         if not isinstance(stop.site, Satellite):
             continue
@@ -103,6 +104,38 @@ def _lots_in(schedule: Schedule) -> Iterator[tuple[Visit, Lot]]:
             if order.id in taken:
                 by_trip[taken[order.id]].append(order)
         for (vehicle, trip, leaves, loaded), orders in by_trip.items():
-            demand, bulk = sum(order.demand for order in orders), tuple(bulk_of(orders).items())
-            goods = Customer(orders[0].id, 0, 0, demand=demand, other_demands=bulk)
-            yield stop, Lot(goods, stop.site, stop.departure, leaves, vehicle, trip, loaded)
+            yield (
+                stop,
+                Lot(_as_one(orders), stop.site, stop.departure, leaves, vehicle, trip, loaded),
+            )
+
+
+def _stock_in(instance: Instance, schedule: Schedule) -> Iterator[Lot]:
+    """Where storage is limited. An order that is left out is a lot that never leaves."""
+    taken = _loadings(schedule) if instance.has_begun else {}
+    for hub in (hub for hub in instance.satellites if hub.has_limited_storage):
+        alike = defaultdict(list)
+        for order in instance.goods_with.get(hub.id, ()):
+            since = 0.0 if is_stock_at_start(instance, order) else order.available_from
+            if order.id in taken:
+                alike[since, taken[order.id]].append(order)
+            else:
+                yield Lot(order, hub, since, inf, "", 0)
+        for (since, (vehicle, trip, leaves, loaded)), orders in alike.items():
+            goods = replace(_as_one(orders), goods_at=hub.id, available_from=since)
+            yield Lot(goods, hub, since, leaves, vehicle, trip, loaded)
+
+
+def _loadings(schedule: Schedule) -> dict[str, tuple[str, int, float, float]]:
+    """By order: its vehicle and trip, when that leaves, and when it has loaded."""
+    return {
+        order.id: (route.name, trip[0].trip, trip[0].departure, loaded_at(trip[0]))
+        for route in schedule.vehicles
+        for trip in route.trips
+        for order in orders_of(trip)
+    }
+
+
+def _as_one(orders: Sequence[Customer]) -> Customer:
+    demand, bulk = sum(order.demand for order in orders), tuple(bulk_of(orders).items())
+    return Customer(orders[0].id, 0, 0, demand=demand, other_demands=bulk)

@@ -9,13 +9,20 @@ from typing import NamedTuple
 from e2e_solve.solver.checker.costs import route_cost
 from e2e_solve.solver.checker.dimensions import PICKUP, delivered_dimensions
 from e2e_solve.solver.checker.gaps import Gap, Gaps
+from e2e_solve.solver.checker.goods_rules import (
+    bound_for,
+    is_one_of_a_kind,
+    may_go_straight,
+    may_take,
+    needs_truck,
+)
 from e2e_solve.solver.checker.handovers import Handovers
 from e2e_solve.solver.checker.remedies import Change, merged, one_more, rounded_up
 from e2e_solve.solver.checker.resupply import Resupplies
-from e2e_solve.solver.checker.routes import Route, Schedule
+from e2e_solve.solver.checker.routes import Route, Schedule, is_on_board
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.checker.trials import Request, Stop, Trials
-from e2e_solve.solver.model import ANYWHERE, Customer, Fleet, Instance, Satellite, Site
+from e2e_solve.solver.model import ANYWHERE, Customer, Fleet, Instance, Roadside, Satellite, Site
 
 MOST_GAPS, FEWEST_GAPS = 60, 2  # tried for one order
 
@@ -32,28 +39,37 @@ class Placement(NamedTuple):
 class Placements:
     def __init__(self, instance: Instance, schedule: Schedule, locked: Collection[str]) -> None:
         """`locked` holds the names of the routes that keep their times."""
-        self.instance, self.trials = instance, Trials(instance)
+        self.instance, self.trials = instance, Trials(instance, schedule)
         self._supply = (
             Handovers(self.trials, schedule, locked)
             if instance.supplies_by_trip
             else Resupplies(self.trials, schedule)
         )
         self._routes_from, self._received = schedule.routes_from(), schedule.goods_in()
+        if instance.has_begun:  # stock is handled too
+            self._received |= schedule.goods_out()
         starts = (route.visits[0].site.id for route in schedule.vehicles if route.visits)
         self._sites_in_use = {*starts, *self._received, *schedule.trips_from()}
         rooms = {base.id: self._room(base) for base in instance.bases}
+        straight = (kind for kind in instance.vehicle_kinds if may_go_straight(instance, kind))
+        rooms = dict.fromkeys((kind.start_at for kind in straight), inf) | rooms
         routes = [
             route
             for route in schedule.vehicles
             if route.trips and all(trip[0].site.id in rooms for trip in route.trips)
         ]
-        self.gaps = Gaps(self.trials, routes, self._supply.unloaded, rooms)
+        served = {order.id for route in schedule.vehicles for order in route.orders}
+        stocked = {self._bound_to(o) for o in instance.customers if o.id not in served}
+        self.gaps = Gaps(self.trials, routes, self._supply.unloaded, rooms, stocked)
         self.in_use = Counter(route.kind.name for route in schedule.vehicles)
         self._dimensions = (*delivered_dimensions(instance), PICKUP)
         self._skilled, self._bases_of = cache(self._kinds_with), cache(self._own_bases)
 
     def kinds_for(self, order: Customer) -> list[Fleet]:
-        return self._skilled(order.needs)
+        kinds = self._skilled(order.needs)
+        if self.instance.holder_of(order) in self.instance.vehicle_kinds:
+            return [kind for kind in kinds if is_on_board(kind, order)]
+        return kinds
 
     def on_routes(self, order: Customer, work: float) -> Iterator[Placement]:
         """In the likeliest gaps of the plan's routes, for as long as the `work` lasts."""
@@ -77,17 +93,30 @@ class Placements:
 
         kinds = self.kinds_for(order)
         self.trials.work += len(kinds)
+        if self.instance.has_begun:
+            kinds = [k for k in kinds if self._may_go_out(k) and self._bases_for(order, k)]
         for kind in sorted(kinds, key=doubts)[:most]:
             hired = one_more("vehicle", kind, self.in_use[kind.name])
             for base in self._bases_near(order, kind, most):
                 request = Request(order, base, kind, _only(order, kind, base), None, work)
                 yield from self._driven(request, [*hired, *self._crowding(base)])
 
+    def _may_go_out(self, kind: Fleet) -> bool:
+        """On a running day, a kind with nobody left to drive has a shift of no length."""
+        is_taken = is_one_of_a_kind(self.instance, kind) and self.in_use[kind.name] > 0
+        is_gone = self.instance.running_day is not None and kind.shift_to <= kind.shift_from
+        return not (is_taken or is_gone)
+
+    def _bound_to(self, order: Customer) -> str:
+        holder = self.instance.holder_of(order)
+        return bound_for(holder, order) if isinstance(holder, Fleet) else order.goods_at
+
     def _driven(self, request: Request, changes: Sequence[Change]) -> Iterator[Placement]:
         order, base = request.order, request.base
         at_hubs, crowded = self._hub_costs(request), []
         handled = self._received.get(base.id, 0.0) + order.demand
-        if isinstance(base, Satellite) and order.has_goods and exceeds(handled, base.capacity):
+        is_loaded = order.has_goods and not is_on_board(request.kind, order)
+        if isinstance(base, Satellite) and is_loaded and exceeds(handled, base.capacity):
             crowded = [Change("site", base.id, "capacity", base.capacity, rounded_up(handled))]
         for trial in self._supply.supplied(request):
             needed = merged([*crowded, *trial.changes, *changes])
@@ -97,9 +126,8 @@ class Placements:
         base, start = request.base, self.instance.sites[self.instance.index[request.stops[0].id]]
         hubs = {site.id: site for site in (base, start) if isinstance(site, Satellite)}
         opened = sum(hub.fixed_cost for id_, hub in hubs.items() if id_ not in self._sites_in_use)
-        return opened + (
-            hubs[base.id].handling_cost * request.order.demand if base.id in hubs else 0
-        )
+        is_handled = base.id in hubs and needs_truck(self.instance, request.order)
+        return opened + (hubs[base.id].handling_cost * request.order.demand if is_handled else 0)
 
     def _room(self, base: Site) -> float:
         """What it can take in without a further stop of a truck."""
@@ -115,13 +143,23 @@ class Placements:
 
     def _bases_near(self, order: Customer, kind: Fleet, most: int) -> list[Site]:
         instance, reach = self.instance, self.trials.reach
-        bases = self._bases_of(kind)
+        bases = self._bases_for(order, kind)
         if len(bases) > 1:
             first = len(instance.depots) + len(instance.satellites)
             times = reach.row(reach.times(kind), instance.index[order.id], first=first).tolist()
             bases = sorted(bases, key=times.__getitem__)
             self.trials.work += 1 + len(bases) // 20
         return [instance.sites[base] for base in bases[:most]]
+
+    def _bases_for(self, order: Customer, kind: Fleet) -> list[int]:
+        """Where a vehicle that serves only this order can get it, by their positions."""
+        instance, bases = self.instance, self._bases_of(kind)
+        if not instance.has_begun:
+            return bases
+        if kind.start_at and is_on_board(kind, order):
+            return [instance.index[kind.start_at]]
+        reached = (n for n in bases if kind.start_at or not isinstance(instance.sites[n], Roadside))
+        return [n for n in reached if may_take(instance, order, kind, instance.sites[n])]
 
     def _own_bases(self, kind: Fleet) -> list[int]:
         return [self.instance.index[base.id] for base in self.instance.bases_of(kind)]

@@ -14,18 +14,28 @@ from e2e_solve.solver.checker.approaches import (
     ends_of,
     range_lacking,
     range_limit,
+    without_loading,
 )
 from e2e_solve.solver.checker.break_proofs import Journey, break_proofs
+from e2e_solve.solver.checker.delays import may_be_late
 from e2e_solve.solver.checker.dimensions import DEMAND, PICKUP, Dimension, delivered_dimensions
+from e2e_solve.solver.checker.goods_rules import (
+    is_on_the_road,
+    may_serve_straight,
+    may_take,
+    needs_truck,
+)
 from e2e_solve.solver.checker.order_hours import OrderHours
 from e2e_solve.solver.checker.reach import Mask, Reach, Vector
-from e2e_solve.solver.checker.supply import earliest_supply, why_no_sooner
+from e2e_solve.solver.checker.routes import is_on_board
+from e2e_solve.solver.checker.supply import Supply, why_no_sooner
 from e2e_solve.solver.checker.tolerance import PROOF_MARGIN
 from e2e_solve.solver.model import ANYWHERE, Customer, Fleet, Instance, Satellite, Site
 from e2e_solve.solver.model.features import hub_features_of
 from e2e_solve.solver.model.units import Units, number
 
 NEVER = 1e300  # a closing time that sums can start from
+OUT_OF_RANGE = "is out of range"
 
 Causes = Mapping[str, Mask]  # faults of a hub or a start, each with the orders that it concerns
 
@@ -37,19 +47,26 @@ class Proof(NamedTuple):
 
 
 class Prover(OrderHours):
-    """The figures of the orders, which the proofs of all kinds share."""
+    """The figures of the orders, which the proofs of all kinds share.
 
-    def __init__(self, instance: Instance, orders: Sequence[Customer]) -> None:
+    On a day that has begun, the orders must be `alike`, and the first stands for all.
+    """
+
+    def __init__(self, reach: Reach, supply: Supply, orders: Sequence[Customer]) -> None:
         super().__init__(orders)
-        self.instance, self.reach = instance, Reach(instance)
-        self.units = Units(instance.real_units)
-        self.supply = earliest_supply(instance, self.reach)
+        self.instance = instance = reach.instance
+        self.reach, self.supply, self.units = reach, supply, Units(instance.real_units)
+        self._first = first = orders[0]
+        if may_be_late(instance, first):
+            self.due = np.full(len(orders), inf)
         self.sites = np.array([instance.index[order.id] for order in orders], dtype=int)
         self.delivered = delivered_dimensions(instance)
         self.amounts = {
             d: np.array([d.amount(o) for o in orders]) for d in (*self.delivered, PICKUP)
         }
-        self.has_goods = np.any([self.amounts[d] > PROOF_MARGIN for d in self.delivered], axis=0)
+        self.needs_truck = np.any([self.amounts[d] > PROOF_MARGIN for d in self.delivered], axis=0)
+        if instance.has_begun:  # a truck on the road is bound by no round trip
+            self.needs_truck &= needs_truck(instance, first) and not is_on_the_road(instance, first)
         self.needs: dict[tuple[str, ...], int] = {}
         self.need = [self.needs.setdefault(order.needs, len(self.needs)) for order in orders]
         self.fits_truck = cache(self._fits)
@@ -57,18 +74,35 @@ class Prover(OrderHours):
     def has_skills(self, kind: Fleet) -> Mask:
         return np.array(list(map(set(kind.skills).issuperset, self.needs)), dtype=bool)[self.need]
 
+    def may_get(self, kind: Fleet) -> bool:
+        """Whether it can have the goods at all."""
+        return may_serve_straight(self.instance, self._first, kind) or bool(self._bases(kind))
+
+    def _bases(self, kind: Fleet) -> list[Site]:
+        instance = self.instance
+        return [b for b in instance.bases_of(kind) if may_take(instance, self._first, kind, b)]
+
     def proofs(self, kind: Fleet, detours: bool) -> Iterator[Proof]:
-        """The plainest first."""
+        """For a kind that `may_get` the goods. The plainest come first."""
         for dimension in self.amounts:
             yield self._too_large(dimension, dimension.capacity(kind), "a vehicle's")
-        largest = max(getattr(base, "capacity", inf) for base in self.instance.bases_of(kind))
-        yield self._too_large(DEMAND, largest, "the largest satellite's")
-        usable, hindrance = approaches(self.reach, kind, detours=detours)
+        if may_serve_straight(self.instance, self._first, kind):
+            start = [without_loading(self.instance, kind)]
+            yield from _Journeys(self, kind, start, detours, is_straight=True).proofs()
+            return
+        bases, everyone = self._bases(kind), np.ones(len(self.sites), dtype=bool)
+        if kind.is_on_duty and kind.max_trips == 1:
+            yield Proof(everyone, lambda _: "needs a further trip, and none is left")
+            return
+        if not is_on_board(kind, self._first):
+            largest = max(getattr(base, "capacity", inf) for base in bases)
+            yield self._too_large(DEMAND, largest, "the largest satellite's")
+        usable, hindrance = approaches(self.reach, kind, bases, detours=detours)
         if usable:
             yield from _Journeys(self, kind, usable, detours).proofs()
             return
-        everyone = np.ones(len(self.sites), dtype=bool)
-        cause = f"no {kind.name or 'vehicle'} can load at a base: {hindrance}"
+        nobody = f"{kind.name} cannot" if kind.under_way else f"no {kind.name or 'vehicle'} can"
+        cause = f"{nobody} load at a base: {hindrance}"
         yield Proof(everyone, lambda _: f"cannot be served, as {cause}", lambda: {cause: everyone})
 
     def _too_large(self, dimension: Dimension, capacity: float, holder: str) -> Proof:
@@ -105,9 +139,9 @@ class Prover(OrderHours):
                     return f"fits {trucks} whole: it {proof.reason(order)}"
             return f"fits {trucks} whole: each kind is too small in some dimension"
 
-        yield Proof(self.has_goods & (last == -inf), too_large)
+        yield Proof(self.needs_truck & (last == -inf), too_large)
         yield Proof(
-            self.has_goods & (self.available > last + PROOF_MARGIN),
+            self.needs_truck & (self.available > last + PROOF_MARGIN),
             lambda order: (
                 f"is available too late: from {self.units.time(self.available[order])}, "
                 f"but a truck that brings it must leave by {self.units.time(last[order])}"
@@ -115,17 +149,39 @@ class Prover(OrderHours):
         )
 
 
+def alike(instance: Instance, orders: Sequence[Customer]) -> list[list[Customer]]:
+    """Those whose goods are in one place, and apart from them those that have none."""
+    groups: dict[object, list[Customer]] = {}
+    for order in orders:
+        key = instance.has_begun and (order.goods_at, order.has_goods)
+        groups.setdefault(key, []).append(order)
+    return list(groups.values())
+
+
 class _Journeys:
-    """The ways of one kind from its start, by a base and an order, to its end."""
+    """The ways of one kind from its start, by a base and an order, to its end.
+
+    A way that `is_straight` has the start for its base. Its bounds hold for later trips too.
+    """
 
     def __init__(
-        self, orders: Prover, kind: Fleet, usable: Sequence[Approach], detours: bool
+        self,
+        orders: Prover,
+        kind: Fleet,
+        usable: Sequence[Approach],
+        detours: bool,
+        *,
+        is_straight: bool = False,
     ) -> None:
+        self.is_straight, self.may_end_late = is_straight, is_straight and kind.is_on_duty
+        self.available = np.zeros_like(orders.available) if is_straight else orders.available
         self.orders, self.kind, self.usable, self.detours = orders, kind, usable, detours
         self.instance, self.reach, self.units = orders.instance, orders.reach, orders.units
         self.bases = [each.base for each in usable]
         nouns = {type(base).__name__.lower() for base in self.bases}
         self.a_base = f"a {nouns.pop()}" if len(nouns) == 1 else "a base"
+        if is_straight or (self.instance.has_begun and len(self.bases) == 1):
+            self.a_base = self.bases[0].id
         self.end = kind.end_at or kind.start_at
         self.ends = ends_of(self.instance, kind, self.bases)
         self.cut_off = {each.base.id: why for each in usable if (why := self._why_cut_off(each))}
@@ -143,11 +199,12 @@ class _Journeys:
         )
         yield from self._out_of_range()
         from_start = self._times({each.base.id: each.hours_used for each in self.usable})
-        yield self._too_long(from_start + self.orders.service + back)
+        if not self.may_end_late:
+            yield self._too_long(from_start + self.orders.service + back)
         yield from self._without_goods()
         arrival = self._arrival(there)
         yield from self._out_of_time(arrival)
-        if self.kind.break_time:
+        if self.kind.break_time and not self.may_end_late:
             journey = Journey(
                 from_start, back, arrival, self._busy_arrival(arrival, from_start), self._span[1]
             )
@@ -178,13 +235,17 @@ class _Journeys:
         needed = (there + back)[self.orders.sites]
         start = f", counting the {distance(lacking)} that it lacks at the start" * (lacking > 0)
         stretch = "to the next by way of it" if self.ends else "to it"
-        yield Proof(
-            needed > limit,
-            lambda order: (
-                f"is out of range: from one charge {stretch} is at least "
+
+        def reason(order: int) -> str:
+            if self.kind.under_way:
+                short = self.units.energy((needed[order] - full) * battery.consumption)
+                return f"{OUT_OF_RANGE}: the battery would be at least {short} short"
+            return (
+                f"{OUT_OF_RANGE}: from one charge {stretch} is at least "
                 f"{distance(needed[order])}{start}, but a full battery lasts {distance(full)}"
-            ),
-        )
+            )
+
+        yield Proof(needed > limit, reason)
 
     def _too_long(self, route: Vector) -> Proof:
         limit, duration = self.kind.max_duration, self.units.duration
@@ -203,14 +264,14 @@ class _Journeys:
             is_all = len(self.bases) == len(self.instance.satellites)
             which = "satellite" if is_all else "base of its kind"
             reason = f"cannot be served, as no {which} can be supplied: {self._first_cut_off}"
-            yield Proof(orders.has_goods, lambda _: reason, self._hubs_cut_off)
+            yield Proof(orders.needs_truck, lambda _: reason, self._hubs_cut_off)
         elif self.instance.supplies_by_trip and all(isinstance(hub, Satellite) for hub in hubs):
             yield from orders.on_no_truck(hubs)
         last = max(self.usable, key=lambda each: each.latest)
         yield Proof(
-            orders.available > last.latest + PROOF_MARGIN,
+            self.available > last.latest + PROOF_MARGIN,
             lambda order: (
-                f"is available too late: from {time(orders.available[order])}, "
+                f"is available too late: from {time(self.available[order])}, "
                 f"but the last base, {last.base.id}, closes at {time(last.base.due)}"
             ),
         )
@@ -219,8 +280,8 @@ class _Journeys:
         """The earliest at each order, with its goods. `there` is the way from the nearest base."""
         if self.instance.supplies_by_trip:
             lead_times = {each.base.id: self._lead_time(each.base) for each in self.supplied}
-            there = np.where(self.orders.has_goods, self._times(lead_times), there)
-        return np.maximum(self._span[0], self.orders.available + there)
+            there = np.where(self.orders.needs_truck, self._times(lead_times), there)
+        return np.maximum(self._span[0], self.available + there)
 
     def _busy_arrival(self, arrival: Vector, from_start: Vector) -> Vector:
         """A route that may load after it has set out may take its break while it awaits goods."""
@@ -241,18 +302,24 @@ class _Journeys:
 
         def causes(order: int) -> str:
             if arrival[order] > earliest[order]:
-                return f" (it is available from {time(orders.available[order])})"
+                return f" (it is available from {time(self.available[order])})"
             if names_hubs and (late := [why for why, hit in late_hubs().items() if hit[order]]):
                 return f" ({late[0]})"
-            if self.cut_off and orders.has_goods[order]:
+            if self.cut_off and orders.needs_truck[order]:
                 return f" (and {self._first_cut_off})"
-            start = self.kind.start_at
+            if self.kind.under_way:
+                by_way = f", by way of {self.a_base}" * (not self.is_straight)
+                return f" (it goes on at {time(self.kind.shift_from)}{by_way})"
+            start = "" if self.is_straight else self.kind.start_at
             is_late_shift = self.kind.shift_from > min(base.ready for base in self.bases)
+            day = self.instance.running_day
+            if day and self.kind.shift_from <= day.now:
+                return f" (it is now {time(day.now)})"
             shift = f" (the shift starts at {time(self.kind.shift_from)})" * is_late_shift
             return shift or f" (by way of {self.a_base} from {start})" * bool(start)
 
         def too_late(order: int) -> str:
-            cause, end = self._last_end(orders.has_goods[order])
+            cause, end = self._last_end(orders.needs_truck[order])
             waits = start[order] > max(arrival[order], orders.ready[order])
             closed = f"no vehicle can be there before {time(arrival[order])}, between two windows"
             return (
@@ -281,15 +348,16 @@ class _Journeys:
     def _span(self) -> Vector:
         """The earliest arrival at each order, and the latest end of its service."""
         with_goods = self._span_from(self.supplied, self.orders.supply.unloaded)
-        return np.where(self.orders.has_goods, with_goods, self._span_from(self.usable, {}))
+        return np.where(self.orders.needs_truck, with_goods, self._span_from(self.usable, {}))
 
     def _span_from(
         self, usable: Sequence[Approach], unloaded: Mapping[str, float]
     ) -> tuple[Vector, Vector]:
         shift_to = min(self.kind.shift_to, NEVER)
         leaves = {base.id: max(earliest, unloaded.get(base.id, 0)) for base, earliest, *_ in usable}
-        if self.kind.end_at == ANYWHERE:
-            return self._times(leaves), np.full(len(self.orders.sites), shift_to)
+        if self.kind.end_at == ANYWHERE or self.may_end_late:
+            deadline = NEVER if self.may_end_late else shift_to
+            return self._times(leaves), np.full(len(self.orders.sites), deadline)
         ends = ends_of(self.instance, self.kind, [each.base for each in usable])
         closes = {end.id: -min(end.due, shift_to) for end in ends}  # time runs backward
         return self._times(leaves), -self._times(closes, backward=True)
@@ -298,12 +366,12 @@ class _Journeys:
         trips = self.orders.supply.round_trips.get(base.id, ())
         return min((trip.lead_time for trip in trips), default=0.0)
 
-    def _last_end(self, has_goods: bool) -> tuple[str, str]:
+    def _last_end(self, needs_truck: bool) -> tuple[str, str]:
         """The limit on the end of a route, and a phrase for missing it."""
         time, shift_to = self.units.time, self.kind.shift_to
         if self.kind.end_at == ANYWHERE:
             return "shift", f"after the shift ends at {time(shift_to)}"
-        bases = [each.base for each in (self.supplied if has_goods else self.usable)]
+        bases = [each.base for each in (self.supplied if needs_truck else self.usable)]
         closing = max(end.due for end in ends_of(self.instance, self.kind, bases))
         late = (
             f"too late to be at {self.end}" if self.end else f"too late to be back at {self.a_base}"
@@ -318,19 +386,19 @@ class _Journeys:
         return next(iter(self.cut_off.values()), "")
 
     def _hubs_cut_off(self) -> Causes:
-        return {self._fault_of(hub): self.orders.has_goods for hub in self._hubs(self.cut_off)}
+        return {self._fault_of(hub): self.orders.needs_truck for hub in self._hubs(self.cut_off)}
 
     def _hubs_too_late(self) -> Causes:
         """Those from which an order would be in time, if only its goods were there."""
         orders, legs = self.orders, self.reach.times(self.kind)
         _, deadline_without_trucks = self._span_from(self.usable, {})
-        is_late = orders.has_goods & orders.misses(*self._span)
+        is_late = orders.needs_truck & orders.misses(*self._span)
         leaving = {each.base.id: each.earliest for each in self.usable}
         unloaded = orders.supply.unloaded
         causes = {}
         for hub in self._hubs({id_ for id_ in leaving if unloaded.get(id_, inf) > leaving[id_]}):
             travel = self.reach.row(legs, self.instance.index[hub.id])[orders.sites]
-            arrival = np.maximum(leaving[hub.id], orders.available) + travel
+            arrival = np.maximum(leaving[hub.id], self.available) + travel
             causes[self._fault_of(hub)] = is_late & ~orders.misses(arrival, deadline_without_trucks)
         return causes
 

@@ -17,6 +17,7 @@ Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 MOST_LEGS = 600_000_000  # seconds of work; later searches give the trivial bound
+MOST_SHARED_STARTS = 16  # that are searched one by one, so that kinds share the results
 
 
 class Legs(NamedTuple):
@@ -69,10 +70,18 @@ class Reach:
         With a `driving_range`, the sum starts again from zero at each station reached within it.
         """
         detours = detours and not self.is_direct_shortest(legs)
+        if detours and driving_range is None and self._has_many_starts(start):
+            ways = (self.least(legs, {id_: 0.0}, detours=True, backward=backward) for id_ in start)
+            return np.min(list(map(np.add, ways, start.values())), axis=0)
         key = legs, tuple(start.items()), detours, backward, driving_range
         if key not in self._found:
             self._found[key] = self._dijkstra(legs, start, detours, backward, driving_range)
         return self._found[key]
+
+    def _has_many_starts(self, start: Mapping[str, float]) -> bool:
+        """On a running day each kind leaves the same few sites at times of its own."""
+        is_plain = list(start.values()) == [0.0]
+        return self.instance.has_begun and 0 < len(start) <= MOST_SHARED_STARTS and not is_plain
 
     def _dijkstra(
         self,

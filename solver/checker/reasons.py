@@ -20,12 +20,12 @@ from e2e_solve.solver.checker.remedies import (
     named,
     rounded_up,
 )
-from e2e_solve.solver.checker.routes import Schedule, Visit
+from e2e_solve.solver.checker.routes import Schedule, Visit, is_on_board
 from e2e_solve.solver.checker.schedule import drive
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.checker.trials import loading_of
-from e2e_solve.solver.checker.unservable import Unservable
-from e2e_solve.solver.model import Customer, Instance
+from e2e_solve.solver.checker.unservable import Unservable, window_has_passed
+from e2e_solve.solver.model import Customer, Fleet, Instance, Roadside
 from e2e_solve.solver.model.plan import Plan
 from e2e_solve.solver.model.units import counted, number
 
@@ -37,6 +37,8 @@ MOST_STARTS = 8  # kinds, and bases of each, tried for a further vehicle
 WORK_PER_ORDER = 5_000  # the most, on the routes
 WORK_PER_START = 150  # of an order's share, for each kind and base that it may try
 CLEAR_GAIN = 0.02  # share by which a suggested penalty exceeds the cost, so that a search takes it
+
+HAND_OVER = "report that vehicle as broken, so that another fetches its load"
 
 Routes = Collection[tuple[str, ...]]
 
@@ -112,6 +114,9 @@ class _Inquiry:
         if not order.is_placed:
             remedy = "Correct its address, or give its coordinates"
             return Reason(order.id, "address", self.proofs[order.id], remedy)
+        if expired := window_has_passed(self.instance, order):
+            why, remedy = expired, "Give it a later window, or take it out of the day"
+            return Reason(order.id, "window", why, remedy)
         if trials.work > MOST_WORK:
             return self._without_remedy(order)
         starts = max(1, min(MOST_STARTS, int(work / WORK_PER_START)))
@@ -130,7 +135,17 @@ class _Inquiry:
         cause, why = self._hindrance(words, tried, offers, on_route, alone, is_thorough)
         ways = tuple((*offer.changes, *self._penalty_change(order, offer)) for offer in offers)
         remedy = "; or ".join(self._remedy(words, offer) for offer in offers)
+        if (carrier := self._carrier(order)) and carrier.under_way:
+            if best.changes and best.changes[0].field == "battery":
+                lack = words.obstacles(best.changes)
+                why = f"is on board {carrier.name}, which lacks the charge to deliver it: {lack}"
+                remedy += f"; or {HAND_OVER}"
+            else:
+                why = f"is on board {carrier.name}, and {why}"
         return Reason(order.id, cause, self.proofs.get(order.id, why), _sentence(remedy), ways)
+
+    def _carrier(self, order: Customer) -> Fleet | None:
+        return next((k for k in self.instance.vehicle_kinds if is_on_board(k, order)), None)
 
     def _rank(self, words: Wording, placement: Placement) -> tuple[float, float, float]:
         changes = placement.changes
@@ -250,9 +265,31 @@ class _Inquiry:
             untried = f"was not looked into, as {counted(len(self.orders), 'order')} are left out"
             why = self.proofs.get(order.id, untried)
             return Reason(order.id, "untried", why, "Plan a part of the day to learn more")
+        if self.instance.has_begun and (moved := self._out_of_reach(order)):
+            why, remedy = moved
+            return Reason(order.id, "goods", self.proofs.get(order.id, why), remedy)
         why = "has no road to and from the routes tried, or no truck brings its goods in time"
         remedy = "Check its position, and the roads between it, the bases and the depots"
         return Reason(order.id, "road", self.proofs.get(order.id, why), remedy)
+
+    def _out_of_reach(self, order: Customer) -> tuple[str, str] | None:
+        """Why and the remedy, if no trial could be made for where its goods are."""
+        holder, name = self.instance.holder_of(order), order.goods_at
+        if carrier := self._carrier(order):
+            remedy = HAND_OVER if carrier.under_way else f"correct its goods_at, or {name}'s row"
+            return f"is on board {name}, which cannot deliver it", _sentence(remedy)
+        if isinstance(holder, Fleet):
+            why = f"is on board {name}, which unloads it nowhere in time for a vehicle"
+            return why, f"Plan again once {name} has taken it back to the depot"
+        if isinstance(holder, Roadside):
+            return f"lies at {name}, and no vehicle is free to fetch it", "Add one to the fleet"
+        if holder is not None:
+            why = f"lies at {name}, and no vehicle that may load there can take it"
+            return why, f"Base a vehicle that suits it at {name}, or correct its goods_at"
+        if self.instance.running_day:
+            why = "finds no truck or vehicle that can still get to it"
+            return why, "Check the roads to it, or add one to the fleet"
+        return None
 
 
 def _is_alternative(other: Placement, best: Placement) -> bool:
@@ -327,8 +364,12 @@ def _rivals(words: Wording, tried: Sequence[Placement], on_route: Placement) -> 
 def _place(placement: Placement) -> str:
     kind, base = placement.route.kind, placement.base.id
     if (gap := placement.gap) is None:
+        if kind.under_way:
+            return f"on a further trip of vehicle {kind.under_way.number} from {base}"
         start = f"{kind.start_at} by way of " * (kind.start_at not in ("", base))
         return f"on a further {kind.name or 'vehicle'} from {start}{base}"
+    if gap.route.visits[gap.after].site.id == kind.start_at and kind.under_way and not gap.is_trip:
+        return f"on {gap.route.name} as its next stop"
     if gap.is_trip:
         return f"on a further trip of {gap.route.name}" + f" from {base}" * kind.reloads_anywhere
     return f"on {gap.route.name} after {gap.route.visits[gap.after].site.id}"

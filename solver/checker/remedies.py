@@ -1,5 +1,6 @@
 """Changes to an instance that make room for an order, and how they are put into words."""
 
+import re
 from collections.abc import Iterable, Sequence
 from math import ceil
 from typing import Literal, NamedTuple
@@ -98,6 +99,9 @@ class Wording:
 
     def _obstacle(self, change: Change) -> str:
         units, limit, value, one = self.units, change.limit, change.value, self._noun(change)
+        if self.instance.running_day and (used_up := self._used_up(change)):
+            return used_up
+        it = one if self._is_under_way(change) else f"the {one}"
         match self.cause(change), change.field:
             case "window", _:
                 return f"it would be reached at {units.time(value)}, {self._missed(limit)}"
@@ -111,32 +115,34 @@ class Wording:
             case "satellite", _:
                 return f"{change.name} is at its limit of {counted(int(limit), 'vehicle')}"
             case _, "count":
-                return f"the fleet has no {one} to spare"
+                return f"the fleet has no {self._as_listed(change)} to spare"
             case _, "capacity":
                 load = f"{number(value)} {change.dimension}".rstrip()
-                return f"the {one} would carry {load}, above its capacity of {number(limit)}"
+                return f"{it} would carry {load}, above its capacity of {number(limit)}"
             case _, "max_trips":
-                return f"the {one} may make only {counted(int(limit), 'trip')}"
+                return f"{it} may make only {counted(int(limit), 'trip')}"
             case _, "max_orders":
-                return f"the {one} may serve only {counted(int(limit), 'order')}"
+                return f"{it} may serve only {counted(int(limit), 'order')}"
             case _, "break_after":
                 allowed = f"above its limit of {units.duration(limit)}"
-                return f"the {one} would go {units.duration(value)} without a break, {allowed}"
+                return f"{it} would go {units.duration(value)} without a break, {allowed}"
             case _, "break_window":
                 ends = f"after its break window ends at {units.time(limit)}"
-                return f"the {one}'s break would start at {units.time(value)}, {ends}"
+                return f"{it}'s break would start at {units.time(value)}, {ends}"
             case _, "battery":
-                return f"the {one}'s battery would be {units.energy(value - limit)} short"
+                return f"{it}'s battery would be {units.energy(value - limit)} short"
             case _, "shift_to":
                 ends = f"after its shift ends at {units.time(limit)}"
                 is_open = change.part == "vehicle" and self._kind(change).end_at == ANYWHERE
                 state = "done" if is_open else "back"
-                return f"the {one} would be {state} at {units.time(value)}, {ends}"
+                return f"{it} would be {state} at {units.time(value)}, {ends}"
         above = f"above its limit of {units.duration(limit)}"
-        return f"the {one} would be out for {units.duration(value)}, {above}"
+        return f"{it} would be out for {units.duration(value)}, {above}"
 
     def _remedy(self, change: Change) -> str:
-        units, value, one = self.units, change.value, self._noun(change)
+        units, value, one = self.units, change.value, self._as_listed(change)
+        if self.instance.running_day and (more := self._for_the_whole_day(change)):
+            return more
         within = f" in {change.dimension}" * bool(change.dimension)
         match self.cause(change), change.field:
             case "window", _:
@@ -171,6 +177,58 @@ class Wording:
                 return f"extend the {one}'s shift to {units.time(value)}"
         return f"let the {one} be out for {units.duration(value)}"
 
+    def _used_up(self, change: Change) -> str:
+        """On a running day, some limits are only what is left of those in the planner's tables."""
+        one, time = self._noun(change), self.units.time
+        match change.part, change.field, self._is_under_way(change):
+            case "site", "capacity", _:
+                return f"{change.name} would handle {number(change.value - change.limit)} too much"
+            case "site", "max_vehicles", _:
+                return f"{change.name} is at its limit of vehicles"
+            case _, "max_trips", True:
+                return f"{one} has no trip left"
+            case _, "max_orders", True:
+                return f"{one} may serve no more orders"
+            case _, "shift_to", True:
+                ends = f"after its hours end at {time(change.limit)}"
+                return f"{one} would be out until {time(change.value)}, {ends}"
+        return ""
+
+    def _for_the_whole_day(self, change: Change) -> str:
+        """Such a limit is raised by an amount, since its total is not known here."""
+        one, more, time = self._as_listed(change), change.value - change.limit, self.units.time
+        match change.part, change.field, self._is_under_way(change):
+            case "site", "capacity" | "storage" | "max_vehicles", _:
+                within = f" in {change.dimension}" * bool(change.dimension)
+                limit = f"the {change.field} of {change.name}{within}"
+                return f"raise {limit} by {number(rounded_up(more))}"
+            case _, "count", _:
+                return f"raise the {one} count by {number(more)}"
+            case _, "max_trips" | "max_orders", True:
+                return f"raise the {one}'s {change.field} by {number(more)}"
+            case _, "shift_to", True:
+                return f"extend the {one}'s shift and hours to last until {time(change.value)}"
+            case _, "break_window", True:
+                return f"let the {one}'s break start as late as {time(change.value)}"
+            case _, "battery", True:
+                charge = f"charge {change.name} by {self.units.energy(rounded_up(more))}"
+                return f"{charge} and state its battery_kwh in the progress file"
+        return ""
+
+    def _is_under_way(self, change: Change) -> bool:
+        return change.part != "site" and self._kind(change).under_way is not None
+
+    def _as_listed(self, change: Change) -> str:
+        """The name in the planner's fleet, which a running day extends for a single vehicle."""
+        name = self._noun(change)
+        if change.part == "site" or self.instance.running_day is None:
+            return name
+        kind = self._kind(change)
+        if kind.under_way:
+            return re.sub(rf" {kind.under_way.number}( \(\d+\))?$", "", name)
+        is_spare = kind.count == 1 and kind.start_at
+        return re.sub(r"^spare (.+?)( \(\d+\))?$", r"\1", name) if is_spare else name
+
     def _missed(self, end: float) -> str:
         time, windows = self.units.time, self.order.windows
         if reopens := next((opens for opens, closes in windows if closes > end), None):
@@ -191,7 +249,8 @@ class Wording:
         return f" that starts with {self.units.energy(min(level, change.value))}"
 
     def _kind(self, change: Change) -> Fleet:
-        return next(kind for kind in self.instance.vehicle_kinds if kind.name == change.name)
+        kinds = self.instance.truck_kinds if change.part == "truck" else self.instance.vehicle_kinds
+        return next(kind for kind in kinds if kind.name == change.name)
 
     def _noun(self, change: Change) -> str:
         return change.name or change.part

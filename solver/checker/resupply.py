@@ -12,6 +12,7 @@ from e2e_solve.solver.checker.physics import distance
 from e2e_solve.solver.checker.remedies import Change, merged, one_more
 from e2e_solve.solver.checker.routes import Route, Schedule
 from e2e_solve.solver.checker.schedule import supply_times
+from e2e_solve.solver.checker.supply import depots_of
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.checker.trials import (
     Request,
@@ -205,7 +206,7 @@ class Resupplies:
 
 def depots_near(instance: Instance, kind: Fleet, site: Site) -> list[Depot]:
     """Those from which a further truck is tried."""
-    depots = [depot for depot in instance.depots if kind.may_start_at(depot.id)]
+    depots = depots_of(instance, kind)
     return sorted(depots, key=lambda depot: distance(instance, depot, site, kind))[:DEPOTS_TRIED]
 
 

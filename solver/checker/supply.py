@@ -7,7 +7,7 @@ import numpy as np
 
 from e2e_solve.solver.checker.reach import Reach
 from e2e_solve.solver.checker.tolerance import PROOF_MARGIN
-from e2e_solve.solver.model import Depot, Fleet, Instance, Satellite
+from e2e_solve.solver.model import Depot, Fleet, Instance, Roadside, Satellite
 from e2e_solve.solver.model.units import Units
 
 
@@ -45,6 +45,13 @@ def earliest_supply(instance: Instance, reach: Reach) -> Supply:
     return supply
 
 
+def depots_of(instance: Instance, truck: Fleet) -> list[Depot]:
+    """Where it may load."""
+    if truck.bases:
+        return [depot for depot in instance.depots if depot.id in truck.bases]
+    return [depot for depot in instance.depots if not isinstance(depot, Roadside)]
+
+
 def why_no_sooner(units: Units, supply: Supply, site: Satellite) -> str:
     kind, depot, unloaded, _, _ = min(supply.round_trips[site.id], key=lambda each: each.unloaded)
     start, event = max(
@@ -59,7 +66,7 @@ def why_no_sooner(units: Units, supply: Supply, site: Satellite) -> str:
 def _round_trip(instance: Instance, reach: Reach, kind: Fleet, site: Satellite) -> RoundTrip | str:
     """Or why there is none."""
     units, times = Units(instance.real_units), reach.truck_times(kind)
-    depots = [depot for depot in instance.depots if kind.may_start_at(depot.id)]
+    depots = depots_of(instance, kind)
     homes, here = [instance.index[depot.id] for depot in depots], instance.index[site.id]
     opens, closes = np.array([(depot.ready, depot.due) for depot in depots], dtype=float).T
     there, back = times[homes, here], site.service + times[here, homes]
@@ -78,7 +85,7 @@ def _round_trip(instance: Instance, reach: Reach, kind: Fleet, site: Satellite) 
         return f"the truck shift ends at {units.time(kind.shift_to)}, before {trip}"
     if not (possible := possible & (there + back <= kind.max_duration + PROOF_MARGIN)).any():
         return f"the limit of {units.duration(kind.max_duration)} is up before {trip}"
-    if kind.break_time:
+    if kind.break_time and not kind.under_way:  # that one may rest on its way to the depot
         work, sets_out = there + back, np.maximum(opens, kind.shift_from)
         is_owed = kind.every_route_breaks | (work > kind.break_after + PROOF_MARGIN)
         hours = np.minimum(kind.max_duration, np.minimum(closes, kind.shift_to) - sets_out)

@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
+from e2e_solve.solver.checker.delays import may_be_late
 from e2e_solve.solver.checker.dimensions import DEMAND, PICKUP, Dimension, delivered_dimensions
+from e2e_solve.solver.checker.goods_rules import is_on_the_road, may_go_straight, needs_truck
 from e2e_solve.solver.checker.tolerance import PROOF_MARGIN
-from e2e_solve.solver.model import Customer, Depot, Fleet, Instance, Satellite
+from e2e_solve.solver.model import Customer, Depot, Fleet, Instance, Roadside, Satellite
 from e2e_solve.solver.model.units import counted, number
 
 
@@ -19,12 +21,17 @@ class _Total(NamedTuple):
 
 def short_totals(instance: Instance, orders: Sequence[Customer]) -> Iterator[str]:
     delivered = delivered_dimensions(instance)
-    through_hubs = _ThroughHubs(instance, orders)
+    yield from _overfull(instance, orders)
+    to_load = [order for order in orders if not may_be_late(instance, order)]
+    to_haul = [o for o in to_load if needs_truck(instance, o) and not is_on_the_road(instance, o)]
+    by_truck = _ThroughHubs(
+        instance, to_haul if instance.has_begun else orders, "for trucks to load"
+    )
     for dimension in delivered if instance.satellites else ():
         trucks = instance.truck_kinds
-        yield from _small_fleet(trucks, "trucks", dimension, through_hubs.total(dimension))
+        yield from _small_fleet(trucks, "trucks", dimension, by_truck.total(dimension))
         if instance.supplies_by_trip:
-            yield from _bulky_orders(trucks, "truck", dimension, through_hubs.orders)
+            yield from _bulky_orders(trucks, "truck", dimension, by_truck.orders)
     needing = defaultdict(list)
     for order in orders:
         for skill in set(order.needs):
@@ -42,7 +49,29 @@ def short_totals(instance: Instance, orders: Sequence[Customer]) -> Iterator[str
             for dimension in (*delivered, PICKUP):
                 yield from _small_fleet(skilled, noun, dimension, _sum(dimension, needing[skill]))
             yield from _too_many_orders(skilled, noun, len(needing[skill]))
+    through_hubs = _ThroughHubs(instance, to_load, "for vehicles to load")
     yield from _small_satellites(instance, through_hubs.total(DEMAND))
+
+
+def _overfull(instance: Instance, orders: Sequence[Customer]) -> Iterator[str]:
+    """Whatever is on board a vehicle takes room, also if it need not be delivered."""
+    required = {order.id for order in orders}
+    for kind in instance.kinds:
+        held = instance.goods_with.get(kind.name, [])
+        owed = [order for order in held if order.id in required]
+        is_truck = kind in instance.truck_kinds
+        if (is_truck and kind.under_way) or not (owed or kind.is_on_duty):
+            continue
+        for dimension in delivered_dimensions(instance):
+            amount = sum(map(dimension.amount, owed if is_truck else held))
+            if kind.is_on_duty and kind.under_way and dimension == DEMAND:
+                amount += kind.under_way.returns
+            if amount > (capacity := dimension.capacity(kind)) + PROOF_MARGIN:
+                load = f"{number(amount)} {dimension.name}".rstrip()
+                yield f"{kind.name} has {load} on board, above its capacity of {number(capacity)}"
+        if kind.max_orders is not None and len(owed) > kind.max_orders:
+            on_board = counted(len(owed), "order")
+            yield f"{kind.name} has {on_board} on board, but may serve {kind.max_orders}"
 
 
 def fleet_capacity(kinds: Sequence[Fleet], dimension: Dimension) -> float:
@@ -62,17 +91,24 @@ def _sum(dimension: Dimension, orders: Sequence[Customer]) -> _Total:
 class _ThroughHubs:
     """The goods that cannot go direct from a depot."""
 
-    def __init__(self, instance: Instance, orders: Sequence[Customer]) -> None:
+    def __init__(self, instance: Instance, orders: Sequence[Customer], which: str) -> None:
+        self._which = which * instance.has_begun
         self._all, self._dimensions = orders, delivered_dimensions(instance)
         self._direct = [
             kind
             for kind in (instance.vehicle_kinds if instance.satellites else ())
-            if any(isinstance(base, Depot) for base in instance.bases_of(kind))
+            if any(
+                isinstance(base, Depot) and not isinstance(base, Roadside)
+                for base in instance.bases_of(kind)
+            )
         ]
         self.orders = [o for o in orders if not any(self._takes(k, o) for k in self._direct)]
 
     def total(self, dimension: Dimension) -> _Total:
         total = _sum(dimension, self._all)
+        if self._which:
+            text = f"the {dimension} that is left {self._which} is {number(total.amount)}"
+            total = total._replace(text=text)
         if not self._direct:
             return total
         beyond_fleet = total.amount - fleet_capacity(self._direct, dimension)
@@ -128,7 +164,7 @@ def _bulky_orders(
 
 
 def _small_satellites(instance: Instance, total: _Total) -> Iterator[str]:
-    room = [_room(site, instance.vehicle_kinds) for site in instance.satellites]
+    room = [_room(instance, site) for site in instance.satellites]
     if room and total.amount > sum(room) + PROOF_MARGIN * (len(room) + total.orders):
         yield (
             f"the satellites are too small: their capacities and vehicle limits let "
@@ -136,10 +172,11 @@ def _small_satellites(instance: Instance, total: _Total) -> Iterator[str]:
         )
 
 
-def _room(site: Satellite, kinds: Sequence[Fleet]) -> float:
+def _room(instance: Instance, site: Satellite) -> float:
     """The most that it can send out."""
-    kinds = [kind for kind in kinds if kind.may_start_at(site.id)]
-    if any(kind.reloads_anywhere and kind.max_trips > 1 for kind in kinds):
+    kinds = [kind for kind in instance.vehicle_kinds if kind.may_start_at(site.id)]
+    roaming = (kind for kind in kinds if kind.reloads_anywhere or may_go_straight(instance, kind))
+    if any(kind.max_trips > 1 for kind in roaming):
         return site.capacity  # its limit on vehicles counts only first trips
     if not kinds or site.max_vehicles == 0:
         return 0.0

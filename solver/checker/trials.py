@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import inf
 from typing import NamedTuple
 
 from e2e_solve.solver.checker.costs import route_cost
+from e2e_solve.solver.checker.delays import Excuses
 from e2e_solve.solver.checker.itinerary import (
     Call,
     trips_of,
@@ -18,12 +19,12 @@ from e2e_solve.solver.checker.itinerary import (
 from e2e_solve.solver.checker.physics import distance
 from e2e_solve.solver.checker.reach import Reach
 from e2e_solve.solver.checker.remedies import Change, Part, merged, rounded_up
-from e2e_solve.solver.checker.routes import Route, Visit
+from e2e_solve.solver.checker.routes import Route, Schedule, Visit
 from e2e_solve.solver.checker.schedule import Itinerary, supply_times
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.checker.trial_times import Timing, TrialTimer, break_changes, last_start
 from e2e_solve.solver.checker.usage import bulk_of
-from e2e_solve.solver.model import Battery, Customer, Fleet, Instance, Site, Station
+from e2e_solve.solver.model import Battery, Customer, Fleet, Instance, Roadside, Site, Station
 from e2e_solve.solver.model.plan import Choices, TruckStop
 
 MOST_NEW_CHARGES = 6  # stops at stations, or larger charges, added to one route
@@ -70,8 +71,9 @@ class Trial(NamedTuple):
 class Trials:
     """`work` counts the stops that have been driven, so that callers can bound their time."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, planned: Schedule) -> None:
         self.instance, self.reach, self.work = instance, Reach(instance), 0
+        self._excuses = Excuses(instance, planned)
         self._stations_near = cache(self._nearest_stations)
         self._homes = {site.id for site in instance.homes}
         self._with_two_trips = cache(lambda kind: replace(kind, max_trips=2))
@@ -159,7 +161,13 @@ class Trials:
         for route in routes:
             if (for_break := self._break_limits(part, route)) is not None:
                 changes = [*self._hours(part, route), *for_break, *_loads(part, route)]
-                yield Trial(route, merged(changes), route_cost(self.instance, route))
+                if not any(map(self._moves_roadside, changes)):
+                    yield Trial(route, merged(changes), route_cost(self.instance, route))
+
+    def _moves_roadside(self, change: Change) -> bool:
+        """When a route goes on from there is no limit that a planner can raise."""
+        sites, index = self.instance.sites, self.instance.index
+        return change.part == "site" and isinstance(sites[index[change.name]], Roadside)
 
     def _timed(
         self, part: Part, kind: Fleet, calls: list[Call], earliest: float
@@ -183,14 +191,15 @@ class Trials:
                 yield _driven_at(part, kind, hurried, other)
 
     def _hours(self, part: Part, route: Route) -> Iterator[Change]:
-        kind = route.kind
-        for visit in (*route.visits[1:], route.visits[0]):
+        kind, may_end_late = route.kind, self._excuses.cover_end(route)
+        for visit in (*(route.calls if may_end_late else route.visits[1:]), route.visits[0]):
             closes, reopens = _closure_around(visit.site, visit.start)
-            if exceeds(visit.start, closes):
+            if exceeds(visit.start, closes) and not self._excuses.cover(route, visit):
                 extended = min(self._rounded_up(visit.start), reopens)
                 yield Change("site", visit.site.id, "due", closes, extended)
         for field, value in ("shift_to", route.end), ("max_duration", route.duration):
-            if exceeds(value, limit := getattr(kind, field)):
+            limit = getattr(kind, field)
+            if exceeds(value, limit) and not may_end_late:
                 yield Change(part, kind.name, field, limit, self._rounded_up(value))
 
     def _break_limits(self, part: Part, route: Route) -> list[Change] | None:
@@ -359,7 +368,8 @@ def _loads(part: Part, route: Route) -> Iterator[Change]:
     if kind.max_orders is not None and len(route.orders) > kind.max_orders:
         yield Change(part, kind.name, "max_orders", kind.max_orders, len(route.orders))
     for trip in trips if part == "vehicle" else ():
-        bulk = bulk_of(visit.site for visit in trip) if kind.other_capacities else {}
+        on_board = chain((visit.site for visit in trip), trip[0].carried_over)
+        bulk = bulk_of(on_board) if kind.other_capacities else {}
         yield from overloads("vehicle", kind, max(visit.load for visit in trip), bulk)
 
 

@@ -4,22 +4,60 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from e2e_solve.solver.checker.proofs import Proof, Prover
-from e2e_solve.solver.checker.reach import Mask
-from e2e_solve.solver.model import Customer, Instance
-from e2e_solve.solver.model.units import counted
+from e2e_solve.solver.checker.delays import may_be_late
+from e2e_solve.solver.checker.proofs import OUT_OF_RANGE, Proof, Prover, alike
+from e2e_solve.solver.checker.reach import Mask, Reach
+from e2e_solve.solver.checker.supply import Supply, earliest_supply
+from e2e_solve.solver.checker.tolerance import PROOF_MARGIN
+from e2e_solve.solver.model import Customer, Fleet, Instance, Site
+from e2e_solve.solver.model.units import Units, counted
 
 MOST_KINDS_NAMED = 3
 
 
 class Unservable:
     def __init__(self, instance: Instance, orders: Sequence[Customer]) -> None:
-        self._orders, self._kinds = orders, instance.vehicle_kinds
+        self._expired = {o.id: why for o in orders if (why := window_has_passed(instance, o))}
+        reach, others = Reach(instance), [o for o in orders if o.id not in self._expired]
+        supply = earliest_supply(instance, reach)
+        self._groups = [_Alike(reach, supply, group) for group in alike(instance, others)]
+
+    def reasons(self) -> dict[str, str]:
+        """By the id of each such order."""
+        found = (pair for group in self._groups for pair in group.reasons().items())
+        return self._expired | dict(found)
+
+    def common_causes(self) -> dict[str, list[str]]:
+        """The faults of a hub or of a start, each with the ids of the orders that it rules out."""
+        causes: dict[str, list[str]] = {}
+        for group in self._groups:
+            for cause, ids in group.common_causes().items():
+                causes.setdefault(cause, []).extend(ids)
+        return causes
+
+
+def window_has_passed(instance: Instance, order: Customer) -> str:
+    """Says so, if that rules it out."""
+    day, time = instance.running_day, Units(instance.real_units).time
+    if day is None or may_be_late(instance, order) or order.due >= day.now - PROOF_MARGIN:
+        return ""
+    window = "its last window" if order.windows else "its window"
+    return f"is too late: {window} ended at {time(order.due)}, and it is now {time(day.now)}"
+
+
+class _Alike:
+    """Orders whose goods are in one place."""
+
+    def __init__(self, reach: Reach, supply: Supply, orders: Sequence[Customer]) -> None:
+        prover, self._instance = Prover(reach, supply, orders), reach.instance
+        self._orders, self._holder = orders, reach.instance.holder_of(orders[0])
+        # Those that have not set out come first, since their reasons say more.
+        kinds = sorted(reach.instance.vehicle_kinds, key=lambda kind: kind.under_way is not None)
+        self._kinds = list(filter(prover.may_get, kinds))
         self._skills = [(kind.name, set(kind.skills)) for kind in self._kinds]
         self._doubtful = np.ones(len(orders), dtype=bool)
         # By the name of a kind. Each keeps only the orders that no plainer proof rules out.
         self._proofs: dict[str, list[Proof]] = {}
-        prover = Prover(instance, orders)
         # Direct legs clear most instances quickly. What fails on them is tried with all detours.
         for detours in False, True:
             for kind in self._kinds:
@@ -32,13 +70,11 @@ class Unservable:
                 self._doubtful &= ~suspects
 
     def reasons(self) -> dict[str, str]:
-        """By the id of each such order."""
         return {
             self._orders[n].id: self._reason(n) for n in np.flatnonzero(self._doubtful).tolist()
         }
 
     def common_causes(self) -> dict[str, list[str]]:
-        """The faults of a hub or of a start, each with the ids of the orders that it rules out."""
         hit: dict[str, Mask] = {}
         for proof in (proof for proofs in self._proofs.values() for proof in proofs):
             if (ruled_out := proof.rules_out & self._doubtful).any():
@@ -54,13 +90,31 @@ class Unservable:
         if not order.is_placed:
             return "has an address that was not found"
         able = [name for name, has in self._skills if has.issuperset(order.needs)]
+        holder, skill = self._holder, f"the skill {' and '.join(order.needs)}"
+        is_carried = isinstance(holder, Fleet) and holder in self._instance.vehicle_kinds
+        place = f"is on board {order.goods_at}" if is_carried else f"lies at {order.goods_at}"
+        if not able and is_carried:
+            return f"{place}, which lacks {skill}"
+        if not able:
+            nobody = "no kind of vehicle" + f" with {skill}" * bool(kinds)
+            if isinstance(holder, Site):
+                return f"{place}, where {nobody} may load"
+            return f"suits {nobody} that may load at a {'hub' if holder else 'base'}"
         reasons = {
             name: next(p.reason(position) for p in self._proofs[name] if p.rules_out[position])
             for name in able[:MOST_KINDS_NAMED]
         }
+        if is_carried:
+            why = reasons[able[0]]
+            if why.startswith(OUT_OF_RANGE):
+                lack = why.removeprefix(OUT_OF_RANGE)
+                return f"{place}, which lacks the charge to deliver it{lack}"
+            return f"{place}, and {why}"
         if len(able) == len(kinds) == len(reasons) and len(set(reasons.values())) == 1:
             return reasons[able[0]]
-        skilled = f" with the skill {' and '.join(order.needs)}" if len(able) < len(kinds) else ""
+        skilled = f" with {skill}" * (len(able) < len(kinds))
+        if isinstance(holder, Site):
+            skilled += f" that may load at {holder.id}, where it lies"
         parts = [f"for {name}, it {why}" for name, why in reasons.items()]
         if unnamed := len(able) - len(reasons):
             parts.append(f"and so on for {counted(unnamed, 'more kind')}")

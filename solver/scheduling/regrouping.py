@@ -89,7 +89,7 @@ def _cost(instance: Instance, schedule: Schedule) -> float:
 
 
 def _without_idle_stops(instance: Instance, trucks: _Trucks) -> _Trucks:
-    """The other stops keep their times. A truck that unloads nothing stays at home, if it is there."""
+    """The other stops keep their times. A truck at home that unloads nothing stays there."""
     plan, tours, choices, numbers = trucks.plan, [], [], []
     for tour, chosen, truck in zip(
         plan.truck_routes, plan.truck_choices, trucks.routes, strict=True

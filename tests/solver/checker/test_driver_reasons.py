@@ -13,6 +13,7 @@ from e2e_solve.solver.checker import check, placements, reasons
 from e2e_solve.solver.checker.costs import route_cost
 from e2e_solve.solver.checker.placements import Placements
 from e2e_solve.solver.checker.reasons import reasons_left_out
+from e2e_solve.solver.checker.routes import Schedule
 from e2e_solve.solver.checker.schedule import drive, supply_times, unloading_times
 from e2e_solve.solver.checker.trials import Trials, stops_of
 from e2e_solve.solver.model import Customer, Depot, Fleet, Instance
@@ -49,7 +50,9 @@ def test_a_trial_finds_times_for_a_route_that_just_has_some():
         schedule = drive(day, plan)
         supplied = (unloading_times if day.supplies_by_trip else supply_times)(schedule.trucks)
         for route in schedule.vehicles:
-            trial = next(Trials(day).of_vehicle(route.kind, stops_of(route), supplied))
+            trial = next(
+                Trials(day, Schedule((), ())).of_vehicle(route.kind, stops_of(route), supplied)
+            )
             assert trial.changes == (), (day.name, route.name)
             assert trial.cost <= route_cost(day, route) + 0.01, (day.name, route.name)
 
