@@ -28,6 +28,7 @@ if TYPE_CHECKING:
         Station,
     )
     from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
+    from e2e_solve.solver.model.progress import RouteProgress
 
 __all__ = [
     "Battery",
@@ -44,6 +45,7 @@ __all__ = [
     "Plan",
     "Progress",
     "Result",
+    "RouteProgress",
     "Satellite",
     "Session",
     "SolveError",
@@ -72,6 +74,7 @@ __getattr__ = lazy_names(
         "solver.generator.scattered": "generate",
         "solver.model": "Battery Customer Depot Fleet Garage Instance Matrices Satellite Station",
         "solver.model.plan": "Choices Plan TruckStop",
+        "solver.model.progress": "RouteProgress",
     },
 )
 

@@ -11,10 +11,12 @@ from e2e_solve.cli.answer import Answer
 from e2e_solve.cli.display.terminal import printable, say
 from e2e_solve.cli.exit_status import Exit
 from e2e_solve.cli.options.reading import Reading
+from e2e_solve.cli.options.running import Running
 from e2e_solve.cli.outputs import Outputs
 from e2e_solve.cli.plan_input import (
     is_schedule,
     notice_of_distances,
+    problem_of_plan,
     read_given_plan,
     rounding_that_fits,
     routing_instance,
@@ -22,7 +24,7 @@ from e2e_solve.cli.plan_input import (
 from e2e_solve.solver.checker.reasons import with_reasons
 from e2e_solve.solver.checker.rules import misstated_cost
 from e2e_solve.solver.formats.options import ReadOptions
-from e2e_solve.solver.loading import declined, load_problem, warn_of
+from e2e_solve.solver.loading import declined, lateness, load_problem, warn_of
 from e2e_solve.solver.model.plan import Plan
 from e2e_solve.solver.model.units import counted
 from e2e_solve.solver.search import Problem, Verdict
@@ -58,10 +60,16 @@ class Judgement(NamedTuple):
 
 
 def check(
-    instance: Path, path: Path, output: Path | None, reading: Reading, answer: Answer
+    instance: Path,
+    path: Path,
+    output: Path | None,
+    reading: Reading,
+    running: Running,
+    answer: Answer,
 ) -> None:
     # A partial plan may leave out orders whose address was not found.
     problem = load_problem(instance, **reading.arguments(), partial=True)
+    problem = problem_of_plan(problem, path, running, reading)
     is_table = output is not None and is_schedule(output)
     reports = [output] if output and is_table else []
     options = ReadOptions(**reading.arguments())
@@ -69,14 +77,17 @@ def check(
     plan, notes = read_given_plan(problem, path, afresh=output is not None)
     judged = Judgement.of(problem, plan)
     kept = path if is_table or is_schedule(path) else None  # a plan file may replace itself
-    outputs.check(reading.input_files(instance, kept), partial=bool(judged.verdict.missing))
+    outputs.check(
+        reading.input_files(instance, kept, running.start_from, running.progress),
+        partial=bool(judged.verdict.missing),
+    )
     plan = _with_reasons(problem, judged.plan)
     run = {} if judged.is_misstated else plan.run  # which tells how another plan was made
     written = outputs.write(plan, run)
 
     status, document = judged.status(by_rules_alone=bool(output)), problem.to_document(plan, run)
     remarks = [*judged.verdict.violations, *_on_the_claim(problem, judged, bool(output))]
-    left_out = [*problem.shortfall(plan), *declined(problem, plan)]
+    left_out = [*lateness(problem, plan), *problem.shortfall(plan), *declined(problem, plan)]
     answer.give(status, [*remarks, *left_out], cost=judged.figure, plan=document)
     print(f"{status}: {', '.join(_facts(problem, judged, status))}")
     for line in (*remarks, *_first(notes), *left_out):

@@ -9,13 +9,14 @@ from e2e_solve.cli.answer import Answer
 from e2e_solve.cli.display.outcome import finish, show_outcome
 from e2e_solve.cli.display.progress import Display, open_display
 from e2e_solve.cli.options.reading import Reading
+from e2e_solve.cli.options.running import Running
 from e2e_solve.cli.options.solving import Searching, Solving
 from e2e_solve.cli.outputs import Outputs
-from e2e_solve.cli.plan_input import load_start
+from e2e_solve.cli.plan_input import going_on
 from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.result import Result
 from e2e_solve.solver.formats.options import ReadOptions
-from e2e_solve.solver.loading import load_problem, resumed, warn_of
+from e2e_solve.solver.loading import is_running, load_problem, warn_of
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,17 @@ class Request:
 
     @classmethod
     def of(
-        cls, instance: Path, reading: Reading, searching: Searching, solving: Solving
+        cls,
+        instance: Path,
+        reading: Reading,
+        searching: Searching,
+        solving: Solving,
+        running: Running,
     ) -> "Request":
         if searching.quiet:
             logging.getLogger("e2e_solve").setLevel(logging.WARNING)
         problem = load_problem(instance, **reading.arguments(), partial=solving.partial)
-        start = solving.start_from and load_start(problem, solving.start_from)
-        problem, start = resumed(problem, start, solving.locked_numbers(), str(solving.start_from))
+        problem, start = going_on(problem, running, reading, solving.locked_numbers(), solving.stay)
         job = Job.of(
             problem,
             workers=1 if searching.workers is None else searching.workers,
@@ -43,14 +48,16 @@ class Request:
             seed=solving.seed,
             sharing=not searching.no_sharing,
             start=start,
-            partial=solving.partial,
+            partial=solving.partial or is_running(problem),
             patience=solving.patience,
             target=solving.target,
             bound=searching.bound,
         )
         options = ReadOptions(**reading.arguments())
         outputs = Outputs(problem, solving.output, solving.report or [], options)
-        outputs.check(reading.input_files(instance, solving.config), partial=job.partial)
+        outputs.check(
+            reading.input_files(instance, solving.config, running.progress), partial=job.partial
+        )
         return cls(job, outputs, searching.quiet)
 
     def display(self) -> Display:

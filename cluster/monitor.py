@@ -12,6 +12,7 @@ from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.cooperation.policy import NO_RANK, SETTLED_RATIO, SETTLED_SECONDS
 from e2e_solve.cluster.cooperation.run_state import RunState, WorkerFigures
 from e2e_solve.cluster.interrupts import handled_by
+from e2e_solve.solver.loading import presented
 from e2e_solve.solver.search import Rank
 
 PROGRESS_SECONDS = 0.2
@@ -204,7 +205,9 @@ class Monitor:
         due = self._earliest_save if is_large_gain(best.rank, self._saved) else self._next_save
         if at_once or began >= due:
             self._saved = best.rank
-            self.observer.improved(best.plan, self.run_record(run_state))
+            self.observer.improved(
+                presented(self._job.problem, best.plan), self.run_record(run_state)
+            )
             ended = self.seconds()
             # Counted from its end, so that even the slowest disk leaves time to search.
             self._earliest_save = ended + MIN_SAVE_SECONDS

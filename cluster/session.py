@@ -16,7 +16,16 @@ from e2e_solve.cluster.runners.in_process import run_in_process
 from e2e_solve.cluster.runtime.connection import Connection, ray_is_running
 from e2e_solve.solver.cores import usable_cores
 from e2e_solve.solver.formats.text import parse_json, read_text
-from e2e_solve.solver.loading import as_problem, load_problem, resumed, warn_of
+from e2e_solve.solver.loading import (
+    Resuming,
+    as_problem,
+    is_running,
+    load_problem,
+    restated,
+    resumed,
+    warn_of,
+)
+from e2e_solve.solver.model.progress import RouteProgress
 
 if TYPE_CHECKING:
     from e2e_solve.cluster.runners.actor_pool import ActorPool
@@ -44,6 +53,9 @@ def solve(
     target: float | None = None,
     lock: Sequence[int] = (),
     bound: bool = False,
+    now: float | str | None = None,
+    progress: str | Path | Sequence[RouteProgress] | None = None,
+    stay: float | None = None,
 ) -> Result:
     """Solve one instance, with a head start. `Session` and its `solve` explain the arguments."""
     with Session(workers=workers, address=address, head_start=True) as session:
@@ -62,6 +74,9 @@ def solve(
             target=target,
             lock=lock,
             bound=bound,
+            now=now,
+            progress=progress,
+            stay=stay,
         )
 
 
@@ -123,6 +138,9 @@ class Session:
         target: float | None = None,
         lock: Sequence[int] = (),
         bound: bool = False,
+        now: float | str | None = None,
+        progress: str | Path | Sequence[RouteProgress] | None = None,
+        stay: float | None = None,
     ) -> Result:
         """Search for `time_limit` seconds or `iterations` steps per worker, whichever ends first.
 
@@ -132,6 +150,8 @@ class Session:
         plan that leaves orders out is returned if there is no complete one.
         The run ends early after `patience` seconds without a better plan, or at the `target` cost.
         With `bound`, a lower bound is proved beside the search, and ends it on meeting the cost.
+        With `now`, the rest of the day is planned: `start_from` was followed until then, except as
+        `progress` says. Plans rank as dearer by `stay` for each order that changes its vehicle.
         Ctrl-C ends the search, and the result says `interrupted`.
         """
         problem = (
@@ -140,7 +160,9 @@ class Session:
         source = str(start_from) if _is_path(start_from) else "start_from"
         if _is_path(start_from):
             start_from = problem.from_document(parse_json(read_text(source), source), source)
-        problem, start_from = resumed(problem, start_from, lock, source)
+        problem, start_from = resumed(
+            problem, start_from, Resuming(source, lock, now, progress, stay)
+        )
         job = Job.of(
             problem,
             method=method,
@@ -150,7 +172,7 @@ class Session:
             seed=seed,
             sharing=sharing,
             start=start_from,
-            partial=partial,
+            partial=partial or is_running(problem),
             patience=patience,
             target=target,
             bound=bound,
@@ -171,14 +193,16 @@ class Session:
         if not job.partial and (obstacles := job.problem.obstacles()):
             return Result(reasons=tuple(obstacles))
         early = self._head_start and self._actors is None and self._would_start_ray()
-        job = self._staffed(job, early=early)
+        asked = self._staffed(job, early=early)
+        problem, start = restated(asked.problem, asked.start)
+        job = replace(asked, problem=problem, start=start)
         alone = job.workers == 1 and self._address is None
         if not alone and (self._workers_chosen or not early or not job.repeatable):
             self._connect()  # Ray comes up while the kernels load
         job.prepare(Announcer(observer))
         tables = job.problem.tables()
         actors = None if alone or early else self._actor_pool()
-        monitor = Monitor(job, observer, called)
+        monitor = Monitor(asked, observer, called)
         with monitor.catching_interrupts():
             if alone:
                 run_state = run_in_process(job, tables, monitor)
@@ -190,7 +214,7 @@ class Session:
                 from e2e_solve.cluster.runners.on_actors import ActorRun
 
                 run_state = ActorRun(job, tables, actors, monitor).run()
-            return conclude(job, run_state, monitor)
+            return conclude(asked, run_state, monitor)
 
     def _would_start_ray(self) -> bool:
         if self._connection is not None:

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,10 @@ def as_problem(instance: Any) -> Problem:
     if isinstance(instance, Instance):
         from e2e_solve.solver.problem import RoutingProblem
 
+        if instance.has_begun or instance.running_day:
+            from e2e_solve.solver.replanned import ReplannedProblem
+
+            return ReplannedProblem(instance)
         return RoutingProblem(instance)
     if isinstance(instance, Mapping):
         return load_problem(instance)
@@ -47,6 +52,16 @@ def as_problem(instance: Any) -> Problem:
     return ParpProblem(instance)
 
 
+def restated(problem: Problem, start: Any) -> tuple[Problem, Any]:
+    """What searches work on, and start from. `presented` and `finished` take their plans."""
+    return problem.restated(start) if hasattr(problem, "restated") else (problem, start)
+
+
+def presented(problem: Problem, plan: Any) -> Any:
+    """A search's plan in the problem's own terms."""
+    return problem.presented(plan) if hasattr(problem, "presented") else plan
+
+
 def finished(problem: Problem, plan: Any) -> Any:
     """The plan as it is handed over: a routing plan is regrouped, and gains numbers and reasons."""
     return problem.finished(plan) if hasattr(problem, "finished") else plan
@@ -57,24 +72,61 @@ def declined(problem: Problem, plan: Any) -> Sequence[str]:
     return problem.declined(plan) if hasattr(problem, "declined") else ()
 
 
+def lateness(problem: Problem, plan: Any) -> Sequence[str]:
+    """What a routing plan is late for, where a running day excuses that."""
+    return problem.lateness(plan) if hasattr(problem, "lateness") else ()
+
+
 def warn_of(problem: Problem, plan: Any) -> None:
     """Where a routing plan keeps the rules, but these seem not to be the ones that were meant."""
     if plan is not None and hasattr(problem, "warning") and (text := problem.warning(plan)):
         warnings.warn(text, InputWarning, stacklevel=3)
 
 
-def resumed(problem: Problem, start: Any, lock: Sequence[int], source: str) -> tuple[Problem, Any]:
+@dataclass(frozen=True)
+class Resuming:
+    """What a user says about going on from a saved plan."""
+
+    source: str = "start_from"  # names that plan in errors
+    lock: Sequence[int] = ()
+    now: float | str | None = None
+    progress: Any = None  # a file, or `RouteProgress` rows
+    stay: float | None = None
+    encoding: str | None = None  # of that file
+
+    def given(self) -> list[str]:
+        values = {
+            "lock": self.lock or None,
+            "now": self.now,
+            "progress": self.progress,
+            "stay": self.stay,
+        }
+        return [f"--{name}" for name, value in values.items() if value is not None]
+
+
+def resumed(problem: Problem, start: Any, resuming: Resuming) -> tuple[Problem, Any]:
     """The problem of going on from a saved plan, and the plan to start from."""
-    if lock and start is None:
-        raise InputError("--lock needs --start-from, the plan whose routes it keeps")
-    instance = getattr(problem, "instance", None)
-    if not isinstance(instance, Instance) and lock:
-        raise InputError("--lock needs a vehicle routing instance")
+    given, instance = resuming.given(), getattr(problem, "instance", None)
+    if given and start is None:
+        whose = "whose routes it keeps" if given[0] in ("--lock", "--stay") else "that was followed"
+        raise InputError(f"{given[0]} needs --start-from, the plan {whose}")
+    if given and not isinstance(instance, Instance):
+        raise InputError(f"{given[0]} needs a vehicle routing instance")
+    if resuming.progress is not None and resuming.now is None:
+        raise InputError("--progress needs --now, the time at which it holds")
     if not isinstance(instance, Instance) or start is None:
         return problem, start
-    from e2e_solve.solver.problem import RoutingProblem
-    from e2e_solve.solver.replanning.locks import locked_routes, with_choices
+    from e2e_solve.solver import replanned
 
-    locked = locked_routes(instance, start, lock, source) if lock else ()
-    start = with_choices(start, locked) if locked else start
-    return RoutingProblem(instance, start, locked), start
+    left = None
+    if resuming.now is not None:
+        from e2e_solve.solver.replanning.running.opening import rest_from
+
+        news = resuming.now, resuming.progress, resuming.source, resuming.encoding
+        instance, left = rest_from(instance, start, *news)
+    return replanned.resumed(instance, start, left, resuming.lock, resuming.stay, resuming.source)
+
+
+def is_running(problem: Problem) -> bool:
+    """The rest of a day gets a plan even if some orders can no longer be served."""
+    return getattr(getattr(problem, "instance", None), "running_day", None) is not None

@@ -21,8 +21,6 @@ from e2e_solve.solver.methods.catalogue import METHODS
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.features import features_of
 from e2e_solve.solver.model.plan import LockedRoute, Plan
-from e2e_solve.solver.replanning.changes import changes
-from e2e_solve.solver.replanning.numbering import renumbered
 from e2e_solve.solver.search import (
     Budget,
     Prover,
@@ -136,8 +134,6 @@ class RoutingProblem:
         tables = summary(self.instance, plan)
         if isinstance(self.instance, VroomInstance):
             tables += vroom.summary_tables(self.instance, plan)
-        if self._saved is not None:
-            tables.append(changes(self.instance, self._saved, plan, self._locked))
         return tables
 
     def shortfall(self, plan: Plan) -> Sequence[str]:
@@ -153,14 +149,16 @@ class RoutingProblem:
 
     def finished(self, plan: Plan) -> Plan:
         locked = {route.stops for route in self._locked}
-        if self.instance.supplies_by_trip:
-            from e2e_solve.solver.scheduling.regrouping import regrouped
+        return with_reasons(self.instance, self.tidied(plan), locked)
 
-            kept = {n for n, stops in enumerate(plan.delivery_routes) if stops in locked}
-            plan = regrouped(self.instance, plan, kept)
-        if self._saved is not None:
-            plan = renumbered(self.instance, self._saved, plan)
-        return with_reasons(self.instance, plan, locked)
+    def tidied(self, plan: Plan) -> Plan:
+        if not self.instance.supplies_by_trip:
+            return plan
+        from e2e_solve.solver.scheduling.regrouping import regrouped
+
+        locked = {route.stops for route in self._locked}
+        kept = {n for n, stops in enumerate(plan.delivery_routes) if stops in locked}
+        return regrouped(self.instance, plan, kept)
 
     def _require_modelled(self, method: str) -> None:
         features = features_of(self.instance)

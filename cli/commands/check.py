@@ -5,6 +5,7 @@ from typing import Annotated
 
 from e2e_solve.cli.options.groups import option
 from e2e_solve.cli.options.reading import InstancePath, PlanPath, Reading
+from e2e_solve.cli.options.running import Running
 from e2e_solve.cli.options.solving import AsJson
 
 Afresh = Annotated[
@@ -23,6 +24,7 @@ def check(
     plan: PlanPath,
     output: Afresh = None,
     as_json: AsJson = False,
+    running: Running,
     reading: Reading,
 ) -> None:
     """Check a plan, or a schedule's CSV or workbook, and list every rule that it breaks.
@@ -35,4 +37,4 @@ def check(
     from e2e_solve.cli.outputs import making_way_for
 
     with answering(as_json, output) as answer, making_way_for(output):
-        checking.check(instance, plan, output, reading, answer)
+        checking.check(instance, plan, output, reading, running, answer)

@@ -8,6 +8,7 @@ from e2e_solve.cli.display.terminal import printable, say
 from e2e_solve.cli.exit_status import Exit
 from e2e_solve.cli.options.groups import option
 from e2e_solve.cli.options.reading import InstancePath, PlanPath, Reading
+from e2e_solve.cli.options.running import Running
 
 Files = Annotated[
     list[str] | None,
@@ -25,6 +26,7 @@ def report(
     *,
     plan: PlanPath,
     output: Files = None,
+    running: Running,
     reading: Reading,
 ) -> None:
     """Write a plan up as a web page, a picture, GeoJSON or drivers' schedules.
@@ -33,16 +35,19 @@ def report(
     """
     from e2e_solve.cli.checking import Judgement
     from e2e_solve.cli.outputs import Outputs
-    from e2e_solve.cli.plan_input import load_plan
+    from e2e_solve.cli.plan_input import load_plan, problem_of_plan
     from e2e_solve.solver.formats.options import ReadOptions
     from e2e_solve.solver.loading import load_problem
 
     # A partial plan may leave out orders whose address was not found.
     problem = load_problem(instance, **reading.arguments(), partial=True)
+    problem = problem_of_plan(problem, plan, running, reading)
     judged = Judgement.of(problem, load_plan(problem, plan))
     reports = output or [str(plan.with_suffix(".html"))]
     outputs = Outputs(problem, None, reports, ReadOptions(**reading.arguments()))
-    outputs.check(reading.input_files(instance, plan), partial=False)
+    outputs.check(
+        reading.input_files(instance, plan, running.start_from, running.progress), partial=False
+    )
     for path in outputs.write(judged.plan, run={}):
         print(printable(f"Written: {path}"))
     if (status := judged.status()) == "stale":

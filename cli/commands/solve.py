@@ -6,6 +6,7 @@ import typer
 
 from e2e_solve import __version__
 from e2e_solve.cli.options.reading import InstancePath, Reading
+from e2e_solve.cli.options.running import Running
 from e2e_solve.cli.options.solving import AsJson, RayAddress, Searching, Solving
 
 
@@ -20,6 +21,7 @@ def solve(
     *,
     searching: Searching,
     solving: Solving,
+    running: Running,
     address: RayAddress = None,
     as_json: AsJson = False,
     reading: Reading,
@@ -39,7 +41,7 @@ def solve(
         from e2e_solve.cli.request import Request
         from e2e_solve.cluster.session import Session
 
-        request = Request.of(instance, reading, searching, solving)
+        request = Request.of(instance, reading, searching, solving, running)
         with Session(workers=searching.workers, address=address, head_start=True) as session:
             with request.display() as display:
                 result = session.run(request.job, display)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from e2e_solve.cli.options.reading import InstancePath, Reading
+from e2e_solve.cli.options.running import Running
 from e2e_solve.cli.options.solving import AsJson, Dashboard, Searching, Solving
 
 
@@ -14,6 +15,7 @@ def submit(
     address: Dashboard,
     searching: Searching,
     solving: Solving,
+    running: Running,
     detach: Annotated[
         bool, typer.Option("--detach", help="Print the job's id and return; see `e2e-solve job`.")
     ] = False,
@@ -33,7 +35,7 @@ def submit(
         from e2e_solve.cli import remote
         from e2e_solve.cli.request import Request
 
-        request = Request.of(instance, reading, searching, solving)
+        request = Request.of(instance, reading, searching, solving, running)
         remote.submit(
             request, address, searching.workers, answer, detach=detach, install=not no_install
         )

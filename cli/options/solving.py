@@ -81,15 +81,17 @@ class Solving:
             "Also write a report, by suffix; FOLDER/ gets a page for each driver. Repeatable.",
         ),
     ] = None
-    start_from: Annotated[
-        Path | None,
-        option(
-            "--start-from", "PLAN", "Start from a saved plan, repaired if the instance has changed."
-        ),
-    ] = None
     lock: Annotated[
         str | None,
         option("--lock", "N,N", "With --start-from: keep these delivery routes as they are."),
+    ] = None
+    stay: Annotated[
+        float | None,
+        option(
+            "--stay",
+            "COST",
+            "With --start-from: rank each order that changes vehicle as this much dearer.",
+        ),
     ] = None
     partial: Annotated[
         bool, flag("--partial", "If not everyone can be served, plan for the rest.")

@@ -228,8 +228,8 @@ def _carry(
     for trip in trips:
         loading = trip[0]
         orders = [call.site for call in trip[1:] if isinstance(call.site, Customer)]
-        for order in orders if undelivered else ():
-            undelivered.pop(order.id, None)
+        for delivered in orders if undelivered else ():
+            undelivered.pop(delivered.id, None)
         loading.carried_over = tuple(undelivered.values())
         collected = collected if isinstance(loading.site, Roadside) else 0.0
         load = loading.load = collected + sum(o.demand for o in (*orders, *loading.carried_over))

@@ -18,6 +18,7 @@ from e2e_solve.solver.checker.rules import broken_rules, misstated_cost
 from e2e_solve.solver.checker.schedule import drive
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import Plan
+from e2e_solve.solver.model.rest_of_day import after
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,8 +66,10 @@ class Report:
 def check(instance: Instance, plan: Plan) -> Report:
     """Work out a plan's times, loads and cost, and list every rule that it breaks.
 
-    A stated cost that is not the true one counts as a broken rule.
+    A stated cost that is not the true one counts as a broken rule. A plan for the rest of a day is
+    checked against what was then left of the instance.
     """
+    instance = after(instance, plan.situations)
     schedule = drive(instance, plan)
     costs, day_costs = costs_of(instance, schedule), day_costs_of(instance, schedule)
     moves = cost_of_moves(instance, schedule)

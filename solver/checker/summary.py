@@ -30,6 +30,7 @@ def summary(instance: Instance, plan: Plan) -> list[Table]:
         _table("Hubs", _shortened(_hubs(instance, report, units))),
         _table("Hours and loads", _usage(report, units)),
         _table("Breaks and overtime", _breaks_and_overtime(report, units)),
+        _table("Late", _late(report, units)),
         _table("Optional orders left out", _shortened(_declined(instance, plan, report))),
         _table("Cost", _costs(report)),
     ]
@@ -153,6 +154,22 @@ def _breaks_and_overtime(report: Report, units: Units) -> list[Row]:
     if overtime := sum(route.overtime for route in (*report.trucks, *report.vehicles)):
         rows.append({"Route": "Total", "Overtime": units.hours(overtime)})
     return rows
+
+
+def _late(report: Report, units: Units) -> list[Row]:
+    """All of them, since each needs a call to the customer."""
+    return [
+        {
+            "Route": delay.route,
+            "Order": "(its end)" if delay.is_end else delay.site.id,
+            "Name": "" if delay.is_end else delay.site.name,
+            "At": units.time(delay.time),
+            "Minutes late" if units.real else "Late by": number(
+                round(delay.late_by, 1 if units.real else 2) or delay.late_by
+            ),
+        }
+        for delay in report.delays
+    ]
 
 
 def _declined(instance: Instance, plan: Plan, report: Report) -> list[Row]:

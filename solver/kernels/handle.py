@@ -81,7 +81,12 @@ class SolutionHandle:
         self._random.shuffle(customers)
         # Those that are hard to place come first, while there is still a choice.
         sites, orders = self.data.sites[customers], self.data.orders[customers]
-        keys = -sites["demand"], sites["due"] - sites["ready"], orders["optional"]
+        keys = (
+            -sites["demand"],
+            sites["due"] - sites["ready"],
+            orders["optional"],
+            ~orders["is_stock"],
+        )
         return customers[np.lexsort(keys)]
 
     def place(self, customers: Ints) -> Iterator[None]:

@@ -8,7 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from e2e_solve.solver.kernels.evaluation.docks import NEVER, dock_number
-from e2e_solve.solver.kernels.problem.data import NONE, SLACK, ProblemData, start_of
+from e2e_solve.solver.kernels.problem.data import NONE, SLACK, ProblemData, kind_of, start_of
 from e2e_solve.solver.kernels.problem.numbering import numbers_of
 from e2e_solve.solver.kernels.solution.compact import dock_mark
 from e2e_solve.solver.kernels.solution.skeleton import (
@@ -44,10 +44,14 @@ class Lister:
     def lists_of(self, plan: Plan) -> tuple[list[int], list[int]]:
         tours, room = list[Tour](), most_visits(self._data)
         for tour in self._tours(plan):
-            if tour.unloadings and len(tour.unloadings) < room:
+            is_under_way = self._data.truck_kinds["start"][kind_of(tour.start)] != NONE
+            is_present_trip = is_under_way and not tour.follows
+            if (tour.unloadings or is_present_trip) and len(tour.unloadings) < room:
                 tours.append(tour._replace(follows=tour.follows and bool(tours)))
                 room -= 1 + len(tour.unloadings)
         waves: dict[int, list[float]] = defaultdict(list)
+        for stock in self._data.stock:
+            waves[int(stock["base"])].append(float(stock["time"]))
         for site, time, _ in (each for tour in tours for each in tour.unloadings):
             waves[site].append(time or 0.0)
         times = {site: sorted(each) for site, each in waves.items()}
@@ -59,12 +63,16 @@ class Lister:
             plan.truck_routes if kinds else (), _drivers(kinds, plan.truck_choices), strict=False
         ):
             depot = self._numbers.get(stops[0].id, NONE) if stops else NONE
+            if under_way := kinds[kind].under_way:
+                depot = self._numbers[kinds[kind].bases[0]]
             start = start_of(depot if 0 <= depot < data.depot_count else 0, kind)
             tour, trips = Tour(start, False, []), 1
             for unloading in self._stops(stops, choices):
                 if unloading.site >= data.depot_count:
                     self._append(tour.unloadings, unloading)
-                elif tour.unloadings and trips < kinds[kind].max_trips:
+                elif (tour.unloadings or (under_way and trips == 1)) and trips < kinds[
+                    kind
+                ].max_trips:
                     yield tour
                     tour, trips = Tour(start, True, []), trips + 1
             yield tour

@@ -135,13 +135,14 @@ class Translator:
         starts = np.flatnonzero((visits["site"] < data.depot_count) & ~visits["follows"]).tolist()
         for start, end in pairwise([*starts, len(sites)]):
             depot, later = TruckStop(self._ids[home_of(sites[start])]), range(start + 1, end)
+            kind = self._truck_kinds[kind_of(sites[start])]
             calls = (
                 TruckStop(self._ids[sites[n]], quantities[n])
                 if sites[n] >= data.depot_count
                 else depot
                 for n in later
             )
-            choices = Choices(self._truck_kinds[kind_of(sites[start])].name)
+            choices = Choices(kind.name)
             if data.states_times:
                 taken = (Break(n - start, breaks[n]) for n in later if breaks[n] >= 0)
                 choices = choices._replace(departure=times[start], break_at=next(taken, None))
@@ -150,12 +151,13 @@ class Translator:
                     departures=(None, *(times[n] for n in later), None),
                     orders=((), *(tuple(order.id for order in orders[n]) for n in later), ()),
                 )
-            yield (depot, *calls, depot), choices
+            first, last = (TruckStop(id_ or depot.id) for id_ in (kind.start_at, kind.end_at))
+            yield (first, *calls, last), choices
 
     def _orders_by_visit(self, solution: Solution) -> list[list[Customer]]:
         orders: list[list[Customer]] = [[] for _ in range(solution.skeleton.size)]
         bookings, waves = solution.bookings[self._data.first_customer :], solution.skeleton.waves
         visits = waves.listed["visit"][bookings["dock"] % KIND_STRIDE, bookings["wave"]]
-        for position in np.flatnonzero(bookings["wave"] != NO_WAVE).tolist():
+        for position in np.flatnonzero((bookings["wave"] != NO_WAVE) & (visits != NONE)).tolist():
             orders[visits[position]].append(self._instance.customers[position])
         return orders

@@ -7,7 +7,7 @@ import numpy as np
 
 from e2e_solve.solver.compiled import Ints, blank
 from e2e_solve.solver.kernels.handle import NOTHING, CompactSolution, SolutionHandle
-from e2e_solve.solver.kernels.problem.data import SLACK, is_two_echelon
+from e2e_solve.solver.kernels.problem.data import NONE, SLACK, is_two_echelon
 from e2e_solve.solver.kernels.solution.skeleton import most_entries, new_skeleton, without_notes
 from e2e_solve.solver.kernels.trucks.catchments import new_catchments
 from e2e_solve.solver.kernels.trucks.deliveries import new_deliveries
@@ -57,7 +57,8 @@ class SkeletonProposer:
         self._noted: CompactSolution | None = None  # whose deliveries the estimator holds
         self._noted_routes = NOTHING
         self._random = Random(seed)
-        demand = float(data.sites["demand"][~data.orders["optional"]].sum())
+        needs_truck = ~data.orders["optional"] & (data.orders["source"] == NONE)
+        demand = float(data.sites["demand"][needs_truck].sum())
         direct = data.sites["most_goods"][: data.depot_count].sum()
         self._search = SkeletonSearch(
             data=data,

@@ -193,9 +193,12 @@ def _battery_faults(battery: Battery) -> Iterator[Fault]:
 
 
 def _fleet_faults(fleet: Fleet) -> Iterator[Fault]:
-    yield from (faults := list(broken(fleet, _FLEET_RULES, "fleet")))
+    rules = _FLEET_RULES | ({"max_orders": optional(whole(0))} if fleet.under_way else {})
+    yield from (faults := list(broken(fleet, rules, "fleet")))
     yield from misfits("battery", [fleet.battery], Battery, optional=True)
     yield from misfits("under_way", [fleet.under_way], UnderWay, optional=True)
+    if fleet.under_way is not None:  # its limits may be used up, and it must still get home
+        return
     comparable = not (not_negative(fleet.shift_from) or not_negative(fleet.shift_to))
     if comparable and fleet.shift_to < fleet.shift_from:
         yield Fault("shift_to", "the shift ends before it starts", subject="fleet")

@@ -1,6 +1,6 @@
 """Contradictions in where orders' goods are said to be, and in kinds that are under way."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from e2e_solve.solver.model.fleet import Fleet
 from e2e_solve.solver.model.sites import Customer, Depot, Roadside, Satellite, Site
@@ -32,7 +32,7 @@ def _stores(places: Sequence[Site]) -> list[str]:
 
 
 def _why_not_at(
-    name: str, places: dict[str, Site], stores: Sequence[str], kinds: Sequence[Fleet]
+    name: str, places: Mapping[str, Site], stores: Sequence[str], kinds: Sequence[Fleet]
 ) -> str:
     named = [kind for kind in kinds if kind.name == name]
     if len(named) + (name in places) > 1:
@@ -47,7 +47,7 @@ def _why_not_at(
     return f"which is neither a hub nor a kind whose count is 1; those are {listed(choices)}"
 
 
-def _under_way_problems(kind: Fleet, places: dict[str, Site]) -> Iterator[str]:
+def _under_way_problems(kind: Fleet, places: Mapping[str, Site]) -> Iterator[str]:
     if kind.under_way is None:
         return
     if not (kind.count == 1 and kind.name and kind.bases and kind.end_at):

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
+from e2e_solve.solver.model.situation import Situation
+
 
 class TruckStop(NamedTuple):
     id: str
@@ -76,6 +78,24 @@ def _named_only(choices: object) -> dict[str, Any]:
     return {name: value for name, value in getattr(choices, "__dict__", {}).items() if value}
 
 
+class PrintedStop(NamedTuple):
+    """What a plan file shows beside a stop. It tells what was done even once the order is gone."""
+
+    id: str
+    x: float | None = None
+    y: float | None = None
+    arrival: float | None = None
+    start: float | None = None
+    departure: float | None = None
+    demand: float | None = None  # None at any site but a customer
+    pickup: float | None = None
+    battery: float | None = None
+    charged: float | None = None
+
+
+PrintedRoutes = tuple[tuple[PrintedStop, ...], ...]
+
+
 @dataclass(frozen=True)
 class Plan:
     """Every route lists its start, each base where it loads and, unless it is open, its end.
@@ -103,6 +123,12 @@ class Plan:
     )
     # Why each order is left out, and what would get it served, by its id.
     reasons: dict[str, str] = field(default_factory=dict, kw_only=True, compare=False, repr=False)
+    # Of the trucks, and of the delivery routes.
+    printed: tuple[PrintedRoutes, PrintedRoutes] = field(
+        default=((), ()), kw_only=True, compare=False, repr=False
+    )
+    # How the day stood each time that it was planned again. The plan is for the rest after them.
+    situations: tuple[Situation, ...] = field(default=(), kw_only=True, compare=False, repr=False)
 
     def truck_numbers(self) -> Sequence[int]:
         return _numbered(self.numbers[0], len(self.truck_routes))

@@ -157,7 +157,7 @@ class Customer(Site):
 
 @dataclass(frozen=True, kw_only=True)
 class Anchor(Customer):
-    """The first stop of a vehicle on duty, which makes a search give it a route. No user sees it."""
+    """The first stop of a vehicle on duty, so that a search gives it a route. No user sees it."""
 
 
 SITE_GROUPS: dict[str, type[Site]] = {  # in the order of Instance.sites

@@ -1,17 +1,19 @@
 """Locking routes of a saved plan."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import chain, repeat
+from itertools import chain, islice, repeat
 
 from e2e_solve.solver.checker import Route, check
 from e2e_solve.solver.checker.locks import misfits
 from e2e_solve.solver.checker.tolerance import exceeds
-from e2e_solve.solver.errors import InputError
+from e2e_solve.solver.errors import InputError, InputWarning
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import Choices, LockedRoute, Plan
 from e2e_solve.solver.model.units import counted
-from e2e_solve.solver.model.validation import abridged, shown
+from e2e_solve.solver.model.validation import abridged, listed, shown
+from e2e_solve.solver.replanning.matching import choices_by_route, without_cancelled
 
 
 def locked_routes(
@@ -36,6 +38,38 @@ def locked_routes(
         lines = [f"{source}: a locked route no longer fits: {reason}" for reason in reasons]
         raise InputError(*abridged(lines))
     return locked
+
+
+def skipping_cancelled(
+    instance: Instance, plan: Plan, numbers: Sequence[int], source: str
+) -> tuple[Plan, list[int]]:
+    """The plan whose routes of these numbers have lost such stops, and those that have any left."""
+    skipped, emptied = {}, set()
+    for position, number in enumerate(plan.vehicle_numbers()):
+        stops = plan.delivery_routes[position]
+        if number in numbers and (gone := [id_ for id_ in stops[1:] if id_ not in instance.index]):
+            skipped[position] = number
+            is_empty = {order.id for order in instance.customers}.isdisjoint(stops)
+            emptied.update([number] * is_empty)
+            cause = f"skips {listed(gone)}, which the instance no longer has"
+            if is_empty:
+                cause = "has no orders left, and is not kept"
+            warnings.warn(
+                f"{source}: the locked route {number} {cause}", InputWarning, stacklevel=2
+            )
+    if not skipped:
+        return plan, list(numbers)
+    shorter = without_cancelled(instance, plan)
+    driven = check(instance, shorter).vehicles
+    routes, choices = list(plan.delivery_routes), list(islice(choices_by_route(plan), len(driven)))
+    for position in skipped:
+        # Less driving leaves less room in the battery.
+        amounts = zip(driven[position].choices.charged, driven[position].visits, strict=False)
+        charged = tuple(stated and min(stated, visit.charged) for stated, visit in amounts)
+        routes[position] = shorter.delivery_routes[position]
+        choices[position] = driven[position].choices._replace(charged=charged)
+    plan = replace(plan, cost=None, delivery_routes=tuple(routes), delivery_choices=tuple(choices))
+    return plan, [number for number in numbers if number not in emptied]
 
 
 def with_choices(plan: Plan, locked: Sequence[LockedRoute]) -> Plan:

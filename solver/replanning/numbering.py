@@ -1,24 +1,44 @@
 """Keeps the numbers of routes from one plan to the next, so that drivers keep theirs."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from e2e_solve.solver.model import Instance
-from e2e_solve.solver.model.plan import Plan
+from e2e_solve.solver.model import Fleet, Instance
+from e2e_solve.solver.model.plan import Choices, Plan
 
 T = TypeVar("T")
 
 
-def renumbered(instance: Instance, before: Plan, after: Plan) -> Plan:
-    """`after`, in the order of its numbers. A new route takes the lowest number that is free."""
-    orders = {order.id for order in instance.customers}
+class _Routes(NamedTuple):
+    work: Sequence[Collection[str]]
+    choices: Sequence[Choices]
+    numbers: Sequence[int]
+
+
+def renumbered(
+    instance: Instance, before: Plan, after: Plan, known: Mapping[int, int] | None = None
+) -> Plan:
+    """`after`, in the order of its numbers. Those of some delivery routes are `known`, by position.
+
+    A new route takes the lowest number that is free. On a running day, that is one not yet used.
+    """
+    orders, day = {order.id for order in instance.customers}, instance.running_day
     old, new = ([orders.intersection(r) for r in p.delivery_routes] for p in (before, after))
-    vehicles = _numbers(origins(old, new), before.vehicle_numbers(), len(new))
-    old, new = _truck_work(before), _truck_work(after)
-    trucks = _numbers(origins(old, new), before.truck_numbers(), len(new))
+    vehicles = _numbers(
+        _Routes(old, before.delivery_choices, before.vehicle_numbers()),
+        _Routes(new, after.delivery_choices, ()),
+        {**_under_way(instance.vehicle_kinds, after.delivery_choices), **(known or {})},
+        day.last_vehicle if day else None,
+    )
+    trucks = _numbers(
+        _Routes(_truck_work(before), before.truck_choices, before.truck_numbers()),
+        _Routes(_truck_work(after), after.truck_choices, ()),
+        _under_way(instance.truck_kinds, after.truck_choices),
+        day.last_truck if day else None,
+    )
     return replace(
         after,
         truck_routes=_by_number(after.truck_routes, trucks),
@@ -59,10 +79,31 @@ def _truck_work(plan: Plan) -> list[set[str]]:
     return work
 
 
-def _numbers(pairs: dict[int, int], old: Sequence[int], routes: int) -> list[int]:
-    kept = {old[origin] for origin in pairs.values()}
-    free = (number for number in count(1) if number not in kept)
-    return [old[pairs[position]] if position in pairs else next(free) for position in range(routes)]
+def _under_way(kinds: Sequence[Fleet], choices: Sequence[Choices]) -> dict[int, int]:
+    numbers = {kind.name: kind.under_way.number for kind in kinds if kind.under_way}
+    return {n: numbers[each.vehicle] for n, each in enumerate(choices) if each.vehicle in numbers}
+
+
+def _numbers(old: _Routes, new: _Routes, known: Mapping[int, int], last: int | None) -> list[int]:
+    """`last` is the highest so far on a running day, where a number also keeps its kind."""
+    taken = set(known.values())
+    pairs = origins(
+        [
+            () if number in taken else work
+            for number, work in zip(old.numbers, old.work, strict=True)
+        ],
+        [() if position in known else work for position, work in enumerate(new.work)],
+    )
+    numbers = dict(known) | {
+        position: old.numbers[origin]
+        for position, origin in pairs.items()
+        if last is None
+        or not new.choices
+        or old.choices[origin].vehicle == new.choices[position].vehicle
+    }
+    taken.update(numbers.values())
+    free = (number for number in count(1 + (last or 0)) if number not in taken)
+    return [numbers.get(position) or next(free) for position in range(len(new.work))]
 
 
 def _by_number(items: Sequence[T], numbers: Sequence[int]) -> tuple[T, ...]:

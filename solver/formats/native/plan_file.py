@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from itertools import count, filterfalse
 from math import inf, isfinite
@@ -11,14 +11,18 @@ from sys import float_info
 from typing import Any
 
 from e2e_solve.solver.checker import Report, Route, Visit, check
+from e2e_solve.solver.checker.delays import Delay
 from e2e_solve.solver.checker.reasons import with_reasons
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats.documents import content_of
 from e2e_solve.solver.formats.files import write_atomically
+from e2e_solve.solver.formats.native.typed import typed_as
 from e2e_solve.solver.formats.text import decode, parse_json
 from e2e_solve.solver.model import Customer, Fleet, Instance, Station
 from e2e_solve.solver.model.features import driver_features_of, hub_features_of
-from e2e_solve.solver.model.plan import Break, Choices, Plan, TruckStop
+from e2e_solve.solver.model.plan import Break, Choices, Plan, PrintedRoutes, PrintedStop, TruckStop
+from e2e_solve.solver.model.rest_of_day import after
+from e2e_solve.solver.model.situation import Situation
 from e2e_solve.solver.model.units import rounded
 from e2e_solve.solver.model.validation import abridged
 
@@ -37,6 +41,7 @@ def read_plan(path: str | Path | Mapping[str, Any]) -> Plan:
 
 def write_plan(instance: Instance, plan: Plan, path: str | Path) -> None:
     """Check the plan, and write it with its true cost, its verdict and why orders are left out."""
+    instance = after(instance, plan.situations)
     document = plan_document(instance, with_reasons(instance, plan), plan.run)
     write_atomically(path, json.dumps(document, indent=1) + "\n")
 
@@ -76,6 +81,8 @@ def plan_document(
             "delivery_routes": list(map(vehicle_entry, vehicles, report.vehicles)),
             "run": run,
         }
+        | ({"late": list(map(_delay_entry, report.delays))} if report.delays else {})
+        | ({"situations": list(map(asdict, plan.situations))} if plan.situations else {})
     )
 
 
@@ -100,7 +107,7 @@ def _version_for(instance: Instance, plan: Plan, report: Report, binding_departu
     """1 if the stops alone say all: then a reader of that version finds this verdict and cost."""
     routes = (*report.trucks, *report.vehicles)
     states_more = any(route.choices.departures or route.choices.break_at for route in routes)
-    if states_more or hub_features_of(instance) or driver_features_of(instance):
+    if states_more or plan.situations or hub_features_of(instance) or driver_features_of(instance):
         return 3
     if (
         max(len(instance.truck_kinds), len(instance.vehicle_kinds)) > 1
@@ -115,6 +122,11 @@ def _version_for(instance: Instance, plan: Plan, report: Report, binding_departu
     if binding_departures and _departures(bare) != _departures(report):
         return 2
     return 1 if (bare.violations, _charges(bare)) == (report.violations, _charges(report)) else 2
+
+
+def _delay_entry(delay: Delay) -> dict[str, Any]:
+    order = None if delay.is_end else delay.site.id
+    return {"route": delay.route, "order": order, "by": rounded(delay.late_by)}
 
 
 def _charges(report: Report) -> list[float]:
@@ -215,6 +227,17 @@ def _printed_departure(route: dict[str, Any]) -> float | None:
     return float(time) if _is_number(time) else None
 
 
+def _printed(routes: Sequence[dict[str, Any]]) -> PrintedRoutes:
+    """They only inform, so what does not fit is dropped."""
+
+    def printed(stop: dict[str, Any]) -> PrintedStop:
+        given = stop | {"x": stop.get("lon", stop.get("x")), "y": stop.get("lat", stop.get("y"))}
+        figures = (given.get(name) for name in PrintedStop._fields[1:])
+        return PrintedStop(stop["id"], *(each if _is_number(each) else None for each in figures))
+
+    return tuple(tuple(map(printed, route["stops"])) for route in routes)
+
+
 def _numbers(routes: Sequence[dict[str, Any]]) -> tuple[int, ...]:
     """A route that was added or copied by hand takes the lowest number that is free."""
     stated = [route.get("number") for route in routes]
@@ -276,7 +299,18 @@ class _Reader:
             if self.problems
             else (_numbers(given.get("truck_routes", [])), _numbers(given["delivery_routes"])),
             reasons=_reasons(given.get("reasons")),
+            printed=((), ())
+            if self.problems
+            else (_printed(given.get("truck_routes", [])), _printed(given["delivery_routes"])),
+            situations=self.situations(given.get("situations", [])),
         )
+
+    def situations(self, value: Any) -> tuple[Situation, ...]:
+        try:
+            return typed_as(tuple[Situation, ...], value, "situations")
+        except InputError as error:
+            self.problems += error.problems
+            return ()
 
     def choices(self, routes: Any, place: str) -> tuple[Choices, ...]:
         """In version 1, departures and charges are figures for the reader, not decisions."""

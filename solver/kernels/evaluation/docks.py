@@ -27,9 +27,10 @@ _WAVE_STRIDE = NEVER + 1
 
 class Wave(Record):
     time: float  # when the unloading ends
-    loaded_at: float  # when its truck left the depot
+    loaded_at: float  # when its truck left the depot; minus infinity if nothing can be added
+    source: int  # see `Origin`
     tour: int  # the position in the skeleton at which that trip of the truck starts
-    visit: int  # its own position there
+    visit: int  # its own position there, or NONE for stock
 
 
 class Waves(Struct):
@@ -37,7 +38,7 @@ class Waves(Struct):
     counts: Ints  # by base
     ignores_storage: bool  # for a while, so that the routes can show what they would like
     # The room that is left, by dimension. It is negative where there is too little.
-    truck_room: FloatGrid  # by the position of a tour's start
+    truck_room: FloatGrid  # by the position of a tour's start; the last row is for stock
     storage_room: Annotated[NDArray[np.float64], types.float64[:, :, ::1]]  # just after each wave
     capacity_room: Floats  # by base, over the whole day and in the main dimension only
 
@@ -124,11 +125,12 @@ def own_dock(data: ProblemData, waves: Waves, kind: int, base: int, dock: int) -
 
 def new_waves(data: ProblemData, visits: int) -> Waves:
     """For a skeleton of up to so many visits."""
-    width, dimensions = min(1 + visits, NEVER) if data.by_trip else 1, data.goods.shape[1]
+    width = min(1 + visits + len(data.stock), NEVER) if data.by_trip else 1
+    dimensions = data.goods.shape[1]
     return Waves(
         listed=blank(data.first_station, width, dtype=Wave.dtype),
         counts=blank(data.first_station),
-        truck_room=blank(visits, dimensions, dtype=float),
+        truck_room=blank(visits + 1, dimensions, dtype=float),
         storage_room=blank(data.first_station, width, dimensions, dtype=float),
         capacity_room=blank(data.first_station, dtype=float),
     )

@@ -2,6 +2,7 @@
 
 from e2e_solve.solver.compiled import Floats, inlined, kernel
 from e2e_solve.solver.kernels.evaluation.loadings import approach_length
+from e2e_solve.solver.kernels.evaluation.on_board import begin_trip, deliver, set_out
 from e2e_solve.solver.kernels.evaluation.route import (
     EVERY_PLACE,
     Cargo,
@@ -126,10 +127,11 @@ def _measure_trips(evaluator: Evaluator, index: int, load: float) -> Cargo:
     route.able_kinds = -1  # every bit is set
     far_places = EVERY_PLACE if route.size <= FULLY_SCANNED_STOPS else 0
     long_leg = LONG_LEG_FACTOR * route.length / (route.size + 1)
+    on_board = evaluator.on_board
+    head = set_out(data, route.kind, on_board)
     while first <= route.size:
-        last, available, head = first, 0.0, EMPTY
-        other_loads = evaluator.trip_loads[index, route.trips]
-        clear_other_loads(data, other_loads)
+        last, available, other_loads = first, 0.0, evaluator.trip_loads[index, route.trips]
+        head = begin_trip(data, evaluator.stops[index, first].site, head, on_board, other_loads)
         while True:
             here = evaluator.summaries[index, last]
             here.head_delivered, here.head_picked_up, here.head_peak = head
@@ -143,6 +145,7 @@ def _measure_trips(evaluator: Evaluator, index: int, load: float) -> Cargo:
             prizes += data.orders[customer].prize
             route.able_kinds &= data.orders[customer].able_kinds
             add_other_demands(data, customer, other_loads)
+            deliver(data, customer, on_board)
         evaluator.summaries[index, first].available = available
         overload += trip_overload(data, route.kind, head, other_loads)
         tail = EMPTY

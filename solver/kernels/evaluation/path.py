@@ -27,13 +27,14 @@ from e2e_solve.solver.kernels.evaluation.measuring import (
     plain_cargo,
     trip_overload,
 )
+from e2e_solve.solver.kernels.evaluation.on_board import begin_trip, deliver, set_out
 from e2e_solve.solver.kernels.evaluation.pauses import (
     recall_pauses,
     remember_pauses,
     time_with_pauses,
 )
 from e2e_solve.solver.kernels.evaluation.route import Cargo, Evaluator, entry_of, has_pauses
-from e2e_solve.solver.kernels.evaluation.segments import EMPTY, join_loads, load_of
+from e2e_solve.solver.kernels.evaluation.segments import join_loads, load_of
 from e2e_solve.solver.kernels.problem.data import (
     FULL,
     RICH,
@@ -93,7 +94,8 @@ def cargo_of_path(evaluator: Evaluator, arcs: int, kind: int, other_loads: Float
     data, path, trip_loads = evaluator.data, evaluator.labeller.path, evaluator.path_trip_loads
     clear_other_loads(data, other_loads)
     load = overload = prizes = 0.0
-    trip = EMPTY
+    on_board = evaluator.on_board
+    trip = begin_trip(data, path[0].site, set_out(data, kind, on_board), on_board, trip_loads)
     for position in range(1, arcs + 1):
         site = path[position].site
         load += data.sites[site].demand
@@ -101,12 +103,12 @@ def cargo_of_path(evaluator: Evaluator, arcs: int, kind: int, other_loads: Float
             overload += trip_overload(data, kind, trip, trip_loads)
             for dimension in range(other_dimensions(data)):
                 other_loads[dimension] += trip_loads[dimension]
-            clear_other_loads(data, trip_loads)
-            trip = EMPTY
+            trip = begin_trip(data, site, trip, on_board, trip_loads)
         elif RICH:
             trip = join_loads(trip, load_of(data, site))
             prizes += data.orders[site].prize
             add_other_demands(data, site, trip_loads)
+            deliver(data, site, on_board)
     return Cargo(load, overload, prizes) if RICH else plain_cargo(data, load)
 
 

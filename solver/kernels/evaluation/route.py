@@ -103,6 +103,7 @@ class Route(Record):
     load: float
     overload: float
     prizes: float
+    moves: float  # the cost of its orders that have left their usual vehicles
     travel: float  # the cost of its distance and hours, with stations
     cost: float
     in_use: bool
@@ -134,6 +135,7 @@ class Evaluator(Struct):
     # The further dimensions of load, by route, trip and dimension.
     trip_loads: Annotated[NDArray[np.float64], types.float64[:, :, ::1]]
     path_trip_loads: Floats  # scratch space for one trip of a path
+    on_board: Floats  # scratch space, by dimension
     labeller: Labeller
     amount_labeller: AmountLabeller
     driven: Waypoints  # the labeller's path with the start and the end that its kind has
@@ -210,6 +212,7 @@ def new_evaluator(
         summaries=blank(slots, width + 2, dtype=StopSummary.dtype),
         trip_loads=blank(slots, width + 1, dimensions, dtype=float),
         path_trip_loads=blank(dimensions, dtype=float),
+        on_board=blank(1 + dimensions, dtype=float),
         labeller=labeller,
         amount_labeller=new_amount_labeller(
             data, waves, width + 1, effort, is_spare=other is not None

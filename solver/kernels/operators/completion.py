@@ -6,6 +6,7 @@ from e2e_solve.solver.compiled import Ints, entry, kernel
 from e2e_solve.solver.kernels.evaluation.effort import CALL_EFFORT, lift_limit, limit_effort
 from e2e_solve.solver.kernels.operators.insertion import cost_without, find_place, insert
 from e2e_solve.solver.kernels.problem.data import FULL, NONE, RICH, SLACK
+from e2e_solve.solver.kernels.solution.bookings import give_up_booking, leave_in_hub
 from e2e_solve.solver.kernels.solution.compact import save_if_best
 from e2e_solve.solver.kernels.solution.customers import update_unassigned_weight
 from e2e_solve.solver.kernels.solution.journal import keep, undo
@@ -22,9 +23,14 @@ def place_unserved(solution: Solution, customers: Ints) -> int:
     keep(solution)
     while tried < len(customers) and effort.spent - began < CALL_EFFORT:
         limit_effort(effort)
+        if FULL and solution.data.has_begun:
+            give_up_booking(solution, customers[tried])
+            keep(solution)
         # Labelling amounts of charge for every place that might win would take many times as long.
         if not (RICH and _is_settled(solution, customers[tried], True)):
             _is_settled(solution, customers[tried], False)
+        if FULL and solution.route_of[customers[tried]] == NONE:
+            leave_in_hub(solution, customers[tried])
         tried += 1
     lift_limit(effort)
     _drop_placed(solution, unassigned_count)

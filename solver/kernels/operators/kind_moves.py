@@ -14,6 +14,7 @@ from e2e_solve.solver.kernels.solution.drafts import (
     redock_draft,
     route_to_draft,
 )
+from e2e_solve.solver.kernels.solution.moving import moves_of_route
 from e2e_solve.solver.kernels.solution.rebooking import UNUSED, Drafted, rebook_drafts
 from e2e_solve.solver.kernels.solution.routes import reset_route
 from e2e_solve.solver.kernels.solution.solution import Solution
@@ -108,7 +109,8 @@ def kind_surcharge(solution: Solution, index: int, draft: int, kind: int) -> flo
     kinds, route = solution.data.kinds, solution.routes[index]
     overload = cargo_of_draft(solution, draft, route.size, kind).overload - route.overload
     fixed_cost = kinds[kind].fixed_cost - kinds[route.kind].fixed_cost
-    return fixed_cost + solution.penalties.overload * overload
+    moves = moves_of_route(solution, index, kind) - route.moves
+    return fixed_cost + moves + solution.penalties.overload * overload
 
 
 @kernel

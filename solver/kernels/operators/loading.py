@@ -57,6 +57,7 @@ def load(solution: Solution, tours: Ints, routes: Ints, rebase: bool) -> bool:
     limit_effort(solution.evaluator.effort)
     _place_routes(solution, routes, True)
     if FULL and solution.data.by_trip:
+        _place_anchors(solution)
         _settle_bookings(solution)
     for customer in range(solution.data.first_customer, len(solution.data.sites)):
         if solution.route_of[customer] == NONE:
@@ -108,7 +109,9 @@ def _place_routes(solution: Solution, routes: Ints, may_move: bool) -> None:
 @kernel
 def _place_as_it_is(solution: Solution, dock: int, kind: int, size: int) -> None:
     """The route in draft 0."""
-    cargo = cargo_of_draft(solution, 0, size, kind)
+    cargo, anchor = cargo_of_draft(solution, 0, size, kind), solution.data.kinds[kind].anchor
+    if FULL and anchor != NONE and base_of(dock) != solution.data.kinds[kind].start:
+        return  # no step could give the vehicle its first trip back
     if _may_start(solution, base_of(dock), kind, cargo.load):
         travel = evaluate_draft(solution, 0, size, dock, kind, inf)
         if travel < inf:
@@ -122,7 +125,7 @@ def _place_anywhere(solution: Solution, own_dock: int, own_kind: int, size: int)
     for turn in range(kind_count(data)):
         kind = (own_kind + turn) % kind_count(data)
         cargo = cargo_of_draft(solution, 1, size, kind)
-        if kind != own_kind and cargo.overload:
+        if kind != own_kind and (cargo.overload or (FULL and data.kinds[kind].anchor != NONE)):
             continue
         for rank in range(base_count(data)):
             base = data.access[first_customer, rank].base
@@ -153,6 +156,21 @@ def _place_some_trips(solution: Solution, dock: int, kind: int, size: int) -> No
         dock, start = int(np.int64(drafts[1, min(end, size - 1)])), end + 1
     if kept:
         _place_as_it_is(solution, first_dock, kind, kept)
+
+
+@kernel
+def _place_anchors(solution: Solution) -> None:
+    """A vehicle on duty that has no route yet goes straight to its end."""
+    data = solution.data
+    lift_limit(solution.evaluator.effort)
+    for index in range(len(data.kinds)):
+        kind = data.kinds[index]
+        if kind.anchor != NONE and solution.vehicles_of[index] < kind.count:
+            solution.scratch.drafts[0, 0] = kind.anchor
+            travel = evaluate_draft(solution, 0, 1, kind.start, index, inf)
+            if travel < inf:
+                adopt_draft(solution, open_route(solution, kind.start, index), 0, 1, travel)
+    limit_effort(solution.evaluator.effort)
 
 
 @kernel

@@ -26,6 +26,7 @@ from e2e_solve.solver.kernels.solution.drafts import (
     route_to_draft,
 )
 from e2e_solve.solver.kernels.solution.goods import shift_load, shift_other_loads
+from e2e_solve.solver.kernels.solution.moving import moves_of_draft
 from e2e_solve.solver.kernels.solution.rebooking import UNUSED, Drafted, rebook_drafts
 from e2e_solve.solver.kernels.solution.solution import Solution, longest_route
 
@@ -147,6 +148,9 @@ def _exchange_between(
     set_gained_loads(solution, first.route, solution.scratch.draft_loads[0], other_gained)
     surcharge = transfer_surcharge(solution, other.base, one.base, gained, other_gained)
     cutoff = before + tolerance - surcharge - added_penalty
+    if FULL:
+        cutoff += one.moves - moves_of_draft(solution, 0, size, one.kind)
+        cutoff += other.moves - moves_of_draft(solution, 1, other_size, other.kind)
     if not least + other_least + stations < cutoff:
         return False
 

@@ -13,6 +13,7 @@ from e2e_solve.solver.kernels.problem.data import FULL, NONE, RICH, is_reload
 from e2e_solve.solver.kernels.solution.availability import can_hold, release_at
 from e2e_solve.solver.kernels.solution.bookings import booking_surcharge
 from e2e_solve.solver.kernels.solution.goods import added_shortfall
+from e2e_solve.solver.kernels.solution.moving import move_cost
 from e2e_solve.solver.kernels.solution.rebooking import path_surcharge
 from e2e_solve.solver.kernels.solution.scratch import Insertion
 from e2e_solve.solver.kernels.solution.solution import Solution
@@ -48,6 +49,8 @@ def offer(
     """A final cost that beats the best takes its place. Such a bound waits for `finish_scan`."""
     scratch = solution.scratch
     surcharge = fixed_cost + _goods_surcharge(solution, _serving_dock(solution, place), customer)
+    if FULL:
+        surcharge += move_cost(solution.data, place.kind, customer)
     cost = surcharge + solution.penalties.overload * overload + travel
     cost -= solution.routes[place.route].travel if place.route != NONE else 0.0
     has_room = is_final or scratch.insertion_count < len(scratch.insertions) if FULL else True
@@ -138,6 +141,7 @@ def _make_exact(solution: Solution, customer: int, new: Insertion) -> bool:
     if FULL and solution.data.by_trip and new.reload != NO_RELOAD and new.travel < inf:
         # The orders after the reload come to its dock too.
         new.cost += path_surcharge(solution, arcs) - new.surcharge
+        new.cost += move_cost(solution.data, new.kind, customer)
         return new.cost < best_cost(solution)
     return new.travel < inf
 

@@ -42,7 +42,7 @@ from e2e_solve.solver.kernels.solution.drafts import (
 )
 from e2e_solve.solver.kernels.solution.routes import open_route
 from e2e_solve.solver.kernels.solution.solution import Solution, longest_route
-from e2e_solve.solver.kernels.solution.waves import dock_with_room
+from e2e_solve.solver.kernels.solution.waves import dock_with_room, origin_of
 
 # A pair is tried in this many random places, and takes the first that can be driven.
 PLACES_TRIED = 8
@@ -112,12 +112,10 @@ def _place_pair(
             return False
         drafts[0, 0], drafts[0, 1], size, dock = first, second, 2, base
         if FULL and data.by_trip:
-            goods, available = (
-                data.goods[first],
-                max(data.orders[first].available_from, data.orders[second].available_from),
-            )
+            is_later = data.orders[second].loaded_from > data.orders[first].loaded_from
+            goods, origin = data.goods[first], origin_of(data, second if is_later else first)
             time = data.kinds[kind].shift_from
-            dock = dock_with_room(data, solution.skeleton.waves, base, time, goods, available)
+            dock = dock_with_room(data, solution.skeleton.waves, base, time, goods, origin)
     else:
         route = solution.routes[index]
         base, dock, kind = route.base, route.dock, route.kind

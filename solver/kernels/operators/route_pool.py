@@ -10,12 +10,14 @@ from e2e_solve.solver.compiled.rng import scramble
 from e2e_solve.solver.kernels.evaluation.docks import base_of
 from e2e_solve.solver.kernels.evaluation.effort import lift_limit, limit_effort
 from e2e_solve.solver.kernels.problem.data import FULL, is_reload, kind_of
+from e2e_solve.solver.kernels.solution.bookings import trucked_load
 from e2e_solve.solver.kernels.solution.compact import list_route
 from e2e_solve.solver.kernels.solution.drafts import cargo_of_draft, evaluate_draft, list_to_draft
+from e2e_solve.solver.kernels.solution.moving import moves_of_draft
 from e2e_solve.solver.kernels.solution.objective import unbiased_value
 from e2e_solve.solver.kernels.solution.routes import route_cost
 from e2e_solve.solver.kernels.solution.solution import Solution
-from e2e_solve.solver.kernels.solution.waves import best_wave
+from e2e_solve.solver.kernels.solution.waves import best_wave, origin_of
 
 # A known route is pooled again if it turns up in a solution that is better by this share.
 WORTH_REPEATING = 0.001
@@ -100,6 +102,7 @@ def cost_routes(solution: Solution, sites: Ints, starts: Ints, ends: Ints, costs
             cargo = cargo_of_draft(solution, 0, size, kind)
             travel = evaluate_draft(solution, 0, size, dock, kind, inf)
             costs[column] = route_cost(solution, base_of(dock), kind, travel, cargo)
+            costs[column] += moves_of_draft(solution, 0, size, kind)
             if FULL and solution.data.by_trip:
                 costs[column] += _handling_of_path(solution, size + 1)
     lift_limit(solution.evaluator.effort)
@@ -115,10 +118,10 @@ def _handling_of_path(solution: Solution, arcs: int) -> float:
         if is_reload(data, site):
             dock = path[position].dock
             continue
-        goods, available = data.goods[site], data.orders[site].available_from
-        if best_wave(data, solution.skeleton.waves, dock, goods, available).excess == inf:
+        goods, origin = data.goods[site], origin_of(data, site)
+        if best_wave(data, solution.skeleton.waves, dock, goods, origin).excess == inf:
             return inf
-        cost += data.sites[base_of(dock)].handling_cost * goods[0]
+        cost += data.sites[base_of(dock)].handling_cost * trucked_load(data, site)
     return cost
 
 

@@ -49,10 +49,11 @@ from e2e_solve.solver.kernels.problem.data import (
 from e2e_solve.solver.kernels.solution.availability import (
     is_spare,
 )
+from e2e_solve.solver.kernels.solution.moving import moves_of_route
 from e2e_solve.solver.kernels.solution.solution import Solution, longest_route
-from e2e_solve.solver.kernels.solution.waves import dock_with_room
+from e2e_solve.solver.kernels.solution.waves import dock_with_room, origin_of
 
-# A vehicle that may reload anywhere tries this many of the bases that are nearest to the customer.
+# A vehicle that may reload anywhere tries this many of its bases that are nearest to the customer.
 RELOAD_BASES = 3
 
 
@@ -178,7 +179,6 @@ def _scan_new_trips(solution: Solution, customer: int, index: int, blink: float)
         return
     bits, position = places_to_scan(solution, index), NONE
     may_move = FULL and data.kinds[route.kind].reloads_anywhere
-    other_bases = min(RELOAD_BASES, base_count(data)) if may_move else 0
     while next_of(bits, position + 1) <= route.size:
         position = next_of(bits, position + 1)
         begins_trip = is_reload(data, solution.stops[index, position].site)
@@ -189,8 +189,10 @@ def _scan_new_trips(solution: Solution, customer: int, index: int, blink: float)
             continue
         for side in range(RELOAD_BEFORE, RELOAD_AFTER + 1):
             _scan_reload(solution, customer, index, position, Reload(side, route.base), blink)
-            for rank in range(other_bases):
-                base = data.access[customer, rank].base
+            rank = tried = 0
+            while may_move and rank < base_count(data) and tried < RELOAD_BASES:
+                base, rank = data.access[customer, rank].base, rank + 1
+                tried += int(data.allowed[route.kind, base])
                 if base != route.base and data.allowed[route.kind, base]:
                     _scan_reload(solution, customer, index, position, Reload(side, base), blink)
 
@@ -231,8 +233,8 @@ def _dock_of_reload(
         time = max(arrival, data.sites[customer].ready) + data.sites[customer].service
         previous, first = customer, solution.stops[index, position + 1].site
     time += least_time(data, kind, previous, base) + kind.reload_time
-    goods, available = data.goods[first], data.orders[first].available_from
-    return dock_with_room(data, solution.skeleton.waves, base, time, goods, available)
+    goods, origin = data.goods[first], origin_of(data, first)
+    return dock_with_room(data, solution.skeleton.waves, base, time, goods, origin)
 
 
 @kernel
@@ -253,6 +255,7 @@ def _scan_other_kind(solution: Solution, customer: int, index: int, kinds: int) 
         travel = estimate - kind.fixed_cost + kind.cost_per_distance * (best.length - route.length)
         place = Place(index, best.position, route.dock, chosen, NO_RELOAD, route.dock)
         fixed_cost = kind.fixed_cost - data.kinds[route.kind].fixed_cost
+        fixed_cost += moves_of_route(solution, index, chosen) - route.moves
         offer(solution, customer, place, fixed_cost, -route.overload, travel, False)
 
 

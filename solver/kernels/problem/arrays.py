@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from e2e_solve.solver.compiled import PLAIN, Variant
 from e2e_solve.solver.kernels.problem import batteries
+from e2e_solve.solver.kernels.problem.begun import may_load, place_goods, usual_vehicles
 from e2e_solve.solver.kernels.problem.data import (
     FULL,
     NONE,
@@ -31,7 +32,7 @@ from e2e_solve.solver.kernels.problem.tables import (
     TravelTables,
     travel_tables,
 )
-from e2e_solve.solver.model import ANYWHERE, Fleet, Instance
+from e2e_solve.solver.model import ANYWHERE, Fleet, Instance, Roadside
 from e2e_solve.solver.model import Site as ModelSite
 from e2e_solve.solver.model.features import driver_features_of, features_of, hub_features_of
 from e2e_solve.solver.model.plan import LockedRoute
@@ -87,7 +88,7 @@ def truck_kinds_of(instance: Instance) -> list[Fleet]:
     kinds = instance.truck_kinds
     opening = min(depot.ready for depot in instance.depots)
     may_wait = any(satellite.ready > opening for satellite in instance.satellites)
-    paid = (kind for kind in kinds if kind.cost_per_time or kind.overtime_cost_per_time)
+    paid = (kind for kind in kinds if kind.pays_for_time and not kind.under_way)
     return [*kinds, *(kind for kind in paid if may_wait or kind.break_window)]
 
 
@@ -106,7 +107,8 @@ def build_arrays(
     variant = variant_for(instance, locked) if variant is None else variant
     tables = tables or travel_tables(instance, stations)
     sites, orders = _sites(instance, bases, stations, tables), _orders(instance)
-    timed, by_trip = _is_timed(instance), instance.supplies_by_trip
+    # Bookings say where each order is loaded, so goods that have been moved need them too.
+    timed, by_trip = _is_timed(instance), instance.supplies_by_trip or instance.has_begun
     timed |= bool(np.isfinite(sites["due"][bases.start :]).any())
     chargers, charger_pieces = batteries.chargers_of(instance, timed=timed)
     trucks = truck_kinds_of(instance)
@@ -129,7 +131,9 @@ def build_arrays(
     outward, inward = tables.least_distance[:size], tables.least_distance_to[:size]
     places = places_of(outward, inward, first_customer)
     fields: dict[str, Any] = {"sites": sites, "orders": orders, "kinds": kinds, "allowed": allowed}
+    fields |= {"truck_kinds": _kinds(instance, trucks, tables), **usual_vehicles(instance)}
     fields |= _other_dimensions(instance, trucks)
+    place_goods(instance, trucks, fields)
     reserve(instance, locked, fields)
     homes = ([depot for depot in instance.depots if kind.may_start_at(depot.id)] for kind in trucks)
     for kind, serves in enumerate(allowed):
@@ -138,6 +142,8 @@ def build_arrays(
     most_per_vehicle = kinds["capacity"] * np.minimum(kinds["max_trips"], size)
     _set_most_goods(sites[bases], kinds, allowed[:, bases], most_per_vehicle, depots - bases.start)
     access = _access(sites, orders, bases, kinds, allowed, tables)
+    if instance.has_begun:
+        access = _without_useless_bases(access, may_load(fields, bases, depots), fields, bases)
     orders["needs_partner"][first_customer:] = (
         access["last_departure"][first_customer:] == -inf
     ).all(axis=1)
@@ -147,7 +153,6 @@ def build_arrays(
         "first_garage": bases.stop,
         "first_station": first_station,
         "first_customer": first_customer,
-        "truck_kinds": _kinds(instance, trucks, tables),
         "truck_allowed": _allowed(instance, trucks, homes),
         "least_capacity": kinds["capacity"].min(),
         "least_fixed_cost": kinds["fixed_cost"].min(),
@@ -189,6 +194,7 @@ def _is_timed(instance: Instance) -> bool:
     ends = {site for kind in instance.vehicle_kinds for site in (kind.start_at, kind.end_at)}
     return (
         instance.supplies_by_trip
+        or instance.has_begun
         or any(order.windows for order in instance.customers)
         or any(kind.break_time or kind.overtime_cost_per_time for kind in instance.vehicle_kinds)
         or any(depot.due < inf and depot.id in ends for depot in instance.depots)
@@ -315,6 +321,7 @@ def _sites(instance: Instance, bases: slice, stations: slice, tables: TravelTabl
     for name in "ready", "due", "service", "demand", "handling_cost", "fixed_cost":
         sites[name] = [getattr(site, name, 0.0) for site in given]
     sites["limits_storage"] = [getattr(site, "has_limited_storage", False) for site in given]
+    sites["is_roadside"] = [isinstance(site, Roadside) for site in given]
     sites["due"] += SLACK
     sites["supply_by"] = inf
     if tables.no_road < inf:
@@ -387,6 +394,23 @@ def _access(
             access["round_trip"], distance[:, ends] + distance[bases].T
         )
     return np.take_along_axis(access, access["round_trip"].argsort(kind="stable"), axis=1)
+
+
+def _without_useless_bases(
+    access: NDArray[Any], has_goods: NDArray[np.bool_], fields: dict[str, Any], bases: slice
+) -> NDArray[Any]:
+    """They go last, as if they were far away, since operators try only the nearest few."""
+    allowed, sites, kinds = fields["allowed"], fields["sites"], fields["kinds"]
+    reloads_at = allowed[:, bases] & (kinds["start"][:, None] != np.arange(bases.start, bases.stop))
+    reloads_at |= allowed[:, bases] & ~sites["is_roadside"][bases]
+    is_useful = has_goods & (allowed.T @ reloads_at)
+    is_useful[: bases.stop] = ~sites["is_roadside"][bases]
+    columns = access["base"] - bases.start
+    is_useless = ~np.take_along_axis(is_useful, columns, axis=1)
+    access["last_departure"][~np.take_along_axis(has_goods, columns, axis=1)] = -inf
+    farthest = access["round_trip"][:, -1:]
+    access["round_trip"] = np.where(is_useless, farthest, access["round_trip"])
+    return np.take_along_axis(access, is_useless.argsort(kind="stable"), axis=1)
 
 
 def _longest_legs(tables: TravelTables, homes: int) -> dict[str, float]:

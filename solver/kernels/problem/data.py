@@ -11,7 +11,16 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from e2e_solve.solver.compiled import FloatGrid, IntGrid, Record, Struct, entry, kernel, switch
+from e2e_solve.solver.compiled import (
+    FloatGrid,
+    IntGrid,
+    Ints,
+    Record,
+    Struct,
+    entry,
+    kernel,
+    switch,
+)
 
 # On for an instance with any of `features_of`. The plain variant is compiled without their code.
 RICH = switch("rich")
@@ -45,6 +54,7 @@ class Site(Record):
     place: int  # is equal for a base and a station that stand on the same spot
     always_open: bool  # of a station: no route could find it closed
     limits_storage: bool
+    is_roadside: bool
 
 
 class Order(Record):
@@ -62,6 +72,20 @@ class Order(Record):
     end_window: int
     locked_at: int  # the base where a locked route loads it, or NONE
     locked_departure: float  # when that trip leaves
+    # `Origin` describes these three.
+    loaded_from: float
+    source: int
+    goods_base: int
+    is_stock: bool  # its goods lie in a hub
+    is_anchor: bool  # it is never taken off its route
+
+
+class Stock(Record):
+    """Goods that lie in a hub from some time on. They are a wave that needs no truck."""
+
+    base: int
+    time: float
+    source: int
 
 
 class Window(Record):
@@ -112,6 +136,12 @@ class Kind(Record):
     # A truck whose waiting is paid is listed twice: leaving at once, and leaving late.
     leaves_late: bool
     counted_as: int  # the kind whose `count` limits this one
+    anchor: int  # of a vehicle on duty, or NONE
+    # Of a truck that is under way, which is one that has a `start`.
+    depot: int
+    first_stop: int  # the hubs of its present trip are `present_stops[first_stop:end_stop]`
+    end_stop: int
+    unloading_done: float
 
 
 class Access(Record):
@@ -207,6 +237,16 @@ class ProblemData(Struct):
     # Charging in the rich variant.
     chargers: Annotated[NDArray[Any], Charger.array_type(2)]  # by kind and station
     charger_pieces: Annotated[NDArray[Any], ChargerPiece.array_type()]
+
+    # A day that has begun.
+    has_begun: bool
+    now: float
+    stock: Annotated[NDArray[Any], Stock.array_type()]  # by base, and then by time
+    present_stops: Ints
+    on_board: FloatGrid  # by site, the goods that a vehicle has for it; as `goods` has them
+    on_board_of: FloatGrid  # their sums, by kind
+    moves: BoolGrid  # by kind and site: whether the order would leave its usual vehicle
+    move_cost: float
 
     by_trip: bool  # each order rides whole on one truck trip
     states_times: bool  # the search states when trucks leave, and `scheduling` times the rest

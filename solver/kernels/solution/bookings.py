@@ -4,16 +4,32 @@ from math import inf
 
 from e2e_solve.solver.compiled import kernel
 from e2e_solve.solver.compiled.rng import below
-from e2e_solve.solver.kernels.evaluation.docks import base_of, dock_at, first_wave, waves_until
-from e2e_solve.solver.kernels.problem.data import NONE, SLACK, customer_count, is_reload
+from e2e_solve.solver.kernels.evaluation.docks import (
+    NEVER,
+    base_of,
+    dock_at,
+    dock_number,
+    first_wave,
+    waves_until,
+)
+from e2e_solve.solver.kernels.problem.data import (
+    NONE,
+    SLACK,
+    ProblemData,
+    customer_count,
+    is_reload,
+)
 from e2e_solve.solver.kernels.solution.availability import count_user, opening_cost
 from e2e_solve.solver.kernels.solution.solution import NO_DOCK, Solution
 from e2e_solve.solver.kernels.solution.truck_times import clear_room
 from e2e_solve.solver.kernels.solution.waves import (
     NO_WAVE,
     best_wave,
+    bulk,
+    can_bring,
     lacks_room,
-    needs_truck,
+    needs_wave,
+    origin_of,
     take_room,
 )
 
@@ -22,12 +38,12 @@ from e2e_solve.solver.kernels.solution.waves import (
 def booking_surcharge(solution: Solution, customer: int, dock: int) -> float:
     """What an order's goods would add to the value at a dock; infinite if no wave brings them."""
     data, base = solution.data, base_of(dock)
-    available = data.orders[customer].available_from
-    excess = best_wave(data, solution.skeleton.waves, dock, data.goods[customer], available).excess
+    goods, origin = data.goods[customer], origin_of(data, customer)
+    excess = best_wave(data, solution.skeleton.waves, dock, goods, origin).excess
     if excess == inf:
         return inf
     bias = solution.penalties.trucking_bias if base >= data.depot_count else 0.0
-    handling = (data.sites[base].handling_cost + bias) * data.sites[customer].demand
+    handling = (data.sites[base].handling_cost + bias) * trucked_load(data, customer)
     return handling + opening_cost(solution, base) + solution.penalties.shortfall * excess
 
 
@@ -35,15 +51,43 @@ def booking_surcharge(solution: Solution, customer: int, dock: int) -> float:
 def book(solution: Solution, customer: int, dock: int) -> None:
     """An order that has no booking. One that is being loaded keeps its wave, if that still fits."""
     data, waves, booking = solution.data, solution.skeleton.waves, solution.bookings[customer]
-    available, base = data.orders[customer].available_from, base_of(dock)
-    if booking.listed_visit != NONE and needs_truck(data, base, data.goods[customer]):
+    origin, base = origin_of(data, customer), base_of(dock)
+    is_listed = booking.listed_visit != NONE and origin.base in (NONE, base)
+    if is_listed and needs_wave(data, base, data.goods[customer], origin):
         for number in range(1, first_wave(dock) + 1):
             wave = waves.listed[base, number]
-            if wave.visit == booking.listed_visit and wave.loaded_at + SLACK >= available:
+            if wave.visit == booking.listed_visit and can_bring(wave, origin):
                 set_booking(solution, customer, dock, number)
                 return
-    supply = best_wave(data, waves, dock, data.goods[customer], available)
+    supply = best_wave(data, waves, dock, data.goods[customer], origin)
     set_booking(solution, customer, dock, supply.wave)
+
+
+@kernel
+def trucked_load(data: ProblemData, customer: int) -> float:
+    """What a truck would still have to bring, and a hub to handle."""
+    return 0.0 if data.orders[customer].is_stock else data.sites[customer].demand
+
+
+@kernel
+def leave_in_hub(solution: Solution, customer: int) -> None:
+    """Stock that no trip takes lies there all day, and takes storage."""
+    data, waves, order = solution.data, solution.skeleton.waves, solution.data.orders[customer]
+    if order.is_stock and order.locked_at == NONE and data.sites[order.goods_base].limits_storage:
+        last = waves.counts[order.goods_base]
+        for number in range(1, last + 1):
+            if waves.listed[order.goods_base, number].source == order.source:
+                set_booking(
+                    solution, customer, dock_number(order.goods_base, number, NEVER), number
+                )
+
+
+@kernel
+def give_up_booking(solution: Solution, customer: int) -> None:
+    """Of an order that is about to look for a place. Those of locked routes never find one."""
+    is_locked = solution.data.orders[customer].locked_at != NONE
+    if solution.bookings[customer].dock != NO_DOCK and not is_locked:
+        cancel(solution, customer)
 
 
 @kernel
@@ -101,7 +145,8 @@ def is_unsupplied(solution: Solution, customer: int) -> bool:
     booking, goods = solution.bookings[customer], solution.data.goods[customer]
     if booking.dock == NO_DOCK or booking.wave != NO_WAVE:
         return False
-    return needs_truck(solution.data, base_of(booking.dock), goods)
+    origin = origin_of(solution.data, customer)
+    return needs_wave(solution.data, base_of(booking.dock), goods, origin)
 
 
 @kernel
@@ -175,9 +220,10 @@ def _count(solution: Solution, customer: int, sign: int) -> None:
 @kernel
 def _count_goods(solution: Solution, customer: int, sign: int) -> None:
     data, skeleton, booking = solution.data, solution.skeleton, solution.bookings[customer]
-    goods, handling_cost = data.goods[customer], data.sites[base_of(booking.dock)].handling_cost
-    skeleton.shortfall += take_room(
-        data, skeleton.waves, booking.dock, booking.wave, goods, sign * 1.0
-    )
-    solution.delivery_cost += sign * handling_cost * goods[0]
-    solution.trucked += sign * goods[0] * int(booking.wave != NO_WAVE)
+    goods, load = data.goods[customer], sign * trucked_load(data, customer)
+    solution.delivery_cost += data.sites[base_of(booking.dock)].handling_cost * load
+    if booking.wave != NO_WAVE:
+        waves, solution.trucked = skeleton.waves, solution.trucked + load
+        skeleton.shortfall += take_room(data, waves, booking.dock, booking.wave, goods, sign * 1.0)
+    elif is_unsupplied(solution, customer):
+        skeleton.shortfall += sign * max(1.0, bulk(goods))

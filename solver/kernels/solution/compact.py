@@ -84,14 +84,14 @@ def _list_tours_with_orders(solution: Solution, tours: Ints) -> int:
     for position in range(skeleton.size):
         skeleton.visits[position].orders = 0
     for customer in customers:
-        if solution.bookings[customer].wave != NO_WAVE:
+        if _bringing(solution, customer) != NONE:
             skeleton.visits[_bringing(solution, customer)].orders += 1
     for position in range(skeleton.size):
         visit = skeleton.visits[position]
         visit.listed_at = list_visit(visit, tours, size)
         size = visit.listed_at + visit.orders
     for customer in customers:
-        if solution.bookings[customer].wave != NO_WAVE:
+        if _bringing(solution, customer) != NONE:
             visit = skeleton.visits[_bringing(solution, customer)]
             tours[visit.listed_at] = ORDER_NOTE + customer
             visit.listed_at += 1
@@ -100,7 +100,10 @@ def _list_tours_with_orders(solution: Solution, tours: Ints) -> int:
 
 @kernel
 def _bringing(solution: Solution, customer: int) -> int:
+    """The position of the visit that unloads an order, or NONE."""
     booking = solution.bookings[customer]
+    if booking.wave == NO_WAVE:
+        return NONE
     return solution.skeleton.waves.listed[base_of(booking.dock), booking.wave].visit
 
 

@@ -13,7 +13,7 @@ from e2e_solve.solver.kernels.evaluation.move_bounds import KEPT_STATION_SHARE
 from e2e_solve.solver.kernels.evaluation.route import needs_no_labelling, set_stop
 from e2e_solve.solver.kernels.problem.data import FULL, NONE, RICH, SLACK, is_optional, is_reload
 from e2e_solve.solver.kernels.solution.availability import can_host
-from e2e_solve.solver.kernels.solution.bookings import cancel
+from e2e_solve.solver.kernels.solution.bookings import give_up_booking, leave_in_hub
 from e2e_solve.solver.kernels.solution.routes import (
     evaluate_route,
     move_first_loading,
@@ -26,15 +26,14 @@ from e2e_solve.solver.kernels.solution.solution import Solution
 
 @kernel
 def remove_customer(solution: Solution, customer: int) -> None:
-    """Its route keeps a gap until `close_gaps`. Reloads and customers on no route are skipped."""
-    index = solution.route_of[customer]
-    if index != NONE and not is_reload(solution.data, customer):
+    """Its route keeps a gap until `close_gaps`. It skips reloads, anchors and those on none."""
+    data, index = solution.data, solution.route_of[customer]
+    is_anchor = FULL and data.orders[customer].is_anchor
+    if index != NONE and not is_reload(data, customer) and not is_anchor:
         touch(solution, index)
         solution.routes[index].has_gaps = True
         solution.route_of[customer] = NONE
         list_as_removed(solution, customer)
-        if FULL and solution.data.by_trip:
-            cancel(solution, customer)
 
 
 @kernel
@@ -47,6 +46,8 @@ def remove_route(solution: Solution, index: int) -> None:
 def list_as_removed(solution: Solution, customer: int) -> None:
     solution.removed[solution.removed_count] = customer
     solution.removed_count += 1
+    if FULL and solution.data.by_trip:
+        give_up_booking(solution, customer)
 
 
 @kernel
@@ -62,6 +63,8 @@ def take_off_removed(solution: Solution, customer: int) -> bool:
 
 @kernel
 def leave_out(solution: Solution, customer: int) -> None:
+    if FULL and solution.data.has_begun:
+        leave_in_hub(solution, customer)
     if not is_optional(solution.data, customer):
         solution.unassigned[solution.unassigned_count] = customer
         solution.unassigned_count += 1
@@ -141,6 +144,10 @@ def _price_ruined_route(solution: Solution, index: int) -> bool:
             travel = evaluate_route(solution, index, route.travel + SLACK)
             if travel == inf:
                 travel = evaluate_route(solution, index, inf)
+    if FULL and travel == inf and route.size == 1 and data.kinds[route.kind].anchor != NONE:
+        travel = (
+            route.travel
+        )  # labelling gave up, but this route is all that is left to the vehicle
     if travel < inf:
         update_totals(solution, index, travel, cargo)
     return travel < inf

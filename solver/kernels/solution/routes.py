@@ -19,6 +19,7 @@ from e2e_solve.solver.kernels.problem.data import FULL, NONE, RICH, other_dimens
 from e2e_solve.solver.kernels.solution.availability import count_user, release_at
 from e2e_solve.solver.kernels.solution.bookings import book_route, recount_bookings
 from e2e_solve.solver.kernels.solution.goods import clear_loads, shift_load, update_shortfall
+from e2e_solve.solver.kernels.solution.moving import moves_of_route
 from e2e_solve.solver.kernels.solution.solution import Solution
 
 
@@ -50,6 +51,9 @@ def update_totals(solution: Solution, index: int, travel: float, cargo: Cargo) -
     if in_use != route.in_use:
         _count_vehicle(solution, route.base, route.kind, 1 if in_use else -1)
     cost = route_cost(solution, route.base, route.kind, travel, cargo) if in_use else 0.0
+    if FULL:
+        route.moves = moves_of_route(solution, index, route.kind)
+        cost += route.moves
     solution.delivery_cost += cost - route.cost
     solution.overload += cargo.overload - route.overload
     if RICH:

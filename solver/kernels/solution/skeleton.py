@@ -16,6 +16,7 @@ from e2e_solve.solver.kernels.evaluation.docks import Waves, new_waves
 from e2e_solve.solver.kernels.problem.data import (
     FULL,
     KIND_STRIDE,
+    NONE,
     RICH,
     ProblemData,
     customer_count,
@@ -235,7 +236,8 @@ def most_visits(data: ProblemData) -> int:
     tours = kinds["count"] * np.minimum(kinds["max_trips"], MOST_TRUCKS)
     trucks = min(truckloads, int(tours.sum()), MOST_TRUCKS)
     extra = min(customer_count(data), MOST_EXTRA_UNLOADINGS) if data.by_trip else 0
-    return 4 * (trucks + 2 * satellites + 2) + 2 * extra
+    present = len(data.present_stops) + 2 * int((kinds["start"] != NONE).sum())
+    return 4 * (trucks + 2 * satellites + 2) + 2 * extra + 2 * present
 
 
 def new_skeleton(data: ProblemData) -> Skeleton:

@@ -23,6 +23,7 @@ from e2e_solve.solver.kernels.problem.data import (
 )
 from e2e_solve.solver.kernels.solution.flow import ROUNDING, form_groups, group_of
 from e2e_solve.solver.kernels.solution.goods import update_shortfall
+from e2e_solve.solver.kernels.solution.present_trips import is_present_trip, restore_present_trips
 from e2e_solve.solver.kernels.solution.skeleton import Skeleton, is_depot, tour_end
 from e2e_solve.solver.kernels.solution.truck_times import time_truck, time_trucks
 
@@ -30,6 +31,7 @@ from e2e_solve.solver.kernels.solution.truck_times import time_truck, time_truck
 @kernel
 def evaluate_skeleton(data: ProblemData, skeleton: Skeleton) -> bool:
     """Derive cost, releases and shortfall from the visits. False if the trucks break a rule."""
+    restore_present_trips(data, skeleton)
     _reset(data, skeleton)
     start, valid = 0, True
     while start < skeleton.size:
@@ -63,6 +65,8 @@ def meets_deadlines(data: ProblemData, skeleton: Skeleton, start: int, strict: b
     end, first = tour_end(data, skeleton, start), skeleton.visits[start].site
     kind, previous = data.truck_kinds[kind_of(first)], home_of(first)
     departure, wages = _departure(data, skeleton, start, end)
+    if FULL and kind.start != NONE:
+        return False  # a truck that is under way has its first tour already
     if FULL and kind.break_time and wages < inf:
         wages = time_truck(data, skeleton, start, end)
     if strict:
@@ -154,6 +158,8 @@ def _evaluate_tour(data: ProblemData, skeleton: Skeleton, start: int, end: int) 
     first = skeleton.visits[start].site
     kind = data.truck_kinds[kind_of(first)]
     depot = previous = home_of(first)
+    if FULL and is_present_trip(data, skeleton.visits[start]):
+        previous = kind.start
     departure, wages = _departure(data, skeleton, start, end)
     timing, distance = setting_out(departure), 0.0
     truck, supplied = skeleton.visits[start], NONE

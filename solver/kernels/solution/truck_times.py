@@ -38,6 +38,7 @@ from e2e_solve.solver.kernels.problem.data import (
     row_of,
 )
 from e2e_solve.solver.kernels.solution.flow import ROUNDING
+from e2e_solve.solver.kernels.solution.present_trips import is_present_trip
 from e2e_solve.solver.kernels.solution.skeleton import Skeleton, Visit, is_depot, truck_end, unloads
 
 
@@ -72,8 +73,12 @@ def clear_room(data: ProblemData, skeleton: Skeleton) -> None:
     for position in range(skeleton.size):
         start = skeleton.visits[position].site
         if is_depot(data, start):
+            is_loaded = is_present_trip(data, skeleton.visits[position])
             for dimension in range(data.goods.shape[1]):
-                waves.truck_room[position, dimension] = data.truck_room[kind_of(start), dimension]
+                room = inf if is_loaded else data.truck_room[kind_of(start), dimension]
+                waves.truck_room[position, dimension] = room
+    for dimension in range(data.goods.shape[1]):
+        waves.truck_room[len(skeleton.visits), dimension] = inf
     for base in range(data.first_base, data.first_garage):
         waves.capacity_room[base] = data.sites[base].capacity
         for number in range(1, waves.counts[base] + 1):
@@ -81,8 +86,10 @@ def clear_room(data: ProblemData, skeleton: Skeleton) -> None:
             is_tied = number < waves.counts[base] and (
                 waves.listed[base, number + 1].time <= waves.listed[base, number].time + SLACK
             )
+            wave = waves.listed[base, number]
+            is_fact = wave.visit == NONE and wave.time <= data.now
             for dimension in range(data.goods.shape[1]):
-                room = inf if is_tied else data.storage[base, dimension]
+                room = inf if is_tied or is_fact else data.storage[base, dimension]
                 waves.storage_room[base, number, dimension] = room
 
 
@@ -92,7 +99,10 @@ def time_truck(data: ProblemData, skeleton: Skeleton, start: int, end: int) -> f
     first, trips = skeleton.visits[start], 0
     kind, depot = data.truck_kinds[kind_of(first.site)], home_of(first.site)
     start_of_day = max(data.sites[depot].ready, kind.shift_from)
-    earliest = max(start_of_day, first.not_before)
+    earliest, is_under_way = max(start_of_day, first.not_before), kind.start != NONE
+    if is_under_way:
+        earliest = start_of_day = kind.shift_from
+        first.not_before = 0.0
     stop = _best_break(data, skeleton, start, end, earliest) if kind.break_time else NO_STOP
     whole, rest = _drive(data, skeleton, start, end, earliest, stop)
     for position in range(start, end):
@@ -100,14 +110,14 @@ def time_truck(data: ProblemData, skeleton: Skeleton, start: int, end: int) -> f
     may_drive = trips <= kind.max_trips and data.truck_allowed[kind_of(first.site), depot]
     if not may_drive or _wages(kind, whole, rest, earliest) == inf:
         return inf
-    departure = max(earliest, _least_departure(kind, whole, rest))
+    departure = earliest if is_under_way else max(earliest, _least_departure(kind, whole, rest))
     if departure > earliest or rest.state != NO_BREAK:
         back = max(whole.end, departure + whole.duration)
         stop = BreakStop(
             stop.slot, stop.state, back - kind.break_after - kind.break_time + ROUNDING
         )
         whole, _ = _drive(data, skeleton, start, end, departure, stop)
-    for position in range(start, end):
+    for position in range(start + int(is_under_way), end):
         if is_depot(data, skeleton.visits[position].site):
             _leave_just_in_time(data, skeleton, kind, position)
     paid = min(whole.end - max(start_of_day, first.time - kind.margin), kind.max_duration)
@@ -167,12 +177,17 @@ def _drive(
     opens, closes = break_window(kind, stop.state)
     pause = window(min(max(opens, stop.not_before), closes), closes, kind.break_time)
     timing, since_break, least_departure = setting_out(departure), setting_out(0.0), -inf
+    if kind.start != NONE:
+        timing, previous = window(departure, departure, 0.0), kind.start
     for position in range(start + 1, end):
         visit = skeleton.visits[position]
         site, visit.break_start = home_of(visit.site), -1.0
         travel = kind.pace * data.duration[row_of(kind, previous), site]
         rests_after = kind.break_time * int(stop.slot == 2 * position + 1)
-        work = _work_at(data, kind, visit, timing.end + travel, rests_after)
+        duration = kind.reload_time if is_depot(data, visit.site) else data.sites[site].service
+        if position == start + 1:
+            duration = max(0.0, duration - kind.unloading_done)
+        work = _work_at(data, kind, visit, duration, timing.end + travel, rests_after)
         for slot in range(2 * position, 2 * position + 2):
             if slot == stop.slot:
                 timing, since_break = join(timing, travel, pause), setting_out(0.0)
@@ -196,10 +211,9 @@ def _drive(
 
 @kernel
 def _work_at(
-    data: ProblemData, kind: Kind, visit: Visit, arrival: float, rests_after: float
+    data: ProblemData, kind: Kind, visit: Visit, work: float, arrival: float, rests_after: float
 ) -> Timing:
     site = home_of(visit.site)
-    work = kind.reload_time if is_depot(data, visit.site) else data.sites[site].service
     # A time that makes no difference now would only get in the way of later changes.
     is_idle = visit.not_before <= max(arrival, data.sites[site].ready) + work + ROUNDING
     if is_idle and not data.sites[site].limits_storage and not kind.break_time:
@@ -235,6 +249,12 @@ def _release_bases(data: ProblemData, skeleton: Skeleton) -> None:
 def _list_waves(data: ProblemData, skeleton: Skeleton) -> bool:
     """False if some hub has more than there is room for."""
     waves, fit = skeleton.waves, True
+    for stock in data.stock:
+        waves.counts[stock.base] += 1
+        wave, base = waves.listed[stock.base, waves.counts[stock.base]], skeleton.bases[stock.base]
+        wave.time, wave.loaded_at, wave.source = stock.time, -inf, stock.source
+        wave.tour, wave.visit = len(skeleton.visits), NONE
+        base.open, base.release = True, waves.listed[stock.base, 1].time
     for position in range(skeleton.size):
         visit = skeleton.visits[position]
         if not unloads(data, visit):
@@ -248,7 +268,9 @@ def _list_waves(data: ProblemData, skeleton: Skeleton) -> bool:
             listed[number] = listed[number - 1]
             number -= 1
         wave = listed[number]
-        wave.time, wave.loaded_at = visit.time, skeleton.visits[visit.tour].time
+        start = skeleton.visits[visit.tour]
+        wave.time, wave.loaded_at = visit.time, -inf if is_present_trip(data, start) else start.time
+        wave.source = NONE if start.follows else data.truck_kinds[kind_of(start.site)].counted_as
         wave.tour, wave.visit = visit.tour, position
         skeleton.bases[visit.site].release = listed[1].time
     return fit

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from e2e_solve.solver.compiled import Floats, inlined, kernel
 from e2e_solve.solver.kernels.evaluation.docks import (
+    Wave,
     Waves,
     base_of,
     dock_at,
@@ -17,7 +18,7 @@ from e2e_solve.solver.kernels.evaluation.docks import (
     limits_storage,
     waves_until,
 )
-from e2e_solve.solver.kernels.problem.data import SLACK, ProblemData
+from e2e_solve.solver.kernels.problem.data import NONE, SLACK, ProblemData
 
 # It stands for goods that need no truck, and for those that no wave can bring.
 NO_WAVE = 0
@@ -27,23 +28,43 @@ EARLIER_WAVES = 24
 LATER_WAVES = 12
 
 
+class Origin(NamedTuple):
+    """Which waves can bring some goods."""
+
+    loaded_from: float  # their truck leaves its depot no earlier
+    source: int  # the kind of the truck that has them on board, a number for stock, or NONE
+    base: int  # the only one where they can be loaded, or NONE
+
+
 class Supply(NamedTuple):
     wave: int
     excess: float  # what the goods add; infinite if they need a wave, and none can bring them
 
 
 @kernel
-def best_wave(
-    data: ProblemData, waves: Waves, dock: int, goods: Floats, available: float
-) -> Supply:
+def origin_of(data: ProblemData, customer: int) -> Origin:
+    order = data.orders[customer]
+    return Origin(order.loaded_from, order.source, order.goods_base)
+
+
+@kernel
+def can_bring(wave: Wave, origin: Origin) -> bool:
+    is_own = origin.source == NONE or origin.source == wave.source
+    return is_own and wave.loaded_at + SLACK >= origin.loaded_from
+
+
+@kernel
+def best_wave(data: ProblemData, waves: Waves, dock: int, goods: Floats, origin: Origin) -> Supply:
     """Of those that add the least excess, the one whose truck has the most room left.
 
     That spreads the spare room over all trucks, so the next order finds some at any hub.
     """
     base, first = base_of(dock), first_wave(dock)
     overflow = _added(waves.capacity_room[base], goods[0])
-    if not needs_truck(data, base, goods):
+    if not needs_wave(data, base, goods, origin):
         return Supply(NO_WAVE, 0.0)
+    if _lies_elsewhere(base, origin):
+        return Supply(NO_WAVE, inf)
     is_limited, stored = limits_storage(data, waves, base), 0.0
     for later in range(first + 1, _end_of_stay(data, waves, dock)):
         stored += _added_to(waves.storage_room[base, later], goods)
@@ -54,7 +75,7 @@ def best_wave(
         if stored > least:
             break
         wave = waves.listed[base, number]
-        if wave.loaded_at + SLACK >= available:
+        if can_bring(wave, origin):
             excess = stored + _added_to(waves.truck_room[wave.tour], goods)
             # Where goods take storage until they leave, the latest wave is the best.
             room = -stored if is_limited else _least_room(waves.truck_room[wave.tour])
@@ -69,11 +90,9 @@ def take_room(
 ) -> float:
     """Take the room for these goods or, with a sign of -1, give it back.
 
-    Returns the change in excess. Goods that lack a wave count as an excess of 1 at least.
+    Returns the change in excess.
     """
     base = base_of(dock)
-    if wave == NO_WAVE:
-        return sign * max(1.0, bulk(goods)) if needs_truck(data, base, goods) else 0.0
     change = _added(waves.capacity_room[base], sign * goods[0])
     waves.capacity_room[base] -= sign * goods[0]
     change += _take(waves.truck_room[waves.listed[base, wave].tour], goods, sign)
@@ -98,7 +117,7 @@ def lacks_room(data: ProblemData, waves: Waves, dock: int, wave: int) -> bool:
 
 @kernel
 def dock_with_room(
-    data: ProblemData, waves: Waves, base: int, time: float, goods: Floats, available: float
+    data: ProblemData, waves: Waves, base: int, time: float, goods: Floats, origin: Origin
 ) -> int:
     """The first dock for a trip that is ready at this time, of those with the least excess."""
     soonest = max(int(bulk(goods) > 0), waves_until(waves, base, time))
@@ -109,7 +128,7 @@ def dock_with_room(
         )
         for last in range(first + 1, first - int(may_meet), -1):
             dock = dock_at(data, waves, base, first, last)
-            excess = best_wave(data, waves, dock, goods, available).excess
+            excess = best_wave(data, waves, dock, goods, origin).excess
             if excess < least:
                 best, least = dock, excess
             if least == 0:
@@ -118,8 +137,18 @@ def dock_with_room(
 
 
 @kernel
-def needs_truck(data: ProblemData, base: int, goods: Floats) -> bool:
-    return base >= data.depot_count and bulk(goods) > 0
+def needs_wave(data: ProblemData, base: int, goods: Floats, origin: Origin) -> bool:
+    """Whether the goods are not at this base by themselves. No wave comes to a depot."""
+    if base >= data.depot_count or not data.has_begun:
+        return _lies_elsewhere(base, origin) or (base >= data.depot_count and bulk(goods) > 0)
+    if origin.base != NONE:
+        return origin.base != base
+    return origin.source != NONE or (data.sites[base].is_roadside and bulk(goods) > 0)
+
+
+@kernel
+def _lies_elsewhere(base: int, origin: Origin) -> bool:
+    return origin.base != NONE and origin.base != base
 
 
 @inlined

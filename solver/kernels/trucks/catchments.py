@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from e2e_solve.solver.compiled import FloatGrid, Ints, Record, Struct, kernel
 from e2e_solve.solver.kernels.problem.data import (
     FULL,
+    NONE,
     ProblemData,
     base_count,
     is_optional,
@@ -69,6 +70,8 @@ def assign_customers(data: ProblemData, skeleton: Skeleton, catchments: Catchmen
 def _send_further(
     data: ProblemData, skeleton: Skeleton, catchments: Catchments, customer: int
 ) -> float:
+    if FULL and data.orders[customer].source != NONE:
+        return 0.0
     demand = data.sites[customer].demand
     without = prize_of(data, customer) if is_optional(data, customer) else catchments.stranded_cost
     for rank in range(base_count(data)):
@@ -131,11 +134,12 @@ def new_catchments(data: ProblemData, stranded_cost: float) -> Catchments:
 
     listed = Catchment.zeros(len(customers))
     listed["customer"], listed["last_departure"] = customers, nearest["last_departure"]
-    listed["demand"] = summed_to_end(data.sites["demand"][customers])
+    needs_truck = data.orders["source"][customers] == NONE
+    listed["demand"] = summed_to_end(data.sites["demand"][customers] * needs_truck)
     listed["round_trips"] = summed_to_end(nearest["round_trip"])
     return Catchments(
         listed=listed,
-        other_demands=summed_to_end(data.other_demands[customers]),
+        other_demands=summed_to_end(data.other_demands[customers] * needs_truck[:, None]),
         starts=starts,
         stranded_cost=stranded_cost,
     )

@@ -59,6 +59,8 @@ def _add_up_trips(data: ProblemData, deliveries: Deliveries) -> None:
         if trip.mark != NONE:
             deliveries.deadlines[trip.base] = min(deliveries.deadlines[trip.base], trip.latest)
             for lot in range(trip.first_lot, trip.end_lot):
+                if trips.lots[lot].source != NONE:
+                    continue
                 deliveries.loads[trip.base] += trips.goods[lot, 0]
                 for dimension in range(other_dimensions(data)):
                     deliveries.other_loads[trip.base, dimension] += trips.goods[lot, 1 + dimension]

@@ -14,6 +14,7 @@ from e2e_solve.solver.kernels.problem.data import (
     satellite_count,
     start_of,
 )
+from e2e_solve.solver.kernels.solution.present_trips import is_present_trip, restore_present_trips
 from e2e_solve.solver.kernels.solution.skeleton import (
     Skeleton,
     delete_visit,
@@ -254,7 +255,7 @@ def tidy(data: ProblemData, skeleton: Skeleton) -> None:
         visit, is_repeated = visits[position], False
         if is_depot(data, visit.site):
             size = start = size if has_unloaded else start
-            has_unloaded = visit.passes = False
+            has_unloaded, visit.passes = is_present_trip(data, visit), False
         elif visit.passes:
             is_repeated = visits[size - 1].site == visit.site
         else:
@@ -271,6 +272,18 @@ def tidy(data: ProblemData, skeleton: Skeleton) -> None:
     skeleton.size = size if has_unloaded else start
     if FULL and data.by_trip:
         _tidy_trips(data, skeleton)
+        _drop_empty_tours(data, skeleton)
+        restore_present_trips(data, skeleton)
+
+
+@kernel
+def _drop_empty_tours(data: ProblemData, skeleton: Skeleton) -> None:
+    """Those that were kept as the present trip of a truck, but have turned out to be none."""
+    for position in range(skeleton.size - 1, -1, -1) if data.has_begun else range(0, 0, -1):
+        start = skeleton.visits[position]
+        is_empty = is_depot(data, start.site) and tour_end(data, skeleton, position) == position + 1
+        if is_empty and start.follows:
+            delete_visit(skeleton, position)
 
 
 @kernel

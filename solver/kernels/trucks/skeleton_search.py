@@ -7,7 +7,7 @@ import numpy as np
 from e2e_solve.solver.compiled import Ints, Struct, entry, kernel
 from e2e_solve.solver.compiled.rng import RandomNumberGenerator, exponential, scramble, uniform
 from e2e_solve.solver.kernels.evaluation.docks import base_of
-from e2e_solve.solver.kernels.problem.data import FULL, NONE, ProblemData, start_of
+from e2e_solve.solver.kernels.problem.data import FULL, NONE, ProblemData, is_two_echelon, start_of
 from e2e_solve.solver.kernels.solution.compact import dock_mark
 from e2e_solve.solver.kernels.solution.skeleton import (
     FIRST_NOTE,
@@ -76,7 +76,7 @@ def anneal_skeleton(search: SkeletonSearch, tours: Ints, tries: int, temperature
     set_tours(skeleton, tours)
     search.result_size = copy_tours(skeleton, search.result)
     current = estimate(data, skeleton, search.estimator, inf)
-    for _ in range(tries):
+    for _ in range(tries if is_two_echelon(data) else 0):
         _vary(search, search.result[: search.result_size])
         threshold = current + temperature * exponential(search.rng)
         cost = estimate(data, skeleton, search.estimator, threshold)

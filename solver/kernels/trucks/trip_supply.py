@@ -19,7 +19,7 @@ from e2e_solve.solver.kernels.problem.data import (
 )
 from e2e_solve.solver.kernels.solution.skeleton import Skeleton
 from e2e_solve.solver.kernels.solution.truck_times import clear_room
-from e2e_solve.solver.kernels.solution.waves import NO_WAVE, best_wave, bulk, take_room
+from e2e_solve.solver.kernels.solution.waves import NO_WAVE, Origin, best_wave, bulk, take_room
 from e2e_solve.solver.kernels.trucks.trips import Trip, Trips
 
 # A trip is tried at this many of the bases that are nearest to it.
@@ -200,7 +200,8 @@ def _book_lots(data: ProblemData, skeleton: Skeleton, trips: Trips, trip: Trip, 
     trip.dock, excess = dock, 0.0
     for number in range(trip.first_lot, trip.end_lot):
         lot, goods = trips.lots[number], trips.goods[number]
-        lot.wave, added = best_wave(data, skeleton.waves, dock, goods, lot.available)
+        origin = Origin(lot.loaded_from, lot.source, lot.base)
+        lot.wave, added = best_wave(data, skeleton.waves, dock, goods, origin)
         excess += added if added < inf else UNSUPPLIED_FACTOR * bulk(goods)
         if lot.wave != NO_WAVE:
             take_room(data, skeleton.waves, dock, lot.wave, goods, 1.0)

@@ -55,7 +55,10 @@ class Trip(Record):
 
 
 class Lot(Record):
-    available: float
+    # `Origin` describes these three.
+    loaded_from: float
+    source: int
+    base: int
     wave: int
 
 
@@ -116,22 +119,23 @@ def _new_trip(trips: Trips, base: int, kind: int) -> int:
 @kernel
 def _add_order(data: ProblemData, trips: Trips, customer: int, wave: int) -> None:
     """To the last trip."""
-    trip, goods = trips.listed[trips.count - 1], data.goods[customer]
+    trip, goods, order = trips.listed[trips.count - 1], data.goods[customer], data.orders[customer]
     if bulk(goods) == 0:
         return
     number = trip.first_lot
     while number < trip.end_lot and not (
         trips.lots[number].wave == wave
+        and trips.lots[number].source == order.source
         and bulk(trips.goods[number]) + bulk(goods) <= trips.lot_size
     ):
         number += 1
     lot = trips.lots[number]
     if number == trip.end_lot:
         trips.lot_count = trip.end_lot = number + 1
-        lot.available, lot.wave = 0.0, wave
+        lot.loaded_from, lot.wave, lot.source, lot.base = -inf, wave, order.source, order.goods_base
         for dimension in range(len(goods)):
             trips.goods[number, dimension] = 0.0
-    lot.available = max(lot.available, data.orders[customer].available_from)
+    lot.loaded_from = max(lot.loaded_from, order.loaded_from)
     for dimension in range(len(goods)):
         trips.goods[number, dimension] += goods[dimension]
 

@@ -101,7 +101,7 @@ def _wished_time(trips: Trips, rng: RandomNumberGenerator, number: int) -> float
 def _last_available(trips: Trips, number: int) -> float:
     available = 0.0
     for lot in range(trips.listed[number].first_lot, trips.listed[number].end_lot):
-        available = max(available, trips.lots[lot].available)
+        available = max(available, trips.lots[lot].loaded_from)
     return available
 
 

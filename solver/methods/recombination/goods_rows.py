@@ -79,7 +79,10 @@ class GoodsRows:
                     self._offsets[base] + number,
                     skeleton.waves.listed["tour"][base, number],
                 )
-                yield [self._balance_rows + wave, self._tour_rows + tour], [-1.0, 1.0]
+                if tour < skeleton.size:
+                    yield [self._balance_rows + wave, self._tour_rows + tour], [-1.0, 1.0]
+                else:  # stock needs no truck
+                    yield [self._balance_rows + wave], [-1.0]
                 if number < count:
                     balance = self._balance_rows + wave
                     yield [balance, balance + 1, self._storage_rows + wave], [1.0, -1.0, 1.0]

@@ -1,0 +1,107 @@
+"""The order of one vehicle's stops in which they are least late, charging and breaks aside.
+
+The search proper never misses a window, so it is told how late each order has to be. This local
+search finds that out. It times all neighbours of a sequence at once.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import permutations
+from math import factorial
+
+import numpy as np
+from numpy.typing import NDArray
+
+# A search times this many stops, over all the sequences that it tries.
+WORK = 4_000_000
+# It tries every sequence if there are no more than this, and otherwise this many at a time.
+MOST_AT_ONCE = 5040
+# A move takes up to this many stops elsewhere.
+LONGEST_MOVE = 3
+# A search that is stuck makes this many random moves.
+KICKS = 3
+# A sequence that overloads the vehicle, or delivers what it has not loaded, counts as this late.
+IMPOSSIBLE = 1e18
+# Of equally late sequences the shortest wins, since its time counts with this weight.
+HASTE = 1e-7
+
+Floats = NDArray[np.float64]
+Sequences = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Errands:
+    """Stops are numbered from 0. In `travel`, the start and the end follow them."""
+
+    travel: Floats
+    leaves: float
+    ends_by: float
+    opens: Floats  # by stop and window, in order. The last window is repeated to fill the row
+    closes: Floats
+    work: Floats
+    weight: Floats  # of each unit of its lateness
+    loads: Floats  # what the stop adds to the load
+    room: float
+    needs_loading: NDArray[np.bool_]  # it follows the stop that adds to the load
+
+    def lateness(self, sequences: Sequences) -> Floats:
+        count, stops = sequences.shape
+        time, late = np.full(count, self.leaves), np.zeros(count)
+        previous, load, is_loaded = np.full(count, stops), np.zeros(count), np.zeros(count, bool)
+        for here in sequences.T:
+            time += self.travel[previous, here]
+            if self.opens.shape[1] == 1:
+                time = np.maximum(time, self.opens[here, 0])
+            else:
+                passed = (time[:, None] > self.closes[here, :-1]).sum(axis=1)
+                time = np.maximum(time, self.opens[here, passed])
+            late += self.weight[here] * np.maximum(0.0, time - self.closes[here, -1])
+            time, previous = time + self.work[here], here
+            if self.needs_loading.any():
+                load, is_loaded = load + self.loads[here], is_loaded | (self.loads[here] > 0)
+                late += IMPOSSIBLE * ((load > self.room) | (self.needs_loading[here] & ~is_loaded))
+        time += self.travel[previous, stops + 1]
+        return late + np.maximum(0.0, time - self.ends_by) + HASTE * (time - self.leaves)
+
+
+def least_late(errands: Errands) -> list[int]:
+    """It starts from the stops as they are numbered, and ends once nothing is late."""
+    stops, random = len(errands.work), np.random.default_rng(0)
+    if stops < 2:
+        return list(range(stops))
+    if stops < 10 and factorial(stops) <= MOST_AT_ONCE:
+        every = np.array(list(permutations(range(stops))))
+        return every[errands.lateness(every).argmin()].tolist()
+    moves = _moves(stops)
+    starts = np.array([np.arange(stops), errands.closes[:, -1].argsort(kind="stable")])
+    best = current = starts[errands.lateness(starts).argmin()]
+    least = value = errands.lateness(best[None])[0]
+    for _ in range(1 + WORK // (min(len(moves), MOST_AT_ONCE) * stops)):
+        tried = moves[random.permutation(len(moves))[:MOST_AT_ONCE]]
+        values = errands.lateness(neighbours := current[tried])
+        if values.min() < value:
+            current, value = neighbours[values.argmin()], values.min()
+            best, least = (current, value) if value < least else (best, least)
+        elif least < HASTE * (errands.ends_by - errands.leaves) < np.inf:
+            break
+        else:
+            current = best
+            for move in random.integers(len(moves), size=KICKS):
+                current = current[moves[move]]
+            value = errands.lateness(current[None])[0]
+    return best.tolist()
+
+
+@cache
+def _moves(stops: int) -> Sequences:
+    """Each row reorders a sequence: it reverses a stretch, or moves a short one."""
+    random, place = np.random.default_rng(0), np.arange(stops)
+    first, last = (each[:, None] for each in np.triu_indices(stops, 1))
+    if len(first) > MOST_AT_ONCE:  # a sample will do, and the table stays small
+        sample = random.permutation(len(first))[:MOST_AT_ONCE]
+        first, last = first[sample], last[sample]
+    is_inside, length = (first <= place) & (place <= last), last - first + 1
+    orders = [first + last - place]
+    for size in range(1, LONGEST_MOVE + 1):
+        orders += [first + (place - first + turn) % length for turn in (size, -size)]
+    return np.concatenate([np.where(is_inside, order, place) for order in orders])
