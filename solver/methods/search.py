@@ -22,6 +22,7 @@ from e2e_solve.solver.methods.phases.fleet import reduce_fleet
 from e2e_solve.solver.methods.phases.intensify import intensify, intensify_with_team
 from e2e_solve.solver.methods.phases.race import race
 from e2e_solve.solver.methods.phases.repair import repair_on_relaxed_tables, shed_closed_legs
+from e2e_solve.solver.methods.phases.resume import resume
 from e2e_solve.solver.methods.phases.trials import SkeletonTrials
 from e2e_solve.solver.methods.recombination.route_batch import RouteBatch, take_batch
 from e2e_solve.solver.methods.regions import RegionKeeper
@@ -54,6 +55,7 @@ def search(
     if has_trucks:
         round_steps = max(round_steps, FEWEST_ROUND_TRIALS * sum(annealer.parameters.trial_steps))
 
+    yield from resume(annealer, contenders)
     yield from construct(annealer, contenders)
     yield from repair()
     yield from reduce_fleet(annealer, contenders)

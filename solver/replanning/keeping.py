@@ -1,4 +1,4 @@
-"""Changes no route for no gain: routes go back to what they were, wherever that costs next to nothing."""
+"""Changes no route for no gain: a route goes back to what it was, if that costs next to nothing."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
