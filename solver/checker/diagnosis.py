@@ -11,6 +11,7 @@ from e2e_solve.solver.checker.unservable import Unservable
 from e2e_solve.solver.model import Customer, Instance
 from e2e_solve.solver.model.features import hub_features_of
 from e2e_solve.solver.model.plan import Plan
+from e2e_solve.solver.model.rest_of_day import after
 
 
 def obstacles(instance: Instance) -> list[str]:
@@ -31,6 +32,7 @@ def obstacles(instance: Instance) -> list[str]:
 
 def shortfall(instance: Instance, plan: Plan, locked: Routes = ()) -> list[str]:
     """For each customer that the plan must serve but does not, the reason and the remedy."""
+    instance = after(instance, plan.situations)
     served = {id_ for route in plan.delivery_routes for id_ in route}
     left_out = [c for c in instance.customers if c.id not in served and c.penalty is None]
     reasons = reasons_left_out(instance, plan, locked) if left_out else {}

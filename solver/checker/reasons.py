@@ -27,6 +27,7 @@ from e2e_solve.solver.checker.trials import loading_of
 from e2e_solve.solver.checker.unservable import Unservable, window_has_passed
 from e2e_solve.solver.model import Customer, Fleet, Instance, Roadside
 from e2e_solve.solver.model.plan import Plan
+from e2e_solve.solver.model.rest_of_day import after
 from e2e_solve.solver.model.units import counted, number
 
 # Work is counted in stops driven, so the same plan gets the same reasons on any machine.
@@ -63,6 +64,7 @@ def reasons_left_out(instance: Instance, plan: Plan, locked: Routes = ()) -> dic
 
     The screen, the plan file and each report all ask, so the last answer is kept.
     """
+    instance = after(instance, plan.situations)
     served = {id_ for route in plan.delivery_routes for id_ in route}
     orders = [order for order in instance.customers if order.id not in served]
     if not orders:

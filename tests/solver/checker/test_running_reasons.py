@@ -1,9 +1,11 @@
 """Proofs and reasons on a day that has begun, against plans that are known to be valid."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from remedied import changed, promised_plan
+from running_street import NOW, running_plan, running_street
 from tight_running_day import tight_running_day
 
 from e2e_solve.solver.checker import check
@@ -12,6 +14,7 @@ from e2e_solve.solver.checker.locks import misfits
 from e2e_solve.solver.checker.placements import Placements
 from e2e_solve.solver.checker.reasons import reasons_left_out
 from e2e_solve.solver.checker.schedule import drive
+from e2e_solve.solver.model import Battery
 from e2e_solve.solver.model.plan import LockedRoute
 from e2e_solve.solver.scheduling.departures import timed
 
@@ -61,3 +64,57 @@ def test_every_order_gets_a_remedy_that_leaves_the_facts_alone():
         roadsides = {kind.start_at for kind in day.kinds if kind.under_way}
         for change in (change for way in reason.ways for change in way):
             assert change.name not in (single if change.field == "count" else roadsides), day.name
+
+
+BIKE, AWAY = "bike 1", {"bases": ["S1"]}
+OBSTACLES = {
+    "customer C0 lies at S0, where no kind of vehicle may load": running_street(
+        "S0", BIKE, bike=AWAY, spare=AWAY
+    ),
+    "bike 1 has 10 on board, above its capacity of 9": running_street(
+        BIKE, BIKE, bike={"capacity": 9}
+    ),
+    "bike 1 has 2 orders on board, but may serve 1": running_street(
+        BIKE, BIKE, bike={"max_orders": 1}
+    ),
+    "customer C0 is on board bike 1, which lacks the skill cold": running_street(
+        BIKE,
+        BIKE,
+        C0={"needs": ["cold"]},
+        vehicles={"skills": ["cold"]},
+        spare={"skills": ["cold"]},
+    ),
+}
+
+
+@pytest.mark.parametrize("obstacle", OBSTACLES)
+def test_what_the_place_of_the_goods_rules_out_is_proved(obstacle):
+    assert obstacles(OBSTACLES[obstacle]) == [obstacle]
+
+
+def test_a_day_with_no_orders_left_has_no_obstacle():
+    assert obstacles(replace(running_street(), customers=())) == []
+
+
+NO_SPARE = {"shift_to": NOW}
+REASONS = {
+    "is too late: its window ended at 15, and it is now 20. "
+    "Give it a later window, or take it out of the day": running_street(BIKE, C1={"due": 15}),
+    "is on board bike 1, which lacks the charge to deliver it: the battery would be at least 2 "
+    "short. Charge bike 1 by 2 and state its battery_kwh in the progress file; or report that "
+    "vehicle as broken, so that another fetches its load": replace(
+        running_street(BIKE, BIKE, bike={"battery": Battery(50, initial=26)}), stations=()
+    ),
+    "Raise the bike's max_trips by 1": running_street(
+        BIKE, "S0", bike={"max_trips": 1}, spare=NO_SPARE
+    ),
+    "Extend the bike's shift and hours to last until 60": running_street(
+        BIKE, "S0", bike={"shift_to": 40}, spare=NO_SPARE, C0={"due": 23}
+    ),
+}
+
+
+@pytest.mark.parametrize("text", REASONS)
+def test_a_remedy_speaks_of_what_the_planner_can_change(text):
+    reasons = reasons_left_out(REASONS[text], running_plan("R C0 S0", "", ["C1"]))
+    assert text in reasons["C1"].text
