@@ -25,7 +25,7 @@ def may_be_late(instance: Instance, site: Site) -> bool:
     if not isinstance(site, Customer) or not site.goods_at:
         return False
     holder = instance.holder_of(site)
-    return isinstance(holder, Roadside) or holder in instance.vehicle_kinds
+    return isinstance(holder, Roadside) or any(holder is k for k in instance.vehicle_kinds)
 
 
 def is_excused(instance: Instance, route: Route, visit: Visit) -> bool:

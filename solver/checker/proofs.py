@@ -221,7 +221,7 @@ class _Journeys:
         unloaded = supply.unloaded.get(base.id, 0.0)
         if isinstance(base, Satellite) and unloaded > approach.latest + PROOF_MARGIN:
             closing = f"satellite {base.id} closes at {self.units.time(base.due)}"
-            return f"{closing}, but {why_no_sooner(self.units, supply, base)}"
+            return f"{closing}, but {why_no_sooner(self.instance, supply, base)}"
         return supply.cut_off.get(base.id, "")
 
     def _out_of_range(self) -> Iterator[Proof]:
@@ -408,4 +408,4 @@ class _Journeys:
     def _fault_of(self, hub: Satellite) -> str:
         if hub.id in self.cut_off:
             return f"{hub.id} cannot be supplied: {self.cut_off[hub.id]}"
-        return why_no_sooner(self.units, self.orders.supply, hub)
+        return why_no_sooner(self.instance, self.orders.supply, hub)

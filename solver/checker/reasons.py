@@ -32,6 +32,7 @@ from e2e_solve.solver.model.units import counted, number
 
 # Work is counted in stops driven, so the same plan gets the same reasons on any machine.
 WORK_ON_ROUTES = 40_000  # after this, orders are tried only on a further vehicle
+RUNNING_DAY_SHARE = 0.5  # of that, since drivers are waiting for the plan
 LEAST_SHARE = 200  # of that for an order; with less, trying the routes would show too little
 MOST_WORK = 300_000  # after this, they get a proof or nothing
 MOST_STARTS = 8  # kinds, and bases of each, tried for a further vehicle
@@ -100,11 +101,12 @@ class _Inquiry:
     def reasons(self) -> dict[str, Reason]:
         """Orders that must be served have the first call on the work."""
         found: dict[str, Reason] = {}
+        allowed = WORK_ON_ROUTES * (RUNNING_DAY_SHARE if self.instance.running_day else 1)
         for is_required in (True, False):
             orders = [order for order in self.orders if (order.penalty is None) == is_required]
-            is_crowded = len(orders) * LEAST_SHARE > WORK_ON_ROUTES
+            is_crowded = len(orders) * LEAST_SHARE > allowed
             for done, order in enumerate(orders):
-                share = (WORK_ON_ROUTES - self.placements.trials.work) / (len(orders) - done)
+                share = (allowed - self.placements.trials.work) / (len(orders) - done)
                 found[order.id] = self._reason(
                     order, 0 if is_crowded else min(share, WORK_PER_ORDER)
                 )

@@ -52,7 +52,8 @@ def depots_of(instance: Instance, truck: Fleet) -> list[Depot]:
     return [depot for depot in instance.depots if not isinstance(depot, Roadside)]
 
 
-def why_no_sooner(units: Units, supply: Supply, site: Satellite) -> str:
+def why_no_sooner(instance: Instance, supply: Supply, site: Satellite) -> str:
+    units, day = Units(instance.real_units), instance.running_day
     kind, depot, unloaded, _, _ = min(supply.round_trips[site.id], key=lambda each: each.unloaded)
     start, event = max(
         (depot.ready, f"depot {depot.id} opens"), (kind.shift_from, "the truck shift starts")
@@ -60,6 +61,8 @@ def why_no_sooner(units: Units, supply: Supply, site: Satellite) -> str:
     if unloaded <= site.ready + site.service:
         start, event = site.ready, "it opens"
     since = f", as {event} at {units.time(start)}" * (start > 0)
+    if day and start <= day.now:
+        since = f", as it is now {units.time(day.now)}"
     return f"no truck can have unloaded at {site.id} before {units.time(unloaded)}{since}"
 
 

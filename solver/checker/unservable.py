@@ -51,9 +51,7 @@ class _Alike:
     def __init__(self, reach: Reach, supply: Supply, orders: Sequence[Customer]) -> None:
         prover, self._instance = Prover(reach, supply, orders), reach.instance
         self._orders, self._holder = orders, reach.instance.holder_of(orders[0])
-        # Those that have not set out come first, since their reasons say more.
-        kinds = sorted(reach.instance.vehicle_kinds, key=lambda kind: kind.under_way is not None)
-        self._kinds = list(filter(prover.may_get, kinds))
+        self._kinds = list(filter(prover.may_get, reach.instance.vehicle_kinds))
         self._skills = [(kind.name, set(kind.skills)) for kind in self._kinds]
         self._doubtful = np.ones(len(orders), dtype=bool)
         # By the name of a kind. Each keeps only the orders that no plainer proof rules out.
@@ -100,9 +98,11 @@ class _Alike:
             if isinstance(holder, Site):
                 return f"{place}, where {nobody} may load"
             return f"suits {nobody} that may load at a {'hub' if holder else 'base'}"
+        # Those that have not set out have the most time, so their reasons say the most.
+        at_home = [kind.name for kind in kinds if kind.name in able and not kind.under_way]
         reasons = {
             name: next(p.reason(position) for p in self._proofs[name] if p.rules_out[position])
-            for name in able[:MOST_KINDS_NAMED]
+            for name in (at_home or able)[:MOST_KINDS_NAMED]
         }
         if is_carried:
             why = reasons[able[0]]
@@ -116,6 +116,8 @@ class _Alike:
         if isinstance(holder, Site):
             skilled += f" that may load at {holder.id}, where it lies"
         parts = [f"for {name}, it {why}" for name, why in reasons.items()]
+        if self._instance.running_day and len(whys := set(reasons.values())) == 1:
+            parts = [f"for {' and '.join(reasons)}, it {whys.pop()}"]
         if unnamed := len(able) - len(reasons):
             parts.append(f"and so on for {counted(unnamed, 'more kind')}")
         return f"suits no kind of vehicle{skilled}: {'; '.join(parts)}"

@@ -11,14 +11,18 @@ from e2e_solve.solver.checker.schedule import drive
 from e2e_solve.solver.model import Roadside, Satellite
 from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
 from e2e_solve.solver.model.running import RunningDay, UnderWay
+from e2e_solve.solver.scheduling.departures import timed
 
 
 def tight_running_day(seed, *, left_out=0, slack=0.0, is_late=False):
     """If it `is_late`, the plan misses deadlines that a running day excuses."""
     rng = random.Random(seed)
-    day, plan = tight_hub_day(
-        seed, left_out=left_out, slack=slack, retimed=lambda *loose: _Start(rng, *loose).begun()
-    )
+
+    def begun(*loose):
+        day, plan = _Start(rng, *loose).begun()
+        return _with_breaks(rng, day, plan) if seed % 5 < 2 else (day, plan)
+
+    day, plan = tight_hub_day(seed, left_out=left_out, slack=slack, retimed=begun)
     pinned = {kind.start_at for kind in day.kinds if kind.under_way}
     depots = [replace(d, due=d.ready) if d.id in pinned else d for d in day.depots]
     day = replace(day, depots=depots)
@@ -128,6 +132,15 @@ class _Start:
         sites = (*day.depots, *self.roadsides.values(), *day.sites[len(day.depots) :])
         rows = [day.index[site.id] for site in sites]
         return None if matrix is None else matrix[np.ix_(rows, rows)]
+
+
+def _with_breaks(rng, day, plan):
+    trucks, vehicles = (
+        tuple(replace(kind, break_time=rng.choice([0, 3, 8])) for kind in kinds)
+        for kinds in (day.truck_kinds, day.vehicle_kinds)
+    )
+    day = replace(day, trucks=trucks or None, vehicles=vehicles)
+    return day, timed(day, plan)
 
 
 def _late(rng, day, plan):
