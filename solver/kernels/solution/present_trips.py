@@ -26,6 +26,7 @@ def restore_present_trips(data: ProblemData, skeleton: Skeleton) -> None:
     """Undo whatever a change has done to them, so that no move needs to know of them."""
     if not FULL or not data.has_begun:
         return
+    _drop_empty_tours(data, skeleton)
     for index in range(len(data.truck_kinds)):
         kind = data.truck_kinds[index]
         if kind.start == NONE:
@@ -33,8 +34,11 @@ def restore_present_trips(data: ProblemData, skeleton: Skeleton) -> None:
         start = _first_tour(data, skeleton, index)
         if kind.end_stop > kind.first_stop:
             _restore_stops(data, skeleton, index, start)
-        elif start < skeleton.size:
-            _restore_empty_trip(data, skeleton, start)
+        elif start + 1 < skeleton.size < len(skeleton.visits) and not is_depot(
+            data, skeleton.visits[start + 1].site
+        ):
+            insert_visit(skeleton, start, skeleton.visits[start].site)
+            skeleton.visits[start + 1].follows = True
 
 
 @kernel
@@ -72,11 +76,11 @@ def _has_its_stops(data: ProblemData, skeleton: Skeleton, kind: Kind, start: int
 
 
 @kernel
-def _restore_empty_trip(data: ProblemData, skeleton: Skeleton, start: int) -> None:
-    """It comes before the truck's other tours. Without any, the truck stays where it is."""
-    end = tour_end(data, skeleton, start)
-    if end > start + 1 and skeleton.size < len(skeleton.visits):
-        insert_visit(skeleton, start, skeleton.visits[start].site)
-        skeleton.visits[start + 1].follows = True
-    elif end == start + 1 and (end == skeleton.size or not skeleton.visits[end].follows):
-        delete_visit(skeleton, start)
+def _drop_empty_tours(data: ProblemData, skeleton: Skeleton) -> None:
+    """A truck at its depot needs its empty present trip only if another tour follows that."""
+    for position in range(skeleton.size - 1, -1, -1):
+        start, end = skeleton.visits[position], position + 1
+        if is_depot(data, start.site) and tour_end(data, skeleton, position) == end:
+            is_followed = end < skeleton.size and skeleton.visits[end].follows
+            if not (is_followed and is_present_trip(data, start)):
+                delete_visit(skeleton, position)

@@ -213,6 +213,7 @@ def delete_random_tour(data: ProblemData, skeleton: Skeleton, rng: RandomNumberG
     start, end = tour_start(data, skeleton, position), tour_end(data, skeleton, position)
     move_to_end(skeleton, start, end)
     skeleton.size -= end - start
+    restore_present_trips(data, skeleton)
 
 
 @kernel
@@ -272,18 +273,7 @@ def tidy(data: ProblemData, skeleton: Skeleton) -> None:
     skeleton.size = size if has_unloaded else start
     if FULL and data.by_trip:
         _tidy_trips(data, skeleton)
-        _drop_empty_tours(data, skeleton)
         restore_present_trips(data, skeleton)
-
-
-@kernel
-def _drop_empty_tours(data: ProblemData, skeleton: Skeleton) -> None:
-    """Those that were kept as the present trip of a truck, but have turned out to be none."""
-    for position in range(skeleton.size - 1, -1, -1) if data.has_begun else range(0, 0, -1):
-        start = skeleton.visits[position]
-        is_empty = is_depot(data, start.site) and tour_end(data, skeleton, position) == position + 1
-        if is_empty and start.follows:
-            delete_visit(skeleton, position)
 
 
 @kernel
