@@ -33,9 +33,10 @@ def test_version_2_stays_readable_and_is_written_back_as_it_was(samples):
 
 def test_the_samples_of_versions_2_and_3_use_every_new_field(samples):
     day, hubs = read(samples / "day-v2.json"), read(samples / "hubs-v3.json")
-    drivers = read(samples / "drivers-v3.json")
+    drivers, noon = read(samples / "drivers-v3.json"), read(samples / "running-v3.json")
     batteries = [kind.battery for kind in day.kinds if kind.battery]
-    kinds, orders = (*day.kinds, *hubs.kinds, *drivers.kinds), (*day.customers, *drivers.customers)
+    kinds = (*day.kinds, *hubs.kinds, *drivers.kinds, *noon.kinds)
+    orders = (*day.customers, *drivers.customers, *noon.customers)
     for parts in kinds, batteries, orders, day.stations[:1]:
         for field in fields(parts[0]):
             if field.name not in ("ready", "due", "details", "consecutive_stations"):

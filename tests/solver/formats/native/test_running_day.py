@@ -71,6 +71,12 @@ def test_a_round_trip_keeps_all(day, tmp_path):
     assert np.array_equal(copy.distances, day.distances)
 
 
+def test_a_stored_file_stays_readable_and_is_written_back_as_it_was(samples):
+    day = read(path := samples / "running-v3.json")
+    assert (day.sites, day.kinds, day.running_day) == (NOON.sites, NOON.kinds, NOON.running_day)
+    assert instance_text(day) == path.read_text()
+
+
 def test_only_a_running_day_may_have_no_customers():
     document = instance_document(PLAIN) | {"customers": []}
     assert problems_of("instance", document)

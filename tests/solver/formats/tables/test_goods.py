@@ -43,7 +43,7 @@ def test_a_mapping_names_it_or_keeps_it_as_text(day):
 
 
 def test_it_stays_text_where_it_cannot_be_ours(day, tmp_path):
-    instance = day("back room", "supplier")
+    instance = day("back room")
     assert instance.customers[0].details == (("Goods at", "back room"),)
     assert instance_document(instance)["version"] == 2
     first = replace(instance.customers[0], details=[("Goods at", "HUB")])
