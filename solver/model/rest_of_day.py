@@ -32,7 +32,8 @@ def rest_of_day(instance: Instance, situation: Situation) -> Instance:
     customers = [_order(each, situation) for each in instance.customers if each.id not in done]
     broken = [each for each in situation.standings if each.status == "broken" and each.returns]
     customers += map(_returns_to_fetch, broken)
-    held = {order.goods_at for order in customers}
+    # These go by the situation alone, so that later cancellations change no kind that a plan names.
+    held = {goods.at for goods in situation.goods.values()}
     wrecks = [
         _roadside(each, inf)
         for each in situation.standings

@@ -10,11 +10,22 @@ from dataclasses import replace
 from math import inf
 from typing import Any
 
-from e2e_solve.solver.checker.delays import last_end
+from e2e_solve.solver.checker.delays import last_end, may_be_late
 from e2e_solve.solver.checker.schedule import drive
 from e2e_solve.solver.checker.tolerance import exceeds
+from e2e_solve.solver.checker.unservable import Unservable
+from e2e_solve.solver.checker.usage import bulk_of
 from e2e_solve.solver.errors import InputError
-from e2e_solve.solver.model import ANYWHERE, Customer, Fleet, Garage, Instance, Roadside, Site
+from e2e_solve.solver.model import (
+    ANYWHERE,
+    Customer,
+    Fleet,
+    Garage,
+    Instance,
+    Roadside,
+    Satellite,
+    Site,
+)
 from e2e_solve.solver.model.instance import MAX_KINDS
 from e2e_solve.solver.model.plan import Break, Choices, LockedRoute, Plan, TruckStop
 from e2e_solve.solver.model.resiting import resited
@@ -54,12 +65,15 @@ class Restatement:
             vehicles = self._told_apart(vehicles, saved)
             names = {id_: self._names_of(numbers) for id_, numbers in usual_routes.items()}
             usual = UsualVehicles(stay, {id_: each for id_, each in names.items() if each})
-        customers = [*map(self._order, given.customers), *self._new(Anchor)]
+        self._hopeless = _hopeless(given)
+        orders = (order for order in given.customers if order.id not in self._hopeless)
+        customers = [*map(self._order, orders), *self._new(Anchor)]
         self.instance = resited(
             given,
             self._like,
             depots=[*given.depots, *self._new(Roadside)],
             garages=[*given.garages, *self._new(Garage)],
+            satellites=list(map(self._hub, given.satellites)),
             customers=customers or [self._stand_in()],
             trucks=trucks or None,
             vehicles=vehicles,
@@ -113,7 +127,7 @@ class Restatement:
             plan,
             delivery_routes=tuple(ids for ids, _ in routes),
             delivery_choices=tuple(choices for _, choices in routes),
-            unserved=tuple(id_ for id_ in plan.unserved if id_ in self._given.index),
+            unserved=(*filter(self._given.index.__contains__, plan.unserved), *self._hopeless),
             reasons={},
         )
         return renamed(plan, self._like), numbers
@@ -138,6 +152,16 @@ class Restatement:
             return order
         windows = (*order.all_windows[:-1], (order.all_windows[-1][0], start + LEEWAY))
         return replace(order, ready=0.0, due=inf, windows=windows)
+
+    def _hub(self, hub: Satellite) -> Satellite:
+        """Stock that no vehicle can take lies there all day."""
+        stock = [order for order in self._hopeless.values() if order.goods_at == hub.id]
+        bulk = bulk_of(stock)
+        return replace(
+            hub,
+            storage=max(0.0, hub.storage - sum(order.demand for order in stock)),
+            other_storage=[(n, max(0.0, most - bulk.get(n, 0.0))) for n, most in hub.other_storage],
+        )
 
     def _vehicle(self, kind: Fleet) -> Fleet:
         if not kind.is_on_duty:
@@ -280,3 +304,15 @@ class Restatement:
         return (ids[0], anchor, *ids[1:]), choices._replace(
             charged=widened(choices.charged), departures=widened(choices.departures), break_at=rest
         )
+
+
+def _hopeless(instance: Instance) -> dict[str, Customer]:
+    """Those that provably no plan serves. Each step of a search would try them in every route.
+
+    Goods on the road stay in the search, since they take room there.
+    """
+    if instance.running_day is None:
+        return {}
+    orders = [order for order in instance.customers if not may_be_late(instance, order)]
+    reasons = Unservable(instance, orders).reasons() if orders else {}
+    return {order.id: order for order in orders if order.id in reasons}

@@ -25,9 +25,11 @@ def _parcels(world):
     collected, served = Counter(), Counter()
     order_of_verbs = {"unload": 0, "load": 1}
     events = sorted(
-        ((round(_moment(act), 3), order_of_verbs.get(act.verb, 2), number, driver, act)
-         for driver in world.drivers.values()
-         for number, act in enumerate(driver.acts)),
+        (
+            (round(_moment(act), 3), order_of_verbs.get(act.verb, 2), number, driver, act)
+            for driver in world.drivers.values()
+            for number, act in enumerate(driver.acts)
+        ),
         key=lambda event: event[:3],
     )
     unloaded_at = set()
@@ -36,11 +38,18 @@ def _parcels(world):
         if act.verb == "load":
             if act.site in world.sites:
                 collected[name] = 0
-                holder |= {i: "back" for i, h in holder.items() if h == name and world.cancelled.get(i, inf) <= time}
+                holder |= {
+                    i: "back"
+                    for i, h in holder.items()
+                    if h == name and world.cancelled.get(i, inf) <= time
+                }
             if driver.is_truck:
                 holder |= {i: "DC" for i, h in holder.items() if h == name}
             for id_ in (id_ for id_ in act.orders if holder[id_] != name):
-                if not _is_at(world, holder[id_], act) or world.orders[id_]["available_from"] > time + 1e-3:
+                if (
+                    not _is_at(world, holder[id_], act)
+                    or world.orders[id_]["available_from"] > time + 1e-3
+                ):
                     yield f"{name} loads {id_} at {act.site} at {time}, but it is with {holder[id_]}"
                 holder[id_] = name
         elif act.verb == "unload":
@@ -124,7 +133,10 @@ def _windows(world, driver):
             is_late = act.start > order["due"] + EPSILON and act.site not in world.excused
             if is_late or act.start < order["ready"] - EPSILON:
                 yield f"serves {act.site} at {act.start}"
-        if act.verb in ("load", "unload") and act.start > world.sites.get(act.site, {}).get("due", inf) + EPSILON:
+        if (
+            act.verb in ("load", "unload")
+            and act.start > world.sites.get(act.site, {}).get("due", inf) + EPSILON
+        ):
             yield f"works at {act.site} after it has closed"
 
 
@@ -152,7 +164,9 @@ def _limits(world, driver):
         yield f"is out from {start} to {end}"
     if is_over and any(act.verb == "load" and act.start > _last_stall(acts) for act in acts):
         yield "takes on more work, although it cannot end in time"
-    yield from _break(driver, start, end, is_strict=not is_stalled and driver.name not in world.excused)
+    yield from _break(
+        driver, start, end, is_strict=not is_stalled and driver.name not in world.excused
+    )
 
 
 def _last_stall(acts):
@@ -170,7 +184,10 @@ def _break(driver, start, end, *, is_strict):
     spans = start <= opens < inf and end >= closes
     has_no_rule = stretch == closes == inf
     if not rests:
-        goes_on = any(act.verb in ("serve", "unload") and act.start > _last_stall(driver.acts) for act in driver.acts)
+        goes_on = any(
+            act.verb in ("serve", "unload") and act.start > _last_stall(driver.acts)
+            for act in driver.acts
+        )
         if (end - start > stretch + EPSILON or spans or has_no_rule) and (is_strict or goes_on):
             yield "takes no break"
     elif is_strict:

@@ -19,15 +19,17 @@ def simulate(seed, folder, *, steps=1500, orders=24):
         if number:
             since, now = now, now + draw.uniform(30, 150)
             world.change_orders(now, new=draw.randint(0, 3), cancelled=draw.randint(0, 2))
-            news = world.mishaps(now, since, delays=draw.randint(0, 2), breakdowns=draw.random() < 0.4)
+            news = world.mishaps(
+                now, since, delays=draw.randint(0, 2), breakdowns=draw.random() < 0.4
+            )
             with (folder / "progress.csv").open("w", newline="") as file:
                 writer = csv.DictWriter(file, COLUMNS)
                 writer.writeheader()
                 writer.writerows(news)
             options = {"start_from": folder / f"{number - 1}.json", "now": now}
             options |= {"progress": folder / "progress.csv", "stay": draw.choice([None, 2])}
-        instance = read(world.table(now, with_delivered=draw.random() < 0.5))
         with warnings.catch_warnings(action="ignore", category=InputWarning):
+            instance = read(world.table(now, with_delivered=draw.random() < 0.5))
             result = solve(instance, workers=1, iterations=steps, partial=True, **options)
         assert result.plan is not None and not result.faults, result
         assert check(instance, result.plan).violations == ()

@@ -44,7 +44,12 @@ def drawn_day(seed, orders=24):
         return fields if draw.random() < share else {}
 
     def site(id_, radius, **fields):
-        return {"id": id_, "x": draw.uniform(-radius, radius), "y": draw.uniform(-radius, radius), **fields}
+        return {
+            "id": id_,
+            "x": draw.uniform(-radius, radius),
+            "y": draw.uniform(-radius, radius),
+            **fields,
+        }
 
     def driver():
         rule = draw.choice([{"break_after": 200}, {"break_window": [200, 300]}, {}])
@@ -59,18 +64,54 @@ def drawn_day(seed, orders=24):
 
     has_hubs = draw.random() < 0.85
     hubs = [
-        site(f"H{n}", 6, service=draw.choice([3, 15]), fixed_cost=10, due=640, **maybe(0.4, storage=draw.choice([25, 50])))
+        site(
+            f"H{n}",
+            6,
+            service=draw.choice([3, 15]),
+            fixed_cost=10,
+            due=640,
+            **maybe(0.4, storage=draw.choice([25, 50])),
+        )
         for n in range(draw.randint(1, 3) * has_hubs)
     ]
     depot = site("DC", 10, due=680)
-    battery = {"capacity": 45, "reserve": 3, "charge_time": 0.4, "charging": draw.choice(["full", "partial"])}
-    bike = {"name": "bike", "capacity": 22, "count": 5, "speed": 0.4, "fixed_cost": 30, "max_trips": 5}
+    battery = {
+        "capacity": 45,
+        "reserve": 3,
+        "charge_time": 0.4,
+        "charging": draw.choice(["full", "partial"]),
+    }
+    bike = {
+        "name": "bike",
+        "capacity": 22,
+        "count": 5,
+        "speed": 0.4,
+        "fixed_cost": 30,
+        "max_trips": 5,
+    }
     bike |= {"shift_from": 20, "shift_to": 600, **driver(), **maybe(0.6, battery=battery)}
-    bike |= maybe(0.3, reloads="any") | maybe(0.2, max_orders=12) | maybe(0.2, other_capacities={"volume": 9})
+    bike |= (
+        maybe(0.3, reloads="any")
+        | maybe(0.2, max_orders=12)
+        | maybe(0.2, other_capacities={"volume": 9})
+    )
     bike |= maybe(0.15, end_at="anywhere") | maybe(0.15, start_at="G")
-    van = {"name": "van", "capacity": 45, "count": 1, "speed": 0.5, "fixed_cost": 60, "max_trips": 2}
+    van = {
+        "name": "van",
+        "capacity": 45,
+        "count": 1,
+        "speed": 0.5,
+        "fixed_cost": 60,
+        "max_trips": 2,
+    }
     van |= {"shift_to": 600, **driver(), **maybe(0.5, bases=["DC"])}
-    truck = {"name": "truck", "capacity": draw.choice([50, 90]), "count": 2, "speed": 0.6, "fixed_cost": 40}
+    truck = {
+        "name": "truck",
+        "capacity": draw.choice([50, 90]),
+        "count": 2,
+        "speed": 0.6,
+        "fixed_cost": 40,
+    }
     day = {
         "format": "e2e-instance",
         "version": 3,
@@ -79,7 +120,10 @@ def drawn_day(seed, orders=24):
         "vehicles": [bike, *[van] * (draw.random() < 0.5)],
         "depots": [depot],
         "garages": [site("G", 6)],
-        "stations": [site("F", 8, service=1), *({**site(f"F{b['id']}", 0), "x": b["x"], "y": b["y"]} for b in hubs or [depot])],
+        "stations": [
+            site("F", 8, service=1),
+            *({**site(f"F{b['id']}", 0), "x": b["x"], "y": b["y"]} for b in hubs or [depot]),
+        ],
     }
     day["customers"] = [drawn_order(draw, day, f"C{n}", 0) for n in range(orders)]
     if has_hubs:
@@ -89,7 +133,13 @@ def drawn_day(seed, orders=24):
 
 def drawn_order(draw, day, id_, now):
     ready = max(now + 60, draw.uniform(60, 380)) * (draw.random() < 0.7)
-    order = {"id": id_, "x": draw.uniform(-9, 9), "y": draw.uniform(-9, 9), "service": 8, "setup": 2}
+    order = {
+        "id": id_,
+        "x": draw.uniform(-9, 9),
+        "y": draw.uniform(-9, 9),
+        "service": 8,
+        "setup": 2,
+    }
     order |= {"ready": ready, "due": ready + draw.choice([60, 150]) if ready else 560}
     if draw.random() < 0.1:
         return order | {"pickup": draw.randint(1, 6)}
@@ -122,7 +172,9 @@ class World:
 
     def change_orders(self, now, new, cancelled):
         waiting = sorted(set(self.orders).difference(self.cancelled, self.begun(now + 1)))
-        self.cancelled |= dict.fromkeys(self.draw.sample(waiting, min(cancelled, len(waiting))), now)
+        self.cancelled |= dict.fromkeys(
+            self.draw.sample(waiting, min(cancelled, len(waiting))), now
+        )
         for _ in range(new):
             id_ = f"N{len(self.orders)}"
             self.orders[id_] = drawn_order(self.draw, self.day, id_, now)
@@ -132,7 +184,11 @@ class World:
         rows, drivers = {}, [d for d in self.drivers.values() if not d.is_broken]
         self.draw.shuffle(drivers)
         for driver in drivers:
-            made = [n for n in range(1, len(driver.stops) - 1) if since < driver.stops[n]["departure"] < now]
+            made = [
+                n
+                for n in range(1, len(driver.stops) - 1)
+                if since < driver.stops[n]["departure"] < now
+            ]
             made = [n for n in made if driver.stops[n]["id"] in (*self.orders, *self.hubs)]
             made = [n for n in made if driver.is_truck or driver.stops[n]["id"] in self.orders]
             if made and delays + breakdowns > len(rows) and not self._is_waited_for(driver, now):
@@ -180,7 +236,9 @@ class World:
             else:
                 own.append(Act("arrive", *here, stop["arrival"], stop["arrival"]))
             if id_ in self.orders or "pickup" in stop:
-                own.append(Act("serve", *here, start, start + self.orders.get(id_, {}).get("service", 0)))
+                own.append(
+                    Act("serve", *here, start, start + self.orders.get(id_, {}).get("service", 0))
+                )
             elif id_.startswith("F"):
                 rate = driver.kind["battery"]["charge_time"]
                 ends = start + self.sites[id_].get("service", 0) + rate * stop["charged"]
@@ -194,7 +252,9 @@ class World:
                 orders = self._trip_from(driver, stops, position)
                 own.append(Act("load", *here, start, ends, orders, handed_over=leaves))
             if "break" in stop:
-                own.append(Act("rest", *here, stop["break"], stop["break"] + driver.kind["break_time"]))
+                own.append(
+                    Act("rest", *here, stop["break"], stop["break"] + driver.kind["break_time"])
+                )
             acts += [own[0], *sorted(own[1:], key=lambda act: (act.start, act.verb == "rest"))]
         return acts
 
@@ -205,7 +265,9 @@ class World:
         return id_ != "G" and (position > 0 or not self._is_on_way_to_base(stops))
 
     def _is_on_way_to_base(self, stops):
-        following = next(stop["id"] for stop in stops[1:] if not stop["id"].startswith("F") or stop is stops[-1])
+        following = next(
+            stop["id"] for stop in stops[1:] if not stop["id"].startswith("F") or stop is stops[-1]
+        )
         has_start = len(stops) > 2 and "load" in stops[0] and stops[0]["load"] == 0
         return has_start and following not in self.orders and not following.startswith("returns")
 
@@ -235,9 +297,13 @@ class World:
             if is_work or act.end > until + EPSILON or (act.verb == "set out" and not route):
                 break
             if act.verb == "unload":
-                relisted = {i for stop in (route["stops"] if route else ()) for i in stop.get("orders", ())}
-                orders = tuple(i for i in act.orders if i not in self.cancelled and i not in relisted)
-                act = replace(act, orders=orders if self._is_awaited(act, now) else ())  # noqa: PLW2901
+                relisted = {
+                    i for stop in (route["stops"] if route else ()) for i in stop.get("orders", ())
+                }
+                orders = tuple(
+                    i for i in act.orders if i not in self.cancelled and i not in relisted
+                )
+                act = replace(act, orders=orders if self._is_awaited(act, now) else ())
             kept.append(act)
         last = next((act for act in reversed(kept) if act.verb == "unload"), None)
         if last and last.handed_over > until + EPSILON and last.site in planned:
@@ -248,7 +314,9 @@ class World:
         """The truck may now wait for room. Only vehicles that are loading get their goods."""
         loading = self._being_loaded(now)
         orders = tuple(id_ for id_ in act.orders if id_ in loading)
-        kept[kept.index(act)] = replace(act, end=min(act.end, until), orders=orders, handed_over=act.end)
+        kept[kept.index(act)] = replace(
+            act, end=min(act.end, until), orders=orders, handed_over=act.end
+        )
 
     def _being_loaded(self, now):
         acts = (act for d in self.drivers.values() if not d.is_truck for act in d.acts)
@@ -260,7 +328,9 @@ class World:
     def _is_waited_for(self, driver, now):
         """Holding it up would take back work that others have begun and not ended."""
         others = (act for d in self.drivers.values() if d is not driver for act in d.acts)
-        return any(act.verb in ("load", "unload") and act.start < now < act.handed_over for act in others)
+        return any(
+            act.verb in ("load", "unload") and act.start < now < act.handed_over for act in others
+        )
 
     def _stall(self, driver, position, now, is_broken):
         stop, following = driver.stops[position], driver.stops[position + 1]
@@ -270,12 +340,26 @@ class World:
         driver.acts.append(Act("stall", stop["id"], _place(stop), stop["departure"], leaves))
         calls = [n for n, other in enumerate(driver.stops) if other["id"] == stop["id"]]
         last_stop = stop["id"] + f" ({calls.index(position) + 1})" * (len(calls) > 1)
-        row = {"route": driver.name, "last_stop": last_stop, "left_at": repr(leaves), "status": "ok"}
+        row = {
+            "route": driver.name,
+            "last_stop": last_stop,
+            "left_at": repr(leaves),
+            "status": "ok",
+        }
         if is_broken:
             driver.is_broken = True
             return row | {"status": "broken", "left_at": ""}
         if "battery" in stop and self.draw.random() < 0.5:
-            driver.acts.append(Act("drain", stop["id"], _place(stop), stop["departure"], stop["departure"], energy=-1))
+            driver.acts.append(
+                Act(
+                    "drain",
+                    stop["id"],
+                    _place(stop),
+                    stop["departure"],
+                    stop["departure"],
+                    energy=-1,
+                )
+            )
             row["battery_kwh"] = repr(stop["battery"] - 1)
         onward = driver.stops[position + 1 :]
         if driver.is_truck:  # with nothing to unload it goes by its hubs, and home
@@ -298,7 +382,11 @@ class World:
         }
         for driver in self.drivers.values():
             for act in (act for act in driver.acts if since <= act.start < now):
-                lacks_goods = act.verb == "load" and act.site in self.hubs and any(i not in brought for i in act.orders)
+                lacks_goods = (
+                    act.verb == "load"
+                    and act.site in self.hubs
+                    and any(i not in brought for i in act.orders)
+                )
                 if lacks_goods or (act.verb == "unload" and self._overfills(act, now)):
                     self._wait_before(driver, act, now, rows)
                     return True
@@ -319,12 +407,25 @@ class World:
             driver.acts = []
         rows.pop(driver.name, None)
         if driver.is_truck:
-            position = max(n for n, stop in enumerate(driver.stops) if stop["departure"] <= act.start + EPSILON and stop["start"] < act.start - EPSILON or n == 0)
+            position = max(
+                n
+                for n, stop in enumerate(driver.stops)
+                if (
+                    stop["departure"] <= act.start + EPSILON and stop["start"] < act.start - EPSILON
+                )
+                or n == 0
+            )
             stop = driver.stops[position]
             calls = [n for n, other in enumerate(driver.stops) if other["id"] == stop["id"]]
             last_stop = f"{stop['id']} ({calls.index(position) + 1})"
-            rows[driver.name] = {"route": driver.name, "last_stop": last_stop, "left_at": repr(stop["departure"])}
-            driver.acts = [a for a in driver.acts if a.verb != "rest" or a.start < stop["departure"]]
+            rows[driver.name] = {
+                "route": driver.name,
+                "last_stop": last_stop,
+                "left_at": repr(stop["departure"]),
+            }
+            driver.acts = [
+                a for a in driver.acts if a.verb != "rest" or a.start < stop["departure"]
+            ]
 
 
 def _place(stop):
