@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 from e2e_solve.cli.reports.loading import brings_goods
 from e2e_solve.cli.reports.stops import setup_time, window_in_use, work_end
 from e2e_solve.solver.checker import Route, Visit
+from e2e_solve.solver.checker.roadsides import is_standing_place
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.model import Customer, Station
 from e2e_solve.solver.model.units import Units
@@ -27,6 +28,8 @@ class Rest(NamedTuple):
     @property
     def occasion(self) -> str:
         """Such as "after unloading" or "while charging"."""
+        if is_standing_place(self.visit.site):
+            return "before going on"
         if self.placing in ("before", "after"):
             return f"{self.placing} {_work_at(self.visit)}"
         return self.placing

@@ -12,8 +12,10 @@ from e2e_solve.cli.reports.findings import Findings
 from e2e_solve.cli.reports.instructions import needs_of, route_facts, tasks_at, window_words
 from e2e_solve.cli.reports.loading import Consignment, by_trip
 from e2e_solve.cli.reports.markup import Child, tag
+from e2e_solve.cli.reports.running_day import late_words, on_board
 from e2e_solve.cli.reports.stops import stay_at, stays_on
 from e2e_solve.solver.checker import Route
+from e2e_solve.solver.checker.roadsides import place_name
 from e2e_solve.solver.model import Customer, Site
 from e2e_solve.solver.model.straight_lines import straight_line_notice
 from e2e_solve.solver.model.units import counted, percent
@@ -71,14 +73,19 @@ def _trips(findings: Findings, route: Route) -> Iterator[Element]:
         listed = unloadings if findings.instance.supplies_by_trip and unloadings[1:] else []
         stays = (stay_at(route, stop) for stop in range(start, end) if not stays_on(route, stop))
         stops = [_stay(findings, route, stay, listed) for stay in stays]
+        if start == 0 and (cargo_list := _on_board_list(findings, route)) is not None:
+            stops[0].append(cargo_list)
         if unloadings:
-            stops[0].append(_truck_list(findings, route, unloadings, "Pick list", open=""))
+            cargo = [each for n in unloadings for each in findings.loading.unloaded(route, n)]
+            if cargo := [each for each in cargo if not each.is_on_truck]:
+                stops[0].append(_truck_list(findings, cargo, "Pick list", open=""))
         elif cargo := findings.loading.on_trip(route, visit.trip):
             items = tag("ul", *(_trip_item(findings, each) for each in cargo))
-            stops[0].append(_list("Pick list", cargo, [items], open=""))
+            stops[0].append(_list("Pick list", [each.order for each in cargo], [items], open=""))
+        verb = "go on" if start == 0 and route.kind.under_way else "leave"
         yield tag(
             "section",
-            tag("h2", f"{name}: leave {findings.units.time(visit.departure)}"),
+            tag("h2", f"{name}: {verb} {findings.units.time(visit.departure)}"),
             tag("ol", *stops, class_="stops"),
             id=f"trip-{visit.trip}",
         )
@@ -88,7 +95,8 @@ def _stay(findings: Findings, route: Route, stay: range, listed: Sequence[int]) 
     """One card, however many hand-overs a truck makes. Stops in `listed` name their orders."""
 
     def orders(stop: int) -> Child:
-        return _truck_list(findings, route, [stop], "Unload here") if stop in listed else None
+        cargo = findings.loading.unloaded(route, stop)
+        return _truck_list(findings, cargo, "Unload here") if stop in listed else None
 
     first, last = stay[0], stay[-1]
     visit = route.visits[first]
@@ -126,11 +134,12 @@ def _stay(findings: Findings, route: Route, stay: range, listed: Sequence[int]) 
 
 
 def _tasks(findings: Findings, route: Route, stop: int) -> Iterator[Child]:
-    """The break gets a line of its own, in its place among the others."""
-    rest = rest_at(route, stop)
-    words = rest and rest.words(findings.units)
-    for is_break, tasks in groupby(tasks_at(findings, route, stop), lambda task: task == words):
-        yield _line(" · ".join(tasks), "tasks break" if is_break else "tasks")
+    """The break gets a line of its own, in its place among the others. So does lateness."""
+    styles = dict.fromkeys(late_words(findings, route, stop), "tasks late")
+    if rest := rest_at(route, stop):
+        styles[rest.words(findings.units)] = "tasks break"
+    for style, tasks in groupby(tasks_at(findings, route, stop), styles.get):
+        yield _line(" · ".join(tasks), style or "tasks")
 
 
 def _faults(findings: Findings, route: Route, stop: int) -> list[Child]:
@@ -138,20 +147,43 @@ def _faults(findings: Findings, route: Route, stop: int) -> list[Child]:
 
 
 def _called(site: Site) -> str:
-    return site.id if site.name in ("", site.id) else f"{site.id} · {site.name}"
+    return place_name(site) if site.name in ("", site.id) else f"{site.id} · {site.name}"
 
 
-def _list(title: str, cargo: Sequence[Consignment], parts: list[Element], **state: str) -> Element:
-    orders = counted(len({each.order.id for each in cargo}), "order")
-    return tag("details", tag("summary", f"{title}: {orders}"), *parts, **state)
+def _list(title: str, orders: Sequence[Customer], parts: list[Element], **state: str) -> Element:
+    count = counted(len({order.id for order in orders}), "order")
+    return tag("details", tag("summary", f"{title}: {count}"), *parts, **state)
+
+
+def _on_board_list(findings: Findings, route: Route) -> Element | None:
+    """In the order in which they come off."""
+    if not (orders := on_board(findings, route)):
+        return None
+    stops = {
+        site.id: stop
+        for stop, visit in enumerate(route.visits)
+        for site in (visit.site, *visit.unloads)
+    }
+    is_truck = route.kind in findings.instance.truck_kinds
+    items = (
+        _item(
+            findings,
+            order,
+            order.id if is_truck else _called(order),
+            f"stop {stops[order.id]}" if order.id in stops else "stays on board",
+        )
+        for order in sorted(orders, key=lambda order: stops.get(order.id, len(route.visits)))
+    )
+    return _list("On board", orders, [tag("ul", *items)], open="")
 
 
 def _truck_list(
-    findings: Findings, truck: Route, stops: Sequence[int], title: str, **state: str
+    findings: Findings, cargo: Sequence[Consignment], title: str, **state: str
 ) -> Element:
-    loads = [load for stop in stops for load in by_trip(findings.loading.unloaded(truck, stop))]
+    stops = groupby(cargo, lambda each: each.unloading and each.unloading.stop)
+    loads = [load for _, here in stops for load in by_trip(list(here))]
     parts = [part for load in loads for part in _truck_load(findings, load)]
-    return _list(title, [each for load in loads for each in load], parts, **state)
+    return _list(title, [each.order for each in cargo], parts, **state)
 
 
 def _truck_load(findings: Findings, group: Sequence[Consignment]) -> list[Element]:
@@ -163,20 +195,24 @@ def _truck_load(findings: Findings, group: Sequence[Consignment]) -> list[Elemen
         heading = f"Stop {first.unloading.stop}: {heading}, which leaves at {leaves}"
     return [
         tag("h4", heading),
-        tag("ul", *(_item(findings, each, each.order.id) for each in group)),
+        tag(
+            "ul", *(_item(findings, each.order, each.order.id, share=each.share) for each in group)
+        ),
     ]
 
 
 def _trip_item(findings: Findings, consignment: Consignment) -> Element:
     truck = f"off {consignment.unloading.name}" if consignment.unloading else None
-    return _item(
-        findings, consignment, _called(consignment.order), f"stop {consignment.stop}", truck
-    )
+    order, stop = consignment.order, f"stop {consignment.stop}"
+    return _item(findings, order, _called(order), stop, truck, share=consignment.share)
 
 
-def _item(findings: Findings, consignment: Consignment, name: str, *facts: str | None) -> Element:
-    part = f"{percent(consignment.share)} of the order" if consignment.share < 1 else ""
-    needs = needs_of(consignment.order)
+def _item(
+    findings: Findings, order: Customer, name: str, *facts: str | None, share: float = 1.0
+) -> Element:
+    part = f"{percent(share)} of the order" if share < 1 else ""
+    needs = needs_of(order)
+    bulk = {dimension: share * amount for dimension, amount in order.other_demands}
     label = tag(
         "label",
         tag("input", type="checkbox"),
@@ -187,6 +223,6 @@ def _item(findings: Findings, consignment: Consignment, name: str, *facts: str |
             tag("small", needs, class_="note") if needs else None,
             class_="site",
         ),
-        tag("span", findings.goods(consignment.quantity, consignment.bulk), class_="amount"),
+        tag("span", findings.goods(share * order.demand, bulk), class_="amount"),
     )
     return tag("li", label)

@@ -6,9 +6,11 @@ from e2e_solve.cli.reports.cells import time_cell
 from e2e_solve.cli.reports.contact import Topic, address_of, details_on, navigation_link, topic_of
 from e2e_solve.cli.reports.findings import Findings
 from e2e_solve.cli.reports.instructions import route_facts, tasks_at, window_words
+from e2e_solve.cli.reports.running_day import on_board
 from e2e_solve.cli.reports.stops import stays_on
 from e2e_solve.cli.reports.worksheet import PORTRAIT_WIDTH, Content, Link, Sheet
 from e2e_solve.solver.checker import Route
+from e2e_solve.solver.checker.roadsides import place_name
 from e2e_solve.solver.model.straight_lines import straight_line_notice
 
 
@@ -25,7 +27,8 @@ def add_driver_sheets(book: Workbook, findings: Findings) -> None:
         sheet = Sheet(book, findings, route.name.capitalize(), route_facts(findings, route), widths)
         for stop in range(len(route.visits)):
             sheet.add_in_full(_row(findings, route, stop, topics))
-        for remark in filter(None, remarks):
+        cargo = ", ".join(order.id for order in on_board(findings, route))
+        for remark in filter(None, (cargo and f"On board: {cargo}", *remarks)):
             sheet.remark(remark)
 
 
@@ -56,7 +59,7 @@ def _row(findings: Findings, route: Route, stop: int, topics: list[Topic]) -> di
     return {
         "Stop": stop,
         "Time": time_cell(findings.units, visit.arrival),
-        "Address": [site.id, site.name, address_of(site)],
+        "Address": [place_name(site), site.name, address_of(site)],
         "Window": window_words(findings.units, site),
         "Load": tasks_at(findings, route, stop),
         "Phone and notes": [line for topic in topics for line in details_on(topic, site)],

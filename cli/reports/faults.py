@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from e2e_solve.cli.reports.findings import Findings
+from e2e_solve.cli.reports.running_day import delay_at, late_end
 from e2e_solve.cli.reports.stops import is_end
 from e2e_solve.solver.checker import Route
 from e2e_solve.solver.checker.routes import orders_of
@@ -25,14 +26,17 @@ def route_faults(findings: Findings, route: Route) -> list[str]:
 def stop_faults(findings: Findings, route: Route, stop: int) -> Iterator[StopFault]:
     visit, kind, units = route.visits[stop], route.kind, findings.units
     site, is_last = visit.site, stop == len(route.visits) - 1
-    if stop and exceeds(visit.start, site.due):
+    is_excused = delay_at(findings, route, stop) or (
+        is_last and late_end(findings, route) and is_end(route, stop)
+    )
+    if stop and exceeds(visit.start, site.due) and not is_excused:
         yield StopFault("time", f"Late by {units.duration(visit.start - site.due)}")
-    if is_last and exceeds(route.end, kind.shift_to):
+    if is_last and exceeds(route.end, kind.shift_to) and not late_end(findings, route):
         yield StopFault("time", f"The shift ends at {units.time(kind.shift_to)}")
     if not is_end(route, stop) and exceeds(visit.load, kind.capacity):
         yield StopFault("load", f"Overloaded by {findings.goods(visit.load - kind.capacity)}")
     if visit.begins_trip and not is_end(route, stop):
-        bulk = findings.loading.bulk_loaded(route, visit.trip)
+        bulk = findings.loading.bulk_carried(route, visit.trip)
         for name, capacity in kind.other_capacities:
             if exceeds(bulk.get(name, 0.0), capacity):
                 excess = findings.amount_in(name, bulk[name] - capacity)

@@ -16,13 +16,16 @@ from e2e_solve.solver.checker import Route, check
 from e2e_solve.solver.checker.costs import LABELS
 from e2e_solve.solver.checker.diagnosis import shortfall
 from e2e_solve.solver.checker.reasons import Reason, reasons_left_out
+from e2e_solve.solver.checker.roadsides import is_breakdown
 from e2e_solve.solver.checker.routes import Schedule
 from e2e_solve.solver.checker.rules import misstated_cost
+from e2e_solve.solver.checker.summary import rest_of_day_notice
 from e2e_solve.solver.checker.usage import Bulk, Usage, usage_of
 from e2e_solve.solver.formats.tables.vocabulary import DELIVERY_DATES, simplified
 from e2e_solve.solver.model import Instance, Site
 from e2e_solve.solver.model.features import hub_features_of
 from e2e_solve.solver.model.plan import Plan
+from e2e_solve.solver.model.rest_of_day import after
 from e2e_solve.solver.model.units import Units, counted, number, rounded
 
 TRUCK_COLOUR = "#1f2933"
@@ -39,9 +42,11 @@ class Cost(NamedTuple):
 
 class Findings:
     def __init__(self, instance: Instance, plan: Plan) -> None:
+        instance = after(instance, plan.situations)
         self.instance, self.plan = instance, plan
         # Reports show the true cost, so a stated one that is wrong is only remarked on.
         self.report = check(instance, replace(plan, cost=None))
+        self.delays = {(d.route, d.site.id, d.is_end): d for d in self.report.delays}
         self.units = Units(instance.real_units)
         self.load_units = dict(instance.load_units)
         self.has_hub_features = bool(hub_features_of(instance))
@@ -71,6 +76,9 @@ class Findings:
 
     @cached_property
     def dateline(self) -> str:
+        return ". ".join(filter(None, (rest_of_day_notice(self.instance), self._date())))
+
+    def _date(self) -> str:
         """The day that the orders state. Failing that today's, which tells an old sheet apart."""
         details = {pair for order in self.instance.customers for pair in order.details}
         stated = {text for head, text in details if text and simplified(head) in DELIVERY_DATES}
@@ -146,7 +154,7 @@ class Findings:
 
 
 def kind_of(site: Site) -> str:
-    return type(site).__name__.lower()
+    return "breakdown" if is_breakdown(site) else type(site).__name__.lower()
 
 
 def printable(text: str) -> str:

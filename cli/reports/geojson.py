@@ -9,8 +9,11 @@ from typing import Any
 from e2e_solve.cli.reports.breaks import rest_of
 from e2e_solve.cli.reports.drawing import Drawing
 from e2e_solve.cli.reports.findings import Findings, kind_of
+from e2e_solve.cli.reports.running_day import delay_at, late_end, notices, on_board, riding_back
 from e2e_solve.cli.reports.stops import bases_used, window_in_use
 from e2e_solve.solver.checker import Route, Visit
+from e2e_solve.solver.checker.delays import Delay
+from e2e_solve.solver.checker.roadsides import place_name
 from e2e_solve.solver.model import Customer, Site
 from e2e_solve.solver.model.straight_lines import straight_line_notice
 from e2e_solve.solver.model.units import rounded
@@ -27,8 +30,10 @@ def render_geojson(drawing: Drawing) -> str:
         *(_line(drawing, route, "vehicle") for route in findings.vehicles),
         *_points(findings),
     ]
+    day = findings.instance.running_day
+    since = {"rest_of_day_from": _time(findings, day.now)} if day else {}
     for feature in features:  # map tools show a feature's properties, but not the collection's
-        feature["properties"]["plan"] = findings.report.status
+        feature["properties"] |= {"plan": findings.report.status, **since}
     collection = {
         "type": "FeatureCollection",
         "name": findings.instance.name,
@@ -36,7 +41,8 @@ def render_geojson(drawing: Drawing) -> str:
         "cost": round(findings.report.cost, 6),
         "geographic": drawing.geographic,
         "remarks": findings.remarks(),
-        **_given(notice=drawing.notice, attribution=drawing.attribution),
+        **_given(notices=notices(findings), notice=drawing.notice, attribution=drawing.attribution),
+        **since,
         "totals": {
             "trucks": _usage(findings, *findings.trucks),
             "vehicles": _usage(findings, *findings.vehicles),
@@ -81,6 +87,12 @@ def _line(drawing: Drawing, route: Route, kind: str) -> Feature:
     if findings.has_hub_features:
         properties |= {"bases": bases_used(route), "open": route.is_open}
         properties |= _given(unloadings=_unloadings(findings, route))
+    properties |= _given(
+        goes_on_from=route.kind.under_way and place_name(first.site),
+        on_board=[order.id for order in on_board(findings, route)],
+        rides_back=riding_back(route),
+        ends_late_by=_late_by(late_end(findings, route)),
+    )
     if rest := rest_of(route):
         properties["break"] = {
             "site": rest.visit.site.id,
@@ -139,6 +151,7 @@ def _points(findings: Findings) -> list[Feature]:
             "stop": stop,
             "start": _time(findings, visit.start),
             **_given(window=_window_in_use(findings, visit)),
+            **_given(late_by=_late_by(delay_at(findings, route, stop))),
         }
         for route in findings.vehicles
         for stop, visit in enumerate(route.calls, start=1)
@@ -149,6 +162,10 @@ def _points(findings: Findings) -> list[Feature]:
             outcomes.setdefault(id_, {}).update(supply)
     outcomes |= {order.id: {"declined": True} for order in findings.declined}
     return [_point(site, findings, outcomes.get(site.id, {})) for site in findings.instance.sites]
+
+
+def _late_by(delay: Delay | None) -> float | None:
+    return rounded(delay.late_by) if delay else None
 
 
 def _window_in_use(findings: Findings, visit: Visit) -> Window | None:
@@ -185,7 +202,7 @@ def _point(site: Site, findings: Findings, outcome: dict[str, Any]) -> Feature:
         properties |= {
             "demand": site.demand,
             **{f"demand_{name}": amount for name, amount in site.other_demands},
-            **_given(pickup=site.pickup, needs=site.needs),
+            **_given(pickup=site.pickup, needs=site.needs, goods_at=site.goods_at),
             **_given(windows=[_window(findings, window) for window in site.windows]),
             **({} if site.penalty is None else {"penalty": site.penalty}),
         }

@@ -10,6 +10,7 @@ from e2e_solve.cli.reports.instructions import route_facts, tasks_at, window_wor
 from e2e_solve.cli.reports.markup import Child, tag
 from e2e_solve.cli.reports.stops import stays
 from e2e_solve.solver.checker import Route
+from e2e_solve.solver.checker.roadsides import place_name
 from e2e_solve.solver.roads.router import Position
 
 NAMESPACE = "http://www.topografix.com/GPX/1/1"
@@ -57,7 +58,10 @@ def _waypoint(findings: Findings, route: Route, stay: range) -> Element:
     )
     return tag(
         "wpt",
-        tag("name", f"{route.name[0].upper()}{route.number}-{stay.start:0{digits}} {site.id}"),
+        tag(
+            "name",
+            f"{route.name[0].upper()}{route.number}-{stay.start:0{digits}} {place_name(site)}",
+        ),
         tag("desc", description),
         tag("type", route.name.capitalize()),
         **_coordinates((site.x, site.y)),

@@ -13,12 +13,12 @@ from e2e_solve.cli.reports.hub_stock import Stock
 from e2e_solve.cli.reports.instructions import hand_over_name, supply_words
 from e2e_solve.cli.reports.loading import Consignment, by_trip, trip_name
 from e2e_solve.cli.reports.schedules import bulk_cells, quantity_heading
-from e2e_solve.cli.reports.stops import stays_on
+from e2e_solve.cli.reports.stops import loads_at, stays_on
 from e2e_solve.cli.reports.worksheet import LANDSCAPE_WIDTH, Content, Sheet, widths_for
 from e2e_solve.solver.checker import Route
-from e2e_solve.solver.checker.routes import orders_of
+from e2e_solve.solver.checker.roadsides import loaded_for
 from e2e_solve.solver.checker.usage import bulk_of
-from e2e_solve.solver.model import Customer
+from e2e_solve.solver.model import Customer, Satellite, Site
 from e2e_solve.solver.model.straight_lines import straight_line_notice
 from e2e_solve.solver.model.units import rounded
 
@@ -51,12 +51,7 @@ def add_hub_sheet(book: Workbook, findings: Findings) -> None:
     at_hubs = defaultdict(list)
     for movement in _movements(findings):
         at_hubs[movement.route.visits[movement.stop].site.id].append(movement)
-    days = [
-        sorted(at_hubs[hub.id], key=lambda each: (rounded(each.time, 4), each.is_out))
-        for hub in instance.satellites
-        if hub.id in at_hubs
-    ]
-    pages = [[(_row(findings, each), _notes(findings, each)) for each in day] for day in days]
+    pages = [day for hub in instance.satellites if (day := _day(findings, hub, at_hubs[hub.id]))]
     columns = [
         *("Hub", "Arrive", "Leave", "Goods", "Route", "Orders", "Quantity"),
         *map(quantity_heading, instance.other_dimensions),
@@ -75,6 +70,28 @@ def add_hub_sheet(book: Workbook, findings: Findings) -> None:
             sheet.add_in_full(cells)
 
 
+def _day(
+    findings: Findings, hub: Satellite, movements: Sequence[Movement]
+) -> list[tuple[Row, list[str]]]:
+    """Its rows with their notes. Goods that need no truck stand where they begin to count."""
+    instance, stock = findings.instance, defaultdict(list)
+    now = instance.running_day.now if instance.running_day else 0.0
+    for order in instance.goods_with.get(hub.id, ()):
+        stock[max(now, order.available_from)].append(order)
+    entries = [
+        *(
+            (time, False, _stock_row(findings, hub, time, orders), [])
+            for time, orders in stock.items()
+        ),
+        *(
+            (each.time, each.is_out, _row(findings, each), _notes(findings, each))
+            for each in movements
+        ),
+    ]
+    entries.sort(key=lambda entry: (rounded(entry[0], 4), entry[1]))
+    return [(row, notes) for *_, row, notes in entries]
+
+
 def _movements(findings: Findings) -> Iterator[Movement]:
     for truck in findings.trucks:
         for stop, visit in enumerate(truck.visits):
@@ -84,8 +101,9 @@ def _movements(findings: Findings) -> Iterator[Movement]:
     for vehicle in findings.vehicles:
         loadings = (stop for stop, visit in enumerate(vehicle.visits) if visit.begins_trip)
         for stop, trip in zip(loadings, vehicle.trips, strict=False):
-            orders = [order for order in orders_of(trip) if order.has_goods]
-            yield Movement(vehicle, stop, orders, list(supply_words(findings, vehicle, stop)))
+            if loads_at(vehicle, stop):
+                orders = [order for order in loaded_for(vehicle, trip) if order.has_goods]
+                yield Movement(vehicle, stop, orders, list(supply_words(findings, vehicle, stop)))
 
 
 def _notes(findings: Findings, movement: Movement) -> list[str]:
@@ -103,17 +121,27 @@ def _taker(findings: Findings, consignment: Consignment) -> str:
 def _row(findings: Findings, movement: Movement) -> Row:
     visit, units = movement.route.visits[movement.stop], findings.units
     arrives = movement.stop and not stays_on(movement.route, movement.stop)
-    stocks = (stock for stock in findings.stocks if stock.hub is visit.site)
-    return {
-        "Hub": visit.site.id,
+    return _goods(findings, visit.site, movement.time, movement.orders) | {
         "Arrive": time_cell(units, visit.arrival) if arrives else None,
         "Leave": time_cell(units, visit.departure),
         "Goods": "out" if movement.is_out else "in",
         "Route": trip_name(movement.route, visit.trip),
-        "Orders": len(movement.orders),
-        "Quantity": rounded(sum(order.demand for order in movement.orders)),
-        **bulk_cells(bulk_of(movement.orders)),
-        **{_heading(stock): rounded(stock.at(movement.time)) for stock in stocks},
+    }
+
+
+def _stock_row(findings: Findings, hub: Site, time: float, orders: Sequence[Customer]) -> Row:
+    when = time_cell(findings.units, time)
+    return _goods(findings, hub, time, orders) | {"Leave": when, "Goods": "in stock"}
+
+
+def _goods(findings: Findings, hub: Site, time: float, orders: Sequence[Customer]) -> Row:
+    stocks = (stock for stock in findings.stocks if stock.hub is hub)
+    return {
+        "Hub": hub.id,
+        "Orders": len(orders),
+        "Quantity": rounded(sum(order.demand for order in orders)),
+        **bulk_cells(bulk_of(orders)),
+        **{_heading(stock): rounded(stock.at(time)) for stock in stocks},
     }
 
 

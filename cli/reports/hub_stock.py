@@ -8,7 +8,8 @@ from typing import NamedTuple
 from e2e_solve.cli.reports.loading import Consignment, Loading
 from e2e_solve.solver.checker.dimensions import Dimension, delivered_dimensions
 from e2e_solve.solver.checker.routes import Schedule
-from e2e_solve.solver.checker.stock import Level, Stay, fullest, levels, stays_at_hubs
+from e2e_solve.solver.checker.stock import Level, Stay, fullest, levels
+from e2e_solve.solver.checker.summary import stays_ahead
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.model import Customer, Instance, Satellite
 
@@ -41,9 +42,7 @@ class Stock(NamedTuple):
 def stocks_at_hubs(instance: Instance, schedule: Schedule, loading: Loading) -> list[Stock]:
     """In each dimension that a hub limits, or else in the main one. Idle hubs have none."""
     stays = (
-        stays_at_hubs(instance, schedule)
-        if instance.supplies_by_trip
-        else _stays_as_packed(loading)
+        stays_ahead(instance, schedule) if instance.supplies_by_trip else _stays_as_packed(loading)
     )
     dimensions = delivered_dimensions(instance)
     return [

@@ -6,11 +6,18 @@ from math import isfinite
 from e2e_solve.cli.reports.breaks import rest_at, rest_of
 from e2e_solve.cli.reports.findings import Findings
 from e2e_solve.cli.reports.loading import brings_goods, by_trip, trip_name, waits_for
-from e2e_solve.cli.reports.stops import is_end, stay_at, work_end
+from e2e_solve.cli.reports.running_day import late_words, load_words
+from e2e_solve.cli.reports.stops import is_end, loads_at, stay_at, work_end
 from e2e_solve.solver.checker import Route, Visit
+from e2e_solve.solver.checker.roadsides import (
+    is_breakdown,
+    is_standing_place,
+    loaded_for,
+    place_name,
+)
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.checker.usage import bulk_of
-from e2e_solve.solver.model import Customer, Site, Station
+from e2e_solve.solver.model import Customer, Roadside, Site, Station
 from e2e_solve.solver.model.units import Units, counted, percent, rounded
 
 
@@ -19,6 +26,7 @@ def route_facts(findings: Findings, route: Route) -> str:
     facts = [
         findings.dateline,
         route.kind.name,
+        f"goes on from {place_name(route.visits[0].site)}" if route.kind.under_way else "",
         counted(len(route.trips), "trip") if len(route.trips) > 1 else "",
         f"distance {units.distance(usage.distance)}",
         f"hours {units.hours(usage.duration)}",
@@ -32,6 +40,8 @@ def route_facts(findings: Findings, route: Route) -> str:
 
 def window_words(units: Units, site: Site) -> list[str]:
     """In parts that each fit a narrow column."""
+    if isinstance(site, Roadside):
+        return []
     if not (isinstance(site, Customer) and site.windows):
         return _window_words(units, site.ready, site.due)
     words = _window_words(units, *site.windows[0])
@@ -60,7 +70,7 @@ def tasks_at(findings: Findings, route: Route, stop: int) -> list[str]:
         tasks = [*_call(findings, route, stop)]
     if route.is_open and stop == len(route.visits) - 1:
         tasks.append("Finish here")
-    return list(filter(None, tasks))
+    return list(filter(None, (*tasks, *late_words(findings, route, stop))))
 
 
 def supply_words(findings: Findings, vehicle: Route, stop: int) -> Iterator[str]:
@@ -80,7 +90,10 @@ def _arrival(findings: Findings, route: Route, stop: int) -> Iterator[str]:
         yield "Return" if visit.site is route.trips[visit.trip - 2][0].site else ""
     else:
         yield "Finish here" if kind.end_at and visit.site is not route.visits[0].site else "Return"
-    if collected := rounded(route.visits[stop - 1].load):
+    before = route.visits[stop - 1]
+    kept = route.trips[before.trip - 1][0].carried_over if stop and before.trip else ()
+    collected = rounded(before.load - sum(order.demand for order in kept))
+    if collected and not isinstance(visit.site, Roadside):
         yield f"Unload {findings.goods(collected)}"
 
 
@@ -95,7 +108,11 @@ def _call(findings: Findings, route: Route, stop: int) -> Iterator[str]:
     if rest and rest.comes_first:
         yield rest.words(units)
     yield from _work(findings, route, stop)
-    is_explained = visit.unloads or _leaves_with_the_truck(findings, route, visit)
+    is_explained = (
+        visit.unloads
+        or is_standing_place(visit.site)
+        or _leaves_with_the_truck(findings, route, visit)
+    )
     if units.time(visit.start) != units.time(visit.arrival) and not is_explained:
         yield f"Start {units.time(visit.start)}"
     if rest and not rest.comes_first:
@@ -116,10 +133,15 @@ def hand_over_name(truck: Route, stop: int) -> str:
 def _work(findings: Findings, route: Route, stop: int) -> Iterator[str]:
     visit, goods = route.visits[stop], findings.goods
     site = visit.site
-    if visit.begins_trip:
+    if stop == 0:
+        yield f"Go on from {place_name(site)}" if route.kind.under_way else ""
+        yield from load_words(findings, route)
+    if loads_at(route, stop):
         yield from _loading(findings, route, stop)
     elif stop == 0 and route.base:
-        yield f"Go to {route.base.id} to load"
+        yield "" if visit.begins_trip else f"Go to {place_name(route.base)} to load"
+    elif isinstance(site, Roadside):
+        return  # it is listed for the break alone
     elif isinstance(site, Customer):
         yield f"Deliver {goods(site.demand, bulk_of([site]))}" if brings_goods(site) else ""
         yield f"Collect {goods(site.pickup)}" if site.pickup else ""
@@ -134,9 +156,13 @@ def _work(findings: Findings, route: Route, stop: int) -> Iterator[str]:
 
 def _loading(findings: Findings, route: Route, stop: int) -> Iterator[str]:
     visit, trips = route.visits[stop], route.trips
-    yield f"Load {findings.goods(visit.load, findings.loading.bulk_loaded(route, visit.trip))}"
-    if listed := sum(len(each.unloads) for each in trips[visit.trip - 1]):
-        yield counted(listed, "order")
+    trip = trips[visit.trip - 1]
+    orders = loaded_for(route, trip)
+    quantity = sum(order.demand for order in orders) if findings.instance.has_begun else visit.load
+    goods = findings.goods(quantity, findings.loading.bulk_loaded(route, visit.trip))
+    yield f"{'Fetch' if is_breakdown(visit.site) else 'Load'} {goods}"
+    if is_breakdown(visit.site) or any(each.unloads for each in trip):
+        yield counted(len(orders), "order")
     yield f"Trip {visit.trip}" if len(trips) > 1 else ""
     yield from supply_words(findings, route, stop)
 

@@ -12,10 +12,12 @@ function drawTripLoad({ vehicle, trip, leaves, waitsFrom, goods, orders }) {
 
 function loadHeading({ hub, truck, unloading: visit }, loads) {
   const orders = counted(loads.reduce((sum, load) => sum + load.orders.length, 0), "order");
+  if (loads.every((load) => load.isThere)) return `${siteName(hub)}: ${orders} ${hub.kind === "breakdown" ? "to fetch" : "in stock"}`;
   if (!truck) return `${siteName(hub)}: ${orders}${plan.suppliesByTrip ? " without a truck" : ""}`;
   const loading = truck.visits.find(({ trip }) => trip === visit.trip);
   const trip = truck.trips > 1 ? `, trip ${visit.trip},` : "";
-  const origin = plan.suppliesByTrip ? `. It leaves ${loading.site.id} at ${time(loading.departure)}` : "";
+  const leaves = loads.every((load) => load.isOnTruck) ? "has its load on board" : `leaves ${loading.site.place} at ${time(loading.departure)}`;
+  const origin = plan.suppliesByTrip ? `. It ${leaves}` : "";
   const planned = visit.planned === null ? "" : ` (${loadText(visit.planned)} in the plan file)`;
   const place = visit.handOver ? `${siteName(hub)}, ${visit.handOver}` : siteName(hub);
   return `${place}: ${routeName(truck)}${trip} unloads ${orders} by ${time(visit.unloaded)}, ${loadText(visit.quantity)}${planned}${origin}`;

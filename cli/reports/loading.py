@@ -14,7 +14,9 @@ from typing import NamedTuple
 
 from e2e_solve.cli.reports.stops import work_end
 from e2e_solve.solver.checker import Route, Visit
-from e2e_solve.solver.checker.routes import Schedule, carried_on
+from e2e_solve.solver.checker.goods_rules import needs_truck
+from e2e_solve.solver.checker.roadsides import loaded_for
+from e2e_solve.solver.checker.routes import Schedule, carried_on, is_on_board
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.checker.usage import Bulk, bulk_of, bulk_on_trucks, summed, truck_shares
 from e2e_solve.solver.model import Customer, Depot, Instance, Satellite, Site
@@ -76,6 +78,11 @@ class Consignment(NamedTuple):
         return self.unloading.truck.name if self.unloading else None
 
     @property
+    def is_on_truck(self) -> bool:
+        """Whether its truck has it on board from the start."""
+        return self.unloading is not None and is_on_board(self.unloading.truck.kind, self.order)
+
+    @property
     def quantity(self) -> float:
         return self.share * self.order.demand
 
@@ -85,7 +92,10 @@ class Consignment(NamedTuple):
 
 
 class Loading:
-    """Where the orders cannot be put on the trucks, those keep the plan's quantities."""
+    """Where the orders cannot be put on the trucks, those keep the plan's quantities.
+
+    An order that is on board its vehicle from the start is no consignment.
+    """
 
     def __init__(self, instance: Instance, schedule: Schedule) -> None:
         self.consignments = list(_deliveries(schedule.vehicles))
@@ -134,7 +144,15 @@ class Loading:
         return sorted(distinct.values(), key=lambda unloading: unloading.time)
 
     def bulk_loaded(self, route: Route, trip: int) -> Bulk:
-        return self.bulk_on_trucks.get(route.name) or bulk_of(carried_on(route.trips[trip - 1]))
+        return self.bulk_on_trucks.get(route.name) or bulk_of(
+            loaded_for(route, route.trips[trip - 1])
+        )
+
+    def bulk_carried(self, route: Route, trip: int) -> Bulk:
+        """As a trip leaves, with what has been on board from the start."""
+        visits = route.trips[trip - 1]
+        orders = [*carried_on(visits), *visits[0].carried_over]
+        return self.bulk_on_trucks.get(route.name) or bulk_of(orders)
 
     def bulk_unloaded(self, truck: Route, stop: int) -> Bulk:
         return bulk_of(truck.visits[stop].unloads) or bulk_in(self.unloaded(truck, stop))
@@ -145,7 +163,9 @@ class Loading:
         return {
             each.order.id
             for each in (self.consignments if self._instance.supplies_by_trip else ())
-            if each.order.has_goods and isinstance(each.hub, Satellite) and not each.unloading
+            if isinstance(each.hub, Satellite)
+            and needs_truck(self._instance, each.order)
+            and not each.unloading
         }
 
     def splits(self) -> dict[str, list[Consignment]]:
@@ -228,7 +248,12 @@ def _deliveries(vehicles: Sequence[Route]) -> Iterator[Consignment]:
     for route in vehicles:
         loadings = {visit.trip: visit for visit in route.visits if visit.begins_trip}
         for stop, visit in enumerate(route.calls, start=1):
-            if isinstance(order := visit.site, Customer) and brings_goods(order):
+            order = visit.site
+            if (
+                isinstance(order, Customer)
+                and brings_goods(order)
+                and not is_on_board(route.kind, order)
+            ):
                 yield Consignment(order, loadings[visit.trip], route, stop)
 
 

@@ -10,6 +10,7 @@ from e2e_solve.cli.reports.findings import Findings
 from e2e_solve.cli.reports.loading import Consignment
 from e2e_solve.cli.reports.schedules import bulk_cells, quantity_heading
 from e2e_solve.cli.reports.worksheet import LANDSCAPE_WIDTH, MAX_PAGE_BREAKS, Sheet, widths_for
+from e2e_solve.solver.checker.roadsides import is_breakdown, place_name
 from e2e_solve.solver.model.straight_lines import straight_line_notice
 from e2e_solve.solver.model.units import percent, rounded
 
@@ -40,7 +41,8 @@ def add_loading_sheet(book: Workbook, findings: Findings) -> None:
         if column in widths:
             excess = max(0.0, sum(widths.values()) + 1 - LANDSCAPE_WIDTH)
             widths[column] = max(widths[column] - excess, min(widths[column], least))
-    pages = [list(page) for _, page in groupby(rows, lambda row: row["Truck"] or row["Vehicle"])]
+    pairs = zip(map(_loader, in_order), rows, strict=True)
+    pages = [[row for _, row in page] for _, page in groupby(pairs, lambda pair: pair[0])]
     caption = " ".join(
         filter(None, (f"{findings.dateline}.", findings.unit_notice, loading.account()))
     )
@@ -49,6 +51,11 @@ def add_loading_sheet(book: Workbook, findings: Findings) -> None:
         title = "Loading list" if number == 1 else f"Loading list {number}"
         sheet = Sheet(book, findings, title, caption, widths)
         _fill(sheet, pages[first : first + per_sheet], straight_line_notice(instance))
+
+
+def _loader(consignment: Consignment) -> str:
+    """The truck trip or the vehicle on whose page it stands."""
+    return consignment.unloading.name if consignment.unloading else consignment.vehicle.name
 
 
 def _fill(sheet: Sheet, pages: Sequence[Sequence[Row]], notice: str | None) -> None:
@@ -72,16 +79,19 @@ def split_remarks(findings: Findings) -> list[str]:
 
 
 def _row(findings: Findings, consignment: Consignment) -> Row:
-    truck: Row = {"Truck": None}
+    hub, order = consignment.hub, consignment.order
+    is_there = findings.instance.holder_of(order) is hub
+    truck: Row = {"Truck": ("to fetch" if is_breakdown(hub) else "in stock") if is_there else None}
     if unloading := consignment.unloading:
+        leaves = time_cell(findings.units, unloading.truck_leaves)
         truck = {
             "Truck": unloading.name,
-            "Truck leaves": time_cell(findings.units, unloading.truck_leaves),
+            "Truck leaves": "on board" if consignment.is_on_truck else leaves,
             "Unloaded": time_cell(findings.units, unloading.time),
         }
     return bulk_cells(consignment.bulk) | {
         **truck,
-        **dict.fromkeys(("Hub", "Depot"), consignment.hub.id),
+        **dict.fromkeys(("Hub", "Depot"), place_name(hub)),
         "Order": consignment.order.id,
         "Name": consignment.order.name,
         "Quantity": rounded(consignment.quantity),

@@ -7,6 +7,8 @@ const MARKS = {
   satellite: "M0,-9L8.5,6H-8.5Z",
   depot: "M-7,-7H7V7H-7Z",
   garage: "M0,-9L8,-2V7H3V1H-3V7H-8V-2Z",
+  roadside: "M-5,-6.5L7,0L-5,6.5Z",
+  breakdown: "M-8,-4L-4,-8L0,-4L4,-8L8,-4L4,0L8,4L4,8L0,4L-4,8L-8,4L-4,0Z",
 };
 const restMark = (radius) => svg("circle", { class: "rest", r: radius });
 const MAP_MARGIN = 36;
@@ -20,12 +22,12 @@ const ARROW = [[5, 0], [-4, 3.8], [-4, -3.8]];
 const ARROW_SPACING = 90; // in pixels along a leg
 
 const isIdle = (site) => site.kind === "station" && !site.visited;
-const isBase = (site) => ["depot", "satellite", "garage"].includes(site.kind);
+const isBase = (site) => ["depot", "satellite", "garage", "breakdown"].includes(site.kind);
 
 function markOf(site) {
   return svg("path", {
     d: MARKS[isUnserved(site) ? "unserved" : site.kind],
-    class: `mark ${site.kind}${site.visited ? "" : isDeclined(site) ? " declined" : " idle"}`,
+    class: `mark ${site.kind}${site.visited ? "" : isDeclined(site) ? " declined" : " idle"}${site.visit?.late.length ? " late" : ""}`,
   });
 }
 
@@ -38,6 +40,8 @@ function describeSite(site) {
     windowOf(site) && `${site.kind === "customer" ? "Window" : "Open"} ${windowOf(site)}`,
     outcomeOf(site),
     ...restsAt(site).map((text) => `Break: ${text}`),
+    site.whereabouts && `Goods ${site.whereabouts}`,
+    ...(site.visit?.late ?? []),
     site.why,
     ...(site.visit?.faults ?? []).map(([, text]) => text),
     ...detailsOf(site),
@@ -50,6 +54,10 @@ function drawMapLegend() {
   const marks = ["Depot", "Satellite", "Garage", "Station", "Customer"]
     .map((label) => [label, { kind: label.toLowerCase(), visited: true }])
     .filter(([, { kind }]) => plan.sites.some((site) => site.kind === kind));
+  if (plan.routes.some((route) => route.goesOn)) marks.push(["Goes on from here", { kind: "roadside", visited: true }]);
+  if (plan.sites.some((site) => site.kind === "breakdown")) marks.push(["Broken down", { kind: "breakdown", visited: true }]);
+  const late = plan.sites.find((site) => site.visit?.late.length);
+  if (late) marks.push(["Late", late]);
   const unserved = plan.sites.find(isUnserved);
   if (unserved) marks.push(["Not served", unserved]);
   const declined = plan.sites.find(isDeclined);
@@ -139,10 +147,11 @@ class RouteMap {
 
   drawSite(site) {
     const mark = explained(markOf(site), () => describeSite(site));
-    if (site.route) mark.style.setProperty("--colour", site.route.colour);
+    const route = site.kind === "roadside" ? routesAt(site)[0] : site.route;
+    if (route) mark.style.setProperty("--colour", route.colour);
     mark.classList.toggle("faulty", site.visit?.faults.length > 0);
     mark.onclick = () => (site === selection.site ? selection.pick(null, null, this.canvas) : selection.pickSite(site, this.canvas));
-    const label = isBase(site) ? [svg("text", { class: "label", x: 10, y: -6 }, site.id)] : [];
+    const label = isBase(site) ? [svg("text", { class: "label", x: 10, y: -6 }, site.place)] : [];
     return svg("g", { class: "site" }, mark, label);
   }
 
@@ -243,7 +252,7 @@ class RouteMap {
   layOut() {
     const size = Math.min(1.15, this.crowding * Math.sqrt(this.scale / this.wholeScale));
     for (const [site, group] of this.sites) {
-      const scaled = isBase(site) || isUnserved(site) ? "" : ` scale(${size})`;
+      const scaled = isBase(site) || isRoadside(site) || isUnserved(site) ? "" : ` scale(${size})`;
       group.setAttribute("transform", `translate(${this.pixel(site.at)})${scaled}`);
     }
     for (const [{ rest }, ring] of this.rests) ring.setAttribute("transform", `translate(${this.pixel(rest.visit.site.at)})`);
@@ -289,7 +298,7 @@ class RouteMap {
     const [bases, pinned] = [[...stops].filter((site) => site.at && isBase(site)), selection.site];
     const half = pinned && 5 * pinned.id.length;
     return [
-      ...bases.map((base) => room(base, 10, -6, 8 * base.id.length)),
+      ...bases.map((base) => room(base, 10, -6, 8 * base.place.length)),
       ...(pinned?.at ? [room(pinned, -half, -17, 2 * half), room(pinned, -11, 0, 22), room(pinned, -11, 10, 22)] : []),
     ];
   }

@@ -11,6 +11,7 @@ from typing import Any
 from e2e_solve.cli.reports.drawing import Drawing
 from e2e_solve.cli.reports.findings import Findings, printable
 from e2e_solve.cli.reports.page_data import page_data
+from e2e_solve.cli.reports.running_day import notices
 from e2e_solve.solver.model.units import counted, number, percent, rounded
 from e2e_solve.solver.search import OPTIMALITY_TOLERANCE, gap_in_percent, meets
 
@@ -32,6 +33,7 @@ def render_html(drawing: Drawing) -> str:
         dateline=_text(findings.dateline),
         loading=_text(findings.loading.account()),
         remarks="".join(f"<li>{_text(remark)}</li>" for remark in findings.remarks()),
+        notices="".join(f"<li>{_text(notice)}</li>" for notice in notices(findings)),
         figures="".join(
             f"<div><dt>{label}</dt><dd>{value}</dd></div>" for label, value in _figures(findings)
         ),

@@ -21,11 +21,13 @@ from e2e_solve.cli.reports.faults import route_faults, stop_faults
 from e2e_solve.cli.reports.findings import Findings, kind_of
 from e2e_solve.cli.reports.instructions import hand_over_name, supply_words, tasks_at
 from e2e_solve.cli.reports.loading import brings_goods, bulk_in, by_trip, unloaded_by, waits_for
+from e2e_solve.cli.reports.running_day import late_words, load_words, on_board, whereabouts
 from e2e_solve.cli.reports.stops import bases_used, stays_on, window_in_use, work_end
 from e2e_solve.solver.checker import Route, Visit
+from e2e_solve.solver.checker.roadsides import is_standing_place, place_name
 from e2e_solve.solver.model import Customer, Matrix, Site
 
-_NO_FIGURES = ("site", "unloads", "break_start", "break_end", "work")  # of a visit
+_NO_FIGURES = ("site", "unloads", "break_start", "break_end", "work", "carried_over")  # of a visit
 
 
 def page_data(drawing: Drawing) -> dict[str, Any]:
@@ -40,10 +42,11 @@ def page_data(drawing: Drawing) -> dict[str, Any]:
         "hasHubFeatures": findings.has_hub_features,
         "hasOtherEnds": findings.has_other_ends,
         "hasOvertime": findings.has_overtime,
+        "now": instance.running_day and instance.running_day.now,
         "loading": list(_loading(findings)),
         "stocks": list(_stocks(findings)),
         "sites": [
-            _site(findings, site) | {"at": at if is_placed(site) else None}
+            _site(findings, site) | {"at": at if _is_drawn(findings, site) else None}
             for site, at in zip(instance.sites, _on_map(drawing, drawing.sites), strict=True)
         ],
         "routes": [
@@ -62,6 +65,11 @@ def page_data(drawing: Drawing) -> dict[str, Any]:
         "history": _history(run),
         "seconds": run["seconds"] if _is_finite_number(run.get("seconds")) else None,
     }
+
+
+def _is_drawn(findings: Findings, site: Site) -> bool:
+    """A vehicle that stays off duty would only cover its hub."""
+    return site.id in findings.visited if is_standing_place(site) else is_placed(site)
 
 
 def _on_map(drawing: Drawing, points: Matrix) -> list[list[float]]:
@@ -83,6 +91,7 @@ def _path(drawing: Drawing, lines: list[Matrix]) -> str:
 def _site(findings: Findings, site: Site) -> dict[str, Any]:
     facts: dict[str, Any] = {
         "id": site.id,
+        "place": place_name(site),
         "name": site.name,
         "kind": kind_of(site),
         "visited": site.id in findings.visited,
@@ -96,6 +105,8 @@ def _site(findings: Findings, site: Site) -> dict[str, Any]:
     if isinstance(site, Customer):
         facts |= {"demand": site.demand, "pickup": site.pickup, "bulk": site.other_demands}
         facts |= {"needs": site.needs, "penalty": site.penalty}
+        if where := whereabouts(findings.instance, site):
+            facts["whereabouts"] = where
         if site.windows:
             facts["windows"] = [list(map(_figure, window)) for window in site.windows]
         if reason := findings.reasons.get(site.id):
@@ -126,6 +137,10 @@ def _loading(findings: Findings) -> Iterator[dict[str, Any]]:
                 "truck": truck,
                 "stop": stop,
                 "waitsFrom": _figure(loading.arrival) if waits else None,
+                "isOnTruck": all(each.is_on_truck for each in load),
+                "isThere": all(
+                    findings.instance.holder_of(each.order) is each.hub for each in load
+                ),
                 "vehicle": position[load[0].vehicle.name],
                 "trip": load[0].trip,
                 "leaves": _figure(load[0].leaves),
@@ -163,6 +178,9 @@ def _route(drawing: Drawing, route: Route, kind: str) -> dict[str, Any]:
         "colour": findings.colours[route.name],
         "battery": battery and {"capacity": battery.capacity, "reserve": battery.reserve},
         "isOpen": route.is_open,
+        "goesOn": bool(route.kind.under_way),
+        "startsWith": list(load_words(findings, route)),
+        "onBoard": [findings.instance.index[order.id] for order in on_board(findings, route)],
         "end": _figure(route.end),
         "bases": bases_used(route),
         "visits": list(_visits(findings, route, kind)),
@@ -207,6 +225,7 @@ def _visits(findings: Findings, route: Route, kind: str) -> Iterator[dict[str, A
             "link": navigation_link(instance, visit.site, route.kind),
             "planned": _figure(planned.get(stop)),
             "tasks": " · ".join(tasks_at(findings, route, stop)),
+            "late": late_words(findings, route, stop),
             "faults": list(stop_faults(findings, route, stop)),
         }
 

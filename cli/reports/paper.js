@@ -13,7 +13,7 @@ function paperStops(route) {
     { title: "To do", kind: "words", cell: (visit) => [visit.tasks, ...faultLines(visit)] },
     { title: "Phone and notes", kind: "words", optional: true, cell: contact },
   ];
-  return html("section", {}, html("h2", {}, `Stops of ${route.name.toLowerCase()}`, html("small", {}, factsLine(route))), routeWarnings(route), tableOf(columns, route.visits));
+  return html("section", {}, html("h2", {}, `Stops of ${route.name.toLowerCase()}`, html("small", {}, factsLine(route))), routeWarnings(route), cargoNotes(route).slice(0, route.onBoard.length && 1), tableOf(columns, route.visits));
 }
 
 function preparePaper() {

@@ -19,14 +19,27 @@ from e2e_solve.cli.reports.drawing import Drawing
 from e2e_solve.cli.reports.findings import TRUCK_COLOUR, Findings, printable
 from e2e_solve.cli.reports.fonts import families_for
 from e2e_solve.cli.reports.labels import Labels
+from e2e_solve.cli.reports.running_day import late_by
 from e2e_solve.solver.checker import Route
+from e2e_solve.solver.checker.roadsides import is_breakdown, is_standing_place, place_name
+from e2e_solve.solver.checker.summary import rest_of_day_notice
 from e2e_solve.solver.errors import InputWarning
-from e2e_solve.solver.model import Customer, Depot, Garage, Matrix, Satellite, Site, Station
+from e2e_solve.solver.model import (
+    Customer,
+    Depot,
+    Garage,
+    Matrix,
+    Roadside,
+    Satellite,
+    Site,
+    Station,
+)
 from e2e_solve.solver.model.units import counted
 
 ALARM, STATION, IDLE, MUTED = "#c0262d", "#14915a", "#aab2bb", "#616e7c"
-BREAK = "#d9480f"
-MARK_AREAS = {Customer: 12, Station: 30, Satellite: 100, Depot: 90, Garage: 90}  # in square points
+BREAK, LATE = "#d9480f", "#a85a00"
+# In square points.
+MARK_AREAS = {Customer: 12, Station: 30, Satellite: 100, Depot: 90, Garage: 90, Roadside: 70}
 LEFT_OUT_AREA = 45
 BREAK_AREA = 150
 STREETS = {  # colour and width
@@ -60,7 +73,9 @@ def render_svg(drawing: Drawing) -> bytes:
 
 def _render(drawing: Drawing, **options: Any) -> bytes:
     instance = drawing.findings.instance
-    names = [base.id for base in _named_bases(drawing)] + [kind.name for kind in instance.kinds]
+    names = [place_name(base) for base in _named_bases(drawing)] + [
+        kind.name for kind in instance.kinds
+    ]
     families, missing = families_for(printable("".join([instance.name, *names])))
     if missing and options["format"] == "png":  # an SVG's viewer brings its own fonts
         warnings.warn(
@@ -138,6 +153,16 @@ def _draw_sites(axes: Axes, drawing: Drawing) -> None:
         hollow = {"color": "white", "edgecolors": IDLE, "zorder": 1 if kind is Station else 4}
         draw(idle, f"{noun}, unused", area * 0.7, marker=marker, **hollow)
         draw(used, noun, area, marker=marker, color=colour, edgecolors="white", zorder=4)
+    under_way = [route for route in findings.routes if route.kind.under_way]
+    starts, rims = (
+        [r.visits[0].site for r in under_way],
+        [findings.colours[r.name] for r in under_way],
+    )
+    area, broken = MARK_AREAS[Roadside], list(filter(is_breakdown, instance.depots))
+    draw(starts, "Goes on from here", area, marker=">", color="white", edgecolors=rims, zorder=4)
+    draw(broken, "Broken down", area * 1.5, marker="X", color=LATE, edgecolors="white", zorder=4)
+    late = [delay.site for delay in findings.report.delays if not delay.is_end]
+    draw(late, "Late", LEFT_OUT_AREA, marker="s", color="none", edgecolors=LATE, zorder=4)
     missed = [order for order in findings.left_out if order.penalty is None and order.is_placed]
     declined = [order for order in findings.declined if order.is_placed]
     draw(missed, "Not served", LEFT_OUT_AREA, marker="x", color=ALARM, zorder=4)
@@ -170,7 +195,10 @@ def _label(axes: Axes, drawing: Drawing) -> None:
     areas = [LEFT_OUT_AREA if s.id in missed else MARK_AREAS[type(s)] for s in instance.sites]
     labels = Labels(axes, drawing.sites, np.sqrt(areas) * _scale(findings) / 2)
     for base in _named_bases(drawing):
-        label, site = labels.new(_short(base.id, 20), 8), drawing.sites[instance.index[base.id]]
+        label, site = (
+            labels.new(_short(place_name(base), 32 if is_breakdown(base) else 20), 8),
+            drawing.sites[instance.index[base.id]],
+        )
         if not labels.beside(label, site, (5.5,)):
             labels.pointing_to(label, site)
     from_the_middle = np.array(sorted(np.linspace(0, 1, 201), key=lambda share: abs(share - 0.45)))
@@ -193,6 +221,8 @@ def _frame(axes: Axes, drawing: Drawing) -> None:
     fleets = [counted(len(findings.trucks), "truck")] if instance.satellites else []
     facts = [f"cost {report.cost:.2f}", *fleets, counted(len(findings.vehicles), "vehicle")]
     title = f"{_short(instance.name, 45)}: {', '.join(facts)}"
+    if since := rest_of_day_notice(instance):
+        title += f"\n{since}"
     if report.feasible:
         axes.set_title(title)
     else:
@@ -202,7 +232,10 @@ def _frame(axes: Axes, drawing: Drawing) -> None:
     axes.margins(0.07)
     axes.set_aspect(drawing.scale[1] / drawing.scale[0], adjustable="datalim")
     axes.ticklabel_format(useOffset=False)
-    notes = filter(None, (_kinds(findings), _day(findings), drawing.notice, drawing.attribution))
+    notes = filter(
+        None,
+        (_kinds(findings), _day(findings), _late(findings), drawing.notice, drawing.attribution),
+    )
     if caption := "\n".join(fill(_short(note, 330), 115) for note in notes):
         style: dict[str, Any] = {"fontsize": 7.5, "color": MUTED, "ha": "center", "va": "top"}
         axes.annotate(caption, (0.5, 0), (0, -32), "axes fraction", "offset points", **style)
@@ -213,7 +246,8 @@ def _kinds(findings: Findings) -> str:
     instance = findings.instance
     numbers: dict[str, list[str]] = {}
     for route in findings.routes:
-        numbers.setdefault(route.kind.name, []).append(_number(route))
+        if not route.kind.under_way:  # each of those is a kind of its own
+            numbers.setdefault(route.kind.name, []).append(_number(route))
     numbers.pop("", None)
     has_choice = max(len(instance.truck_kinds), len(instance.vehicle_kinds)) > 1
     if not has_choice or len(numbers) > MAX_LISTED_KINDS:
@@ -234,8 +268,16 @@ def _day(findings: Findings) -> str:
     )
 
 
+def _late(findings: Findings) -> str:
+    delays = [
+        f"{'the end of ' + each.route if each.is_end else each.site.id} by {late_by(findings, each)}"
+        for each in findings.report.delays
+    ]
+    return f"Late: {', '.join(delays)}." if delays else ""
+
+
 def _named_bases(drawing: Drawing) -> Sequence[Site]:
-    bases = drawing.findings.instance.homes
+    bases = [site for site in drawing.findings.instance.homes if not is_standing_place(site)]
     return bases if len(bases) <= MAX_NAMED_BASES else ()
 
 

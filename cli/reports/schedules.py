@@ -12,11 +12,14 @@ from e2e_solve.cli.reports.contact import is_placed
 from e2e_solve.cli.reports.findings import Findings, printable
 from e2e_solve.cli.reports.instructions import window_words
 from e2e_solve.cli.reports.loading import Unloading, brings_goods
+from e2e_solve.cli.reports.running_day import delay_at, late_end, riding_back
 from e2e_solve.cli.reports.stops import setup_time, stays_on, window_in_use
 from e2e_solve.solver.checker import Route, Visit
 from e2e_solve.solver.checker.costs import wages
+from e2e_solve.solver.checker.roadsides import is_breakdown
 from e2e_solve.solver.checker.usage import Bulk, bulk_of
-from e2e_solve.solver.model import Customer, Satellite, Site, Station
+from e2e_solve.solver.formats.schedule import GO_ON, SINCE
+from e2e_solve.solver.model import Customer, Roadside, Satellite, Site, Station
 from e2e_solve.solver.model.clock import format_clock
 from e2e_solve.solver.model.straight_lines import straight_line_notice
 from e2e_solve.solver.model.units import rounded
@@ -33,6 +36,9 @@ class Schedules:
         self._distance = with_unit(units, "Driven", "km")
         self._battery, self._charged = (with_unit(units, h, "kWh") for h in ("Battery", "Charged"))
         self._setup, self._waiting = (with_unit(units, h, "min") for h in ("Set-up", "Waiting"))
+        self._late, self._ends_late = (
+            with_unit(units, h, "min") for h in ("Late by", "Ends late by")
+        )
         geographic = instance.metric == "geographic"
         self._x, self._y = ("Longitude", "Latitude") if geographic else ("X", "Y")
         self._unloadings: dict[str, list[Unloading]] = defaultdict(list)
@@ -73,6 +79,11 @@ class Schedules:
             **dict.fromkeys(["Break to", "Break taken"] * self.findings.has_breaks, True),
             **dict.fromkeys(["Windows"] * any(order.windows for order in orders), True),
             **dict.fromkeys(["Route overtime"] * self.findings.has_overtime, True),
+            **dict.fromkeys(["Goods at", self._late] * instance.has_begun, True),
+            **dict.fromkeys(
+                [self._ends_late, "Rides back"] * any(k.under_way for k in kinds), True
+            ),
+            **dict.fromkeys([SINCE] * bool(instance.running_day), True),
         }
 
     def all_rows(self) -> list[Row]:
@@ -84,6 +95,8 @@ class Schedules:
         if rows:
             rows[0]["Distances"] = straight_line_notice(self.findings.instance)
             rows[0]["Plan cost"] = round(self.findings.report.cost, 2)
+            if day := self.findings.instance.running_day:
+                rows[0][SINCE] = self._time(day.now)
         return rows
 
     def _rows(self, route: Route) -> list[Row]:
@@ -105,7 +118,11 @@ class Schedules:
             "Load used (%)": rounded(100 * self.findings.usage(route).load_used, 1),
             "Cost of hours": rounded(wages(self.findings.instance, route), 2),
         }
+        if delay := late_end(self.findings, route):
+            rows[-1][self._ends_late] = rounded(delay.late_by, 2)
         rows[0] |= {"Activity": "depart", "Arrive": None, "Start": None}
+        if route.kind.under_way:
+            rows[0] |= {"Activity": GO_ON, "Rides back": riding_back(route) or None}
         return rows
 
     def _time(self, value: float) -> Cell:
@@ -124,7 +141,7 @@ class Schedules:
         return {"Window from": self._time(opens), "Window to": self._time(closes)}
 
     def _visit_cells(self, route: Route, stop: int) -> Row:
-        visit = route.visits[stop]
+        visit, delay = route.visits[stop], delay_at(self.findings, route, stop)
         return self._site_cells(visit.site) | {
             **(
                 self._window_cells(*window_in_use(visit))
@@ -140,6 +157,7 @@ class Schedules:
             self._distance: rounded(visit.distance, 2),
             self._battery: None if visit.battery is None else rounded(visit.battery, 2),
             self._charged: rounded(visit.charged, 2) or None,
+            self._late: rounded(delay.late_by, 2) if delay else None,
             "Trip": visit.trip or None,
             "Orders": ", ".join(order.id for order in visit.unloads),
             self._setup: rounded(setup_time(route, stop), 2) or None,
@@ -158,6 +176,7 @@ class Schedules:
                 ),
                 "Truck": " + ".join(each.truck.name for each in self._unloadings[site.id]),
                 "Pickup": site.pickup or None,
+                "Goods at": site.goods_at,
             }
             for unloading in self._unloadings[site.id][:1]:  # by trip, there is no other
                 row |= {"Truck trip": unloading.trip, "Truck stop": unloading.stop}
@@ -174,6 +193,8 @@ def bulk_cells(bulk: Bulk) -> Row:
 
 
 def _activity(visit: Visit) -> str:
+    if isinstance(visit.site, Roadside):
+        return "fetch" if is_breakdown(visit.site) else "break"
     if visit.begins_trip:
         return "reload" if visit.is_reload else "load"
     if isinstance(visit.site, Customer):

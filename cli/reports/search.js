@@ -53,6 +53,7 @@ const restsAt = (site) =>
 function outcomeOf(site) {
   if (site.route) return `${routeName(site.route)}, stop ${site.route.visits.indexOf(site.visit)}, at ${time(site.visit.start)}`;
   if (isLeftOut(site)) return isDeclined(site) ? "Optional, left out" : "NOT SERVED";
+  if (isRoadside(site)) return site.kind === "breakdown" ? "Its load waits here" : `${site.id}, ${site.visited ? "goes on" : "off duty"} from ${time(site.ready)}`;
   return site.visited ? site.kind : `${site.kind}, unused`;
 }
 
@@ -134,8 +135,9 @@ function deliveryFacts(site) {
   return [
     ["Driver", [swatch(route), ` ${routeName(route)}, ${trip}stop ${route.visits.indexOf(visit)}`]],
     ["Time", [html("span", { class: "strong" }, time(visit.start)), arrives]],
+    ["Late", visit.late.join("\n")],
     ["Comes on", loads.filter((load) => load.truck).map(brought).join(", ")],
-    ["Loaded at", plan.hasHubFeatures && loads.find((load) => !load.truck)?.hub.id],
+    ["Loaded at", plan.hasHubFeatures && loads.find((load) => !load.truck)?.hub.place],
   ];
 }
 
@@ -145,6 +147,7 @@ function drawCard(card, site) {
   const isOrder = site.kind === "customer";
   const facts = [
     ...(site.route ? deliveryFacts(site) : []),
+    ["Goods", site.whereabouts],
     ["Why", site.why],
     ["To serve it", site.remedy],
     ["Penalty", isDeclined(site) && number(site.penalty)],

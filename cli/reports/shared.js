@@ -11,6 +11,7 @@ for (const route of plan.routes) {
     visit.site = plan.sites[visit.site];
     if (visit.site.kind === "customer") Object.assign(visit.site, { route, visit });
   }
+  route.onBoard = route.onBoard.map((site) => plan.sites[site]);
   route.first = route.visits[0];
   route.last = route.visits.at(-1);
   route.home = route.isOpen ? null : route.last; // the stop where it only arrives
@@ -48,7 +49,7 @@ const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "
 const loadText = (amount) => [number(amount), loadUnits.get("")].filter(Boolean).join(" ");
 const routeName = (route) => (route.vehicle ? `${route.name} (${route.vehicle})` : route.name);
 const tripName = (route, trip) => (route.trips > 1 ? `${route.name}, trip ${trip}` : route.name);
-const siteName = (site) => (site.name && site.name !== site.id ? `${site.id} · ${site.name}` : site.id);
+const siteName = (site) => (site.name && site.name !== site.id ? `${site.id} · ${site.name}` : site.place);
 
 function time(value) {
   if (!plan.realUnits) return number(value);
@@ -84,7 +85,8 @@ function windowText([ready, due]) {
   return ready > 0 ? `from ${time(ready)}` : "";
 }
 
-const windowOf = (site) => (site.windows ?? [[site.ready, site.due]]).map(windowText).join(" or ");
+const isRoadside = (site) => ["roadside", "breakdown"].includes(site.kind);
+const windowOf = (site) => (isRoadside(site) ? [] : site.windows ?? [[site.ready, site.due]]).map(windowText).join(" or ");
 
 /** Several windows get a line each. That of the `visit`, if there is one, stands out. */
 function windowLines(site, visit) {
@@ -99,7 +101,10 @@ function extent(values) {
   );
 }
 
-const workingDay = () => extent(plan.routes.flatMap(({ first, last }) => [first.departure, last.departure]));
+function workingDay() {
+  const times = plan.routes.flatMap(({ first, last }) => [first.departure, last.departure]);
+  return extent(plan.now === null && times.length ? times : [plan.now ?? 0, ...times]);
+}
 
 /** The least of 1, 2 or 5 times a power of ten that is no less than `least`. */
 function roundStep(least) {

@@ -6,7 +6,7 @@ const holdsNothing = ({ peak, storage }) => !peak && !storage;
 
 /** The corners of the stock's outline, from an empty hub at the start of the day to its end. */
 function stockOutline({ levels }, [opens, ends]) {
-  const steps = [[opens, 0], ...levels];
+  const steps = [[opens, 0], ...levels.map(([moment, amount]) => [Math.max(opens, moment), amount])];
   const corners = steps.flatMap(([moment, amount], position) => [
     [moment, amount],
     [steps[position + 1]?.[0] ?? ends, amount],

@@ -1,6 +1,7 @@
 """What a stop is to its route, where the checker's visit does not say."""
 
 from e2e_solve.solver.checker import Route, Visit
+from e2e_solve.solver.checker.roadsides import is_standing_place, loading_trips
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.model import Customer
 
@@ -12,7 +13,15 @@ def is_end(route: Route, stop: int) -> bool:
 
 def bases_used(route: Route) -> list[str]:
     """The id of each site where it loads, once."""
-    return list(dict.fromkeys(trip[0].site.id for trip in route.trips))
+    return list(dict.fromkeys(trip[0].site.id for trip in loading_trips(route)))
+
+
+def loads_at(route: Route, stop: int) -> bool:
+    """A first trip may begin without a loading, with what is on board."""
+    visit = route.visits[stop]
+    if stop or not visit.begins_trip:
+        return visit.begins_trip
+    return len(loading_trips(route)) == len(route.trips)
 
 
 def stay_at(route: Route, stop: int) -> range:
@@ -51,7 +60,8 @@ def setup_time(route: Route, stop: int) -> float:
     visit, before = route.visits[stop], route.visits[stop - 1]
     if not (stop and isinstance(visit.site, Customer)):
         return 0.0
-    is_parked = isinstance(before.site, Customer) and before.distance == visit.distance
+    has_stopped = isinstance(before.site, Customer) or is_standing_place(before.site)
+    is_parked = has_stopped and before.distance == visit.distance
     return 0.0 if is_parked else min(visit.site.setup, visit.start - visit.arrival)
 
 

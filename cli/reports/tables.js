@@ -30,8 +30,12 @@ const loadTitle = (title, dimension = "") =>
   loadUnits.has(dimension) && loadUnits.get(dimension) !== title ? `${title} (${loadUnits.get(dimension)})` : title;
 const breaks = (rule) => (visit) => visit.faults.some(([broken]) => broken === rule);
 const faultLines = (visit) => visit.faults.map(([, text]) => html("div", { class: "broken" }, text));
+const lateLines = (visit) => visit.late.map((text) => html("div", { class: "late" }, text));
 const restLines = ({ from, to, occasion }) => [html("div", { class: "strong" }, period(from, to)), html("div", {}, occasion)];
 const routeWarnings = (route) => route.faults.map((text) => html("p", { class: "broken" }, text));
+/** What a route has before it loads anything. */
+const cargoNotes = ({ startsWith, onBoard }) =>
+  startsWith.map((text, line) => html("p", {}, text, line ? [] : onBoard.flatMap((site, n) => [n ? ", " : " · ", siteLink(site, site.id)])));
 const titled = (title, unit) => withUnit(title, `(${unit})`);
 const amountColumn = (title, amount) => ({
   title,
@@ -57,7 +61,7 @@ function drawRoutes(list) {
   const columns = [
     { title: "Route", kind: "words", cell: (route) => routeLabel(route) },
     { title: "Kind", kind: "words", optional: true, cell: (route) => route.vehicle },
-    { title: "From", kind: "words", cell: (route) => route.first.site.id },
+    { title: "From", kind: "words", cell: (route) => route.first.site.place },
     { title: "Stops", cell: (route) => number(route.calls.filter((visit) => !visit.staysOn).length) },
     { title: plan.realUnits ? "km" : "Distance", cell: (route) => route.last.distance.toFixed(1) },
   ];
@@ -80,7 +84,7 @@ function drawStops(route, site) {
   const [late, flat] = [breaks("time"), breaks("battery")];
   const columns = [
     { title: "Stop", kind: "heading", cell: (_, position) => String(position) },
-    { title: "Site", kind: "words heading", cell: (visit) => [visit.staysOn ? `Still at ${visit.site.id}` : siteName(visit.site), ...faultLines(visit)] },
+    { title: "Site", kind: "words heading", cell: (visit) => [visit.staysOn ? `Still at ${visit.site.id}` : siteName(visit.site), ...faultLines(visit), ...lateLines(visit)] },
     { title: "Arrive", kind: "moment", broken: late, cell: (visit) => visit !== route.first && !visit.staysOn && time(visit.arrival) },
     { title: "Start", kind: "moment", broken: late, cell: atCalls((visit) => time(visit.start)) },
     { title: "Leave", kind: "moment", cell: (visit, stop) => visit !== route.home && !route.visits[stop + 1]?.staysOn && time(visit.departure) },
@@ -111,7 +115,7 @@ function drawStops(route, site) {
   const note = differs ? [html("p", { class: "muted" }, "These quantities are those of the loading list, which keeps orders whole and each trip's load together.")] : [];
   byId("stops-title").textContent = `Stops of ${route.name.toLowerCase()}`;
   byId("stops-facts").textContent = factsLine(route);
-  byId("stops-notes").replaceChildren(...routeWarnings(route), ...note);
+  byId("stops-notes").replaceChildren(...routeWarnings(route), ...cargoNotes(route), ...note);
   byId("stops").replaceChildren(table);
   fitTable(byId("stops"));
   byId("stops").scrollTop = 0;
@@ -119,8 +123,9 @@ function drawStops(route, site) {
 }
 
 function activityAt(route, visit) {
-  if (visit === route.first) return "depart";
+  if (visit === route.first) return route.goesOn ? "go on" : "depart";
   if (visit === route.home) return plan.hasOtherEnds && visit.site !== route.first.site ? "finish" : "return";
+  if (isRoadside(visit.site)) return visit.site.kind === "breakdown" ? "fetch" : "break";
   if (visit.handOver) return visit.handOver;
   if (visit.begins_trip) return visit.is_reload ? "reload" : "load";
   if (visit.site.pickup) return visit.quantity ? "deliver, collect" : "collect";
@@ -129,13 +134,14 @@ function activityAt(route, visit) {
 
 const factsOf = (route) => [
   route.vehicle,
+  route.goesOn && `goes on from ${route.first.site.place}`,
   route.trips > 1 && `${route.trips} trips`,
   route.isOpen && `ends at ${route.last.site.id}`,
   withUnit(`distance ${number(route.distance)}`, "km"),
   withUnit(`out for ${hours(route.duration)}`, "h"),
   route.overtime && withUnit(`overtime ${hours(route.overtime)}`, "h"),
   withUnit(`waiting ${hours(route.waiting)}`, "h"),
-  route.rest && `break ${period(route.rest.from, route.rest.to)} at ${route.rest.visit.site.id}`,
+  route.rest && `break ${period(route.rest.from, route.rest.to)} at ${route.rest.visit.site.place}`,
   `${percent(route.load_used)} loaded`,
 ];
 
@@ -154,7 +160,7 @@ function drawDay(list) {
     { title: plan.realUnits ? "Hours" : "Duration", cell: (row) => hours(row.duration) },
     plan.hasOvertime && { title: "Overtime", cell: (row) => hours(row.overtime) },
     { title: "Waiting", cell: (row) => hours(row.waiting) },
-    { title: "Break", kind: "words", optional: true, cell: ({ rest }) => rest && `${period(rest.from, rest.to)} at ${rest.visit.site.id}` },
+    { title: "Break", kind: "words", optional: true, cell: ({ rest }) => rest && `${period(rest.from, rest.to)} at ${rest.visit.site.place}` },
     { title: titled("Driven", "km"), cell: (row) => number(row.distance) },
     { title: loadTitle("Load"), cell: (row) => number(row.load) },
     ...bulkColumns((row) => row.bulk),
@@ -177,6 +183,7 @@ function drawLeftOut(list) {
     amountColumn(loadTitle("Demand"), (site) => site.demand),
     ...bulkColumns((site) => site.bulk),
     amountColumn(loadTitle("Pickup"), (site) => site.pickup),
+    { title: "Goods", kind: "words", optional: true, cell: (site) => site.whereabouts },
     amountColumn("Penalty", (site) => site.penalty),
     { title: "Why", kind: "words long", cell: (site) => [site.why, site.remedy].filter(Boolean).join("\n") },
     detailsColumn((site) => site),

@@ -11,10 +11,12 @@ from e2e_solve.cli.reports.driver_sheet import add_driver_sheets
 from e2e_solve.cli.reports.findings import Findings
 from e2e_solve.cli.reports.hub_sheet import add_hub_sheet
 from e2e_solve.cli.reports.loading_sheet import add_loading_sheet, split_remarks
+from e2e_solve.cli.reports.running_day import notices
 from e2e_solve.cli.reports.schedules import Schedules
 from e2e_solve.cli.reports.stops import bases_used
 from e2e_solve.cli.reports.worksheet import Sheet, new_workbook, widths_for
 from e2e_solve.solver.checker import Route
+from e2e_solve.solver.checker.roadsides import place_name
 from e2e_solve.solver.checker.usage import echelons
 from e2e_solve.solver.model import Customer, Station
 from e2e_solve.solver.model.straight_lines import straight_line_notice
@@ -80,7 +82,13 @@ def _add_overview(book: Workbook, findings: Findings) -> None:
     ]
     stocks = findings.stocks if findings.instance.supplies_by_trip else []
     fullest = [f"Hub {stock.hub.id}: {findings.stock_summary(stock)}" for stock in stocks]
-    for remark in (*findings.remarks(), *declined, *split_remarks(findings), *fullest):
+    for remark in (
+        *findings.remarks(),
+        *notices(findings),
+        *declined,
+        *split_remarks(findings),
+        *fullest,
+    ):
         sheet.remark(remark)
 
 
@@ -109,7 +117,7 @@ def _route_row(findings: Findings, route: Route) -> Row:
     return (_driving(findings, [route]) | _carrying(findings, [route])) | {
         "Route": route.name,
         "Kind": route.kind.name,
-        "From": first.site.id,
+        "From": place_name(first.site),
         "Loads at": ", ".join(bases_used(route)),
         "To": last.site.id,
         "Leave": time_cell(findings.units, first.departure),
@@ -124,7 +132,7 @@ def _break_cells(findings: Findings, route: Route) -> Row:
     return {
         "Break from": time_cell(findings.units, rest.start),
         "Break to": time_cell(findings.units, rest.end),
-        "Break at": rest.visit.site.id,
+        "Break at": place_name(rest.visit.site),
     }
 
 

@@ -1,18 +1,20 @@
 """A plan as tables of plain text, narrow enough for a terminal."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from math import inf
 
 from e2e_solve.solver.checker import Report, Route, check
 from e2e_solve.solver.checker.dimensions import delivered_dimensions
-from e2e_solve.solver.checker.routes import Schedule, orders_of
+from e2e_solve.solver.checker.roadsides import loaded_for, loading_trips, place_name
+from e2e_solve.solver.checker.routes import Schedule
 from e2e_solve.solver.checker.stock import Stay, fullest, levels, stays_at_hubs
 from e2e_solve.solver.checker.usage import Usage, bulk_of, bulk_on_trucks, echelons, usage_of
-from e2e_solve.solver.model import ANYWHERE, Customer, Instance, Satellite, Station
+from e2e_solve.solver.model import ANYWHERE, Customer, Instance, Roadside, Satellite, Station
 from e2e_solve.solver.model.features import hub_features_of
 from e2e_solve.solver.model.plan import Plan
+from e2e_solve.solver.model.rest_of_day import after
 from e2e_solve.solver.model.straight_lines import straight_line_notice
 from e2e_solve.solver.model.units import Units, goods, number, percent
 from e2e_solve.solver.search import Table
@@ -23,6 +25,7 @@ Row = Mapping[str, str]  # by heading
 
 
 def summary(instance: Instance, plan: Plan) -> list[Table]:
+    instance = after(instance, plan.situations)
     report, units = check(instance, plan), Units(instance.real_units)
     tables = [
         _table("Truck routes", _shortened(_trucks(report, units))),
@@ -34,8 +37,31 @@ def summary(instance: Instance, plan: Plan) -> list[Table]:
         _table("Optional orders left out", _shortened(_declined(instance, plan, report))),
         _table("Cost", _costs(report)),
     ]
-    notice = straight_line_notice(instance)
-    return [table for table in tables if table.rows] + ([Table(notice, (), ())] if notice else [])
+    return [
+        *_notice(rest_of_day_notice(instance)),
+        *(table for table in tables if table.rows),
+        *_notice(straight_line_notice(instance)),
+    ]
+
+
+def rest_of_day_notice(instance: Instance) -> str:
+    day, units = instance.running_day, Units(instance.real_units)
+    return f"The rest of the day, from {units.time(day.now)}" if day else ""
+
+
+def stays_ahead(instance: Instance, schedule: Schedule) -> dict[str, list[Stay]]:
+    """On a running day, stock counts from now: much that lay beside it earlier has gone."""
+    stays = stays_at_hubs(instance, schedule)
+    if (day := instance.running_day) is None:
+        return stays
+    return {
+        hub: [stay._replace(unloaded=max(day.now, stay.unloaded)) for stay in here]
+        for hub, here in stays.items()
+    }
+
+
+def _notice(text: str | None) -> list[Table]:
+    return [Table(text, (), ())] if text else []
 
 
 def _trucks(report: Report, units: Units) -> list[Row]:
@@ -76,17 +102,20 @@ def _hubs(instance: Instance, report: Report, units: Units) -> list[Row]:
     if not (instance.satellites and hub_features_of(instance)):
         return []
     schedule = Schedule(report.trucks, report.vehicles)
-    trips, stays = schedule.trips_from(), stays_at_hubs(instance, schedule)
+    stays, loads = stays_ahead(instance, schedule), defaultdict(list)
+    for route in report.vehicles:
+        for trip in loading_trips(route):
+            loads[trip[0].site.id].append(loaded_for(route, trip))
     stops = Counter(v.site.id for truck in report.trucks for v in truck.calls if v.supplies)
     rows: list[Row] = []
     for base in sorted(instance.bases, key=lambda base: not isinstance(base, Satellite)):
-        if base.id not in trips and base.id not in stops:
+        if base.id not in loads and base.id not in stops and not stays.get(base.id):
             continue
-        orders = [order for trip in trips.get(base.id, ()) for order in orders_of(trip)]
+        orders = [order for load in loads[base.id] for order in load]
         row = {
-            "Hub": base.id if isinstance(base, Satellite) else f"{base.id} (direct)",
+            "Hub": place_name(base) + " (direct)" * (not isinstance(base, Satellite | Roadside)),
             "Truck stops": str(stops[base.id]),
-            "Trips": str(len(trips.get(base.id, ()))),
+            "Trips": str(len(loads[base.id])),
             "Orders": str(len(orders)),
             "Goods": goods(sum(order.demand for order in orders), bulk_of(orders)),
         }
@@ -193,7 +222,7 @@ def _costs(report: Report) -> list[Row]:
 
 def truck_stops(route: Route) -> str:
     calls = [v.site.id + f" ({number(v.quantity)})" * (not v.is_reload) for v in route.calls]
-    return " > ".join([route.visits[0].site.id, *calls, route.visits[-1].site.id])
+    return " > ".join([_start(route), *calls, route.visits[-1].site.id])
 
 
 def bases_in_turn(route: Route) -> list[str]:
@@ -204,14 +233,18 @@ def bases_in_turn(route: Route) -> list[str]:
 def break_of(route: Route, units: Units) -> str:
     """Such as "12:00 at C4", or empty."""
     rest = route.break_visit
-    return f"{units.time(rest.break_start or 0.0)} at {rest.site.id}" if rest else ""
+    return f"{units.time(rest.break_start or 0.0)} at {place_name(rest.site)}" if rest else ""
 
 
 def _way(route: Route) -> str:
     """Its start, its bases and its end."""
-    start, bases = route.visits[0].site.id, bases_in_turn(route)
+    start, bases = _start(route), [place_name(trip[0].site) for trip in loading_trips(route)]
     end = ANYWHERE if route.is_open else route.visits[-1].site.id
     return " > ".join([*(id_ for id_, _ in groupby([start, *bases])), end])
+
+
+def _start(route: Route) -> str:
+    return "goes on from " * bool(route.kind.under_way) + place_name(route.visits[0].site)
 
 
 def _distance(route: Route, units: Units) -> str:

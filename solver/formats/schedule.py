@@ -11,17 +11,30 @@ from math import inf, isfinite
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.errors import InputError, InputWarning
 from e2e_solve.solver.formats.native.plan_file import FORMAT
 from e2e_solve.solver.formats.table import HEADER_ROWS, Row, Table, as_text, csv_table, tidy
 from e2e_solve.solver.formats.text import decode, is_workbook, read_bytes
-from e2e_solve.solver.model import ANYWHERE, Customer, Depot, Instance, Satellite, Site, Station
+from e2e_solve.solver.model import (
+    ANYWHERE,
+    Customer,
+    Depot,
+    Instance,
+    Roadside,
+    Satellite,
+    Site,
+    Station,
+)
 from e2e_solve.solver.model.clock import parse_clock
 from e2e_solve.solver.model.features import driver_features_of
+from e2e_solve.solver.model.units import Units
 from e2e_solve.solver.model.validation import abridged, shown
 
 SCHEDULE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 SHEET = "All stops"
+GO_ON = "go on"  # the activity that stands for "depart" on a route that is under way
+SINCE = "Rest of the day from"  # the heading of the time that --now gave
 
 _REQUIRED = ("route", "stop", "activity", "site")
 _ROUTE = re.compile(r"(?:(truck|vehicle) ?)?0*([1-9]\d{0,8})", re.IGNORECASE)
@@ -86,6 +99,7 @@ class _Reader:
         self.kinds = _spellings([kind.name for kind in instance.kinds])
 
     def document(self) -> dict[str, Any]:
+        self._require_same_moment()
         lines: list[_Line] = []
         unserved = []
         for row in self.rows:
@@ -119,6 +133,24 @@ class _Reader:
             "delivery_routes": routes["vehicle"],
         }
 
+    def _require_same_moment(self) -> None:
+        """Unlike a plan file, a schedule does not say how the day stood."""
+        heading, day = SINCE.casefold(), self.instance.running_day
+        row = next((row for row in self.rows if self._text(row, heading)), None)
+        if row is None or (since := self._time(row, heading)) is None:
+            return
+        if day is None or not self._is_printed_as(day.now, since):
+            time = Units(self.instance.real_units).time(since)
+            cause = (
+                f"the schedule is for the rest of the day from {time}. It can be read only with "
+                f"--now {time}, and the --start-from and --progress that it was planned with"
+            )
+            self._complain(row, heading, cause)
+            self._stop_if_faulty()
+
+    def _is_printed_as(self, time: float, printed: float) -> bool:
+        return not exceeds(abs(time - printed), 0.5 if self.instance.real_units else 0.005)
+
     def _line(self, row: Row) -> _Line | None:
         site, text = self._site(row), self._text(row, "route")
         if not (route := _ROUTE.fullmatch(text)):
@@ -126,6 +158,7 @@ class _Reader:
             return None
         name = (route[1] or "vehicle").lower(), int(route[2])
         activity = self._text(row, "activity").casefold()
+        activity = "depart" if activity == GO_ON else activity
         return _Line(
             row, name, site, activity, self._number(row, "stop"), self._time(row, "arrive")
         )
@@ -133,7 +166,10 @@ class _Reader:
     def _site(self, row: Row) -> str:
         text = self._text(row, "site")
         if text not in self.ids:
-            self._complain(row, "site", f"{shown(text)} is not the id of a site of the instance")
+            cause = "is not the id of a site of the instance"
+            if self._text(row, "activity").casefold() in (GO_ON, "fetch"):
+                cause = "is not where anyone stands, by these --start-from, --now and --progress"
+            self._complain(row, "site", f"{shown(text)} {cause}")
         return self.ids.get(text, "")
 
     def _left_out(self, row: Row) -> str:
@@ -238,12 +274,22 @@ class _Reader:
         self, lines: Sequence[_Line], is_truck: bool, cargo: Mapping[int, list[str]]
     ) -> dict[str, Any]:
         stops: list[dict[str, Any]] = [{"id": x.site, "arrival": x.arrival} for x in lines]
-        stops[0]["departure"] = self._time(lines[0].row, "leave")
+        leaves, start = self._time(lines[0].row, "leave"), self._site_of(lines[0])
+        if isinstance(start, Roadside) and (
+            leaves is None or self._is_printed_as(start.ready, leaves)
+        ):
+            leaves = start.ready
+        stops[0]["departure"] = leaves
         for stop, line in zip(stops, lines, strict=True):
             if (rests := self._time(line.row, "break from")) is not None:
                 stop["break"] = rests
                 if line.is_end:
-                    self._complain(line.row, "break from", "a break is taken at a stop on the way")
+                    cause = "a break is taken at a stop on the way"
+                    if isinstance(self._site_of(line), Roadside):
+                        cause += (
+                            "; to take it here, add a row for this site with the activity 'break'"
+                        )
+                    self._complain(line.row, "break from", cause)
             if line.is_end:
                 continue
             if is_truck:
