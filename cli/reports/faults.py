@@ -82,6 +82,7 @@ def _supply_faults(findings: Findings, route: Route, stop: int) -> Iterator[Stop
     if strays := [order.id for order in visit.unloads if order.has_goods and order.id not in taken]:
         yield StopFault("supply", f"No vehicle takes on {', '.join(strays)} from this stop")
     for stock in findings.stocks:
-        if stock.hub is visit.site and exceeds(held := stock.at(visit.departure), stock.storage):
+        is_too_full = stock.hub is visit.site and stock.overflows
+        if is_too_full and exceeds(held := stock.at(visit.departure), stock.storage):
             excess = findings.amount_in(stock.dimension.name, held - stock.storage)
             yield StopFault("supply", f"Overfills the hub by {excess}")

@@ -20,6 +20,7 @@ from e2e_solve.solver.checker.roadsides import is_breakdown
 from e2e_solve.solver.checker.routes import Schedule
 from e2e_solve.solver.checker.rules import misstated_cost
 from e2e_solve.solver.checker.summary import rest_of_day_notice
+from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.checker.usage import Bulk, Usage, usage_of
 from e2e_solve.solver.formats.tables.vocabulary import DELIVERY_DATES, simplified
 from e2e_solve.solver.model import Instance, Site
@@ -125,7 +126,7 @@ class Findings:
         if stock.storage == inf:
             return fullest
         storage = " ".join(filter(None, (number(stock.storage), self.load_units.get(name))))
-        return f"{fullest}; its storage is {'only ' * stock.overflows}{storage}"
+        return f"{fullest}; its storage is {'only ' * exceeds(amount, stock.storage)}{storage}"
 
     def usage(self, *routes: Route) -> Usage:
         return usage_of(routes, self.loading.bulk_on_trucks)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from e2e_solve.cli.reports.loading import Consignment, Loading
 from e2e_solve.solver.checker.dimensions import Dimension, delivered_dimensions
 from e2e_solve.solver.checker.routes import Schedule
-from e2e_solve.solver.checker.stock import Level, Stay, fullest, levels
+from e2e_solve.solver.checker.stock import Level, Stay, fullest, judged_peak, levels
 from e2e_solve.solver.checker.summary import stays_ahead
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.model import Customer, Instance, Satellite
@@ -20,6 +20,7 @@ class Stock(NamedTuple):
     hub: Satellite
     dimension: Dimension
     levels: list[Level]
+    overflows: bool  # by what the plan adds
 
     @property
     def storage(self) -> float:
@@ -28,10 +29,6 @@ class Stock(NamedTuple):
     @property
     def peak(self) -> Level:
         return fullest(self.levels)
-
-    @property
-    def overflows(self) -> bool:
-        return exceeds(self.peak.amount, self.storage)
 
     def at(self, time: float) -> float:
         """After all that comes and goes at that moment."""
@@ -46,11 +43,16 @@ def stocks_at_hubs(instance: Instance, schedule: Schedule, loading: Loading) -> 
     )
     dimensions = delivered_dimensions(instance)
     return [
-        Stock(hub, dimension, levels(stays[hub.id], dimension))
+        _stock(instance, hub, dimension, stays[hub.id])
         for hub in instance.satellites
         if hub.id in stays
         for dimension in [each for each in dimensions if each.storage(hub) < inf] or dimensions[:1]
     ]
+
+
+def _stock(instance: Instance, hub: Satellite, dimension: Dimension, stays: list[Stay]) -> Stock:
+    overflows = exceeds(judged_peak(instance, stays, dimension).amount, dimension.storage(hub))
+    return Stock(hub, dimension, levels(stays, dimension), overflows)
 
 
 def _stays_as_packed(loading: Loading) -> dict[str, list[Stay]]:

@@ -270,7 +270,7 @@ def _day(findings: Findings) -> str:
 
 def _late(findings: Findings) -> str:
     delays = [
-        f"{'the end of ' + each.route if each.is_end else each.site.id} by {late_by(findings, each)}"
+        f"{each.route if each.is_end else each.site.id} by {late_by(findings, each)}"
         for each in findings.report.delays
     ]
     return f"Late: {', '.join(delays)}." if delays else ""

@@ -34,7 +34,7 @@ def load_words(findings: Findings, route: Route) -> Iterator[str]:
     """What a route has before it loads anything."""
     if orders := on_board(findings, route):
         goods = findings.goods(sum(order.demand for order in orders), bulk_of(orders))
-        yield f"On board: {counted(len(orders), 'order')}, {goods}"
+        yield f"On board: {goods} in {counted(len(orders), 'order')}"
     if returns := riding_back(route):
         yield f"Rides back: {findings.goods(returns)} of pickups or cancelled goods"
 
