@@ -15,6 +15,7 @@ from e2e_solve.solver.model.straight_lines import straight_line_notice
 from e2e_solve.solver.model.units import percent, rounded
 
 LEAST_WIDTHS = (("Name", 18), ("Truck", 9), ("Name", 10))  # in the order in which they give way
+ROADSIDE_WIDTH = ("Hub", 16)  # a broken vehicle's long name gives way first
 
 
 def add_loading_sheet(book: Workbook, findings: Findings) -> None:
@@ -37,7 +38,8 @@ def add_loading_sheet(book: Workbook, findings: Findings) -> None:
     ]
     widths = widths_for(columns, rows, widest=LANDSCAPE_WIDTH)
     # Text wraps, so it gives way to keep the list on one page across.
-    for column, least in LEAST_WIDTHS if instance.supplies_by_trip else LEAST_WIDTHS[:1]:
+    yielding = LEAST_WIDTHS if instance.supplies_by_trip else LEAST_WIDTHS[:1]
+    for column, least in (*[ROADSIDE_WIDTH] * any(map(is_breakdown, instance.depots)), *yielding):
         if column in widths:
             excess = max(0.0, sum(widths.values()) + 1 - LANDSCAPE_WIDTH)
             widths[column] = max(widths[column] - excess, min(widths[column], least))

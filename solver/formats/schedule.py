@@ -166,7 +166,8 @@ class _Reader:
     def _site(self, row: Row) -> str:
         text = self._text(row, "site")
         if text not in self.ids:
-            cause = "is not the id of a site of the instance"
+            whole = "the rest of the day" if self.instance.running_day else "the instance"
+            cause = f"is not the id of a site of {whole}"
             if self._text(row, "activity").casefold() in (GO_ON, "fetch"):
                 cause = "is not where anyone stands, by these --start-from, --now and --progress"
             self._complain(row, "site", f"{shown(text)} {cause}")
