@@ -10,14 +10,13 @@ import typer
 from e2e_solve.cli.answer import Answer
 from e2e_solve.cli.display.terminal import printable, say
 from e2e_solve.cli.exit_status import Exit
+from e2e_solve.cli.going_on import with_its_day
 from e2e_solve.cli.options.reading import Reading
 from e2e_solve.cli.options.running import Running
 from e2e_solve.cli.outputs import Outputs
 from e2e_solve.cli.plan_input import (
     is_schedule,
     notice_of_distances,
-    problem_of_plan,
-    read_given_plan,
     rounding_that_fits,
     routing_instance,
 )
@@ -69,12 +68,11 @@ def check(
 ) -> None:
     # A partial plan may leave out orders whose address was not found.
     problem = load_problem(instance, **reading.arguments(), partial=True)
-    problem = problem_of_plan(problem, path, running, reading)
+    problem, plan, notes = with_its_day(problem, path, running, reading, afresh=output is not None)
     is_table = output is not None and is_schedule(output)
     reports = [output] if output and is_table else []
     options = ReadOptions(**reading.arguments())
     outputs = Outputs(problem, None if is_table else output, reports, options)
-    plan, notes = read_given_plan(problem, path, afresh=output is not None)
     judged = Judgement.of(problem, plan)
     kept = path if is_table or is_schedule(path) else None  # a plan file may replace itself
     outputs.check(

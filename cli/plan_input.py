@@ -1,97 +1,44 @@
 """Reading the plan that a command is given, for any kind of problem."""
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from e2e_solve.cli.options.reading import Reading
-from e2e_solve.cli.options.running import Running
 from e2e_solve.solver.checker import check
 from e2e_solve.solver.errors import InputError, InputWarning
 from e2e_solve.solver.formats.benchmarks.sol import read_sol
 from e2e_solve.solver.formats.options import ROUNDINGS, ReadOptions
 from e2e_solve.solver.formats.schedule import SCHEDULE_SUFFIXES, schedule_document
 from e2e_solve.solver.formats.text import parse_json, read_text
-from e2e_solve.solver.loading import Resuming, resumed
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.features import driver_features_of
 from e2e_solve.solver.model.plan import Plan
-from e2e_solve.solver.model.rest_of_day import after
-from e2e_solve.solver.model.situation import Situation
 from e2e_solve.solver.model.straight_lines import straight_line_notice
-from e2e_solve.solver.model.units import Units
 from e2e_solve.solver.replanning.hand_edits import refreshed, without_carried_breaks
 from e2e_solve.solver.search import Problem
 
 
-def load_plan(problem: Problem, path: Path) -> Any:
-    return read_given_plan(problem, path, afresh=False)[0]
+def json_of(path: Path) -> Any:
+    """None for the other kinds of plan file."""
+    is_json = path.suffix.lower() != ".sol" and not is_schedule(path)
+    return parse_json(read_text(path), str(path)) if is_json else None
 
 
-def going_on(
-    problem: Problem,
-    running: Running,
-    reading: Reading,
-    lock: Sequence[int] = (),
-    stay: float | None = None,
-) -> tuple[Problem, Any]:
-    """The problem that the options make of it, and the plan to start from."""
-    path = running.start_from
-    start = path and read_given_plan(problem, path, afresh=False, is_start=True)[0]
-    resuming = Resuming(str(path), lock, running.now, running.progress, stay, reading.encoding)
-    return resumed(problem, start, resuming)
-
-
-def rest_of_day(problem: Problem, running: Running, reading: Reading) -> Problem:
-    """For the commands that do not search."""
-    if running.now is None and running.progress is None:
-        raise InputError("--start-from needs --now here, the time until which it was followed")
-    return going_on(problem, running, reading)[0]
-
-
-def problem_of_plan(problem: Problem, path: Path, running: Running, reading: Reading) -> Problem:
-    """The rest of the day, as the options say or else as the plan itself does."""
-    instance = getattr(problem, "instance", None)
-    situations: tuple[Situation, ...] = ()
-    if isinstance(instance, Instance) and path.suffix.lower() != ".sol" and not is_schedule(path):
-        situations = problem.from_document(_json_in(path), str(path)).situations
-    if (
-        running.start_from is not None
-        or running.progress is not None
-        or (running.now and not situations)
-    ):
-        return rest_of_day(problem, running, reading)
-    if not isinstance(instance, Instance) or not situations:
-        return problem
-    from e2e_solve.solver.replanned import ReplannedProblem, Resumption
-    from e2e_solve.solver.replanning.running.opening import moment
-
-    if running.now is not None and moment(instance, running.now) != situations[-1].now:
-        since = Units(instance.real_units).time(situations[-1].now)
-        raise InputError(f"{path}: is for the rest of the day from {since}, not from {running.now}")
-    return ReplannedProblem(after(instance, situations), Resumption(situations=situations))
-
-
-@lru_cache(maxsize=2)
-def _text_in(path: Path) -> str:
-    """A pipe can be read only once."""
-    return read_text(path)
-
-
-def _json_in(path: Path) -> Any:
-    text = read_text(path) if path.is_file() else _text_in(path)
-    return without_carried_breaks(parse_json(text, str(path)))
+def load_start(problem: Problem, path: Path, *, expects_changes: bool = False) -> Any:
+    """With `expects_changes`, it is no surprise if the plan names another instance."""
+    document = json_of(path)
+    if expects_changes and isinstance(document, dict):
+        document |= {"instance": problem.name}
+    return read_given_plan(problem, path, document, afresh=False, is_start=True)[0]
 
 
 def read_given_plan(
-    problem: Problem, path: Path, *, afresh: bool, is_start: bool = False
+    problem: Problem, path: Path, document: Any, *, afresh: bool, is_start: bool = False
 ) -> tuple[Any, list[str]]:
     """The plan with its stated cost, and notes on what working it out afresh has changed.
 
-    A schedule is always worked out afresh, since its figures are rounded.
+    `document` is what `json_of` returns. A schedule is always worked out afresh, since its figures
+    are rounded.
     """
     if path.suffix.lower() == ".sol":
         instance = routing_instance(problem, f"{path}: a .sol file")
@@ -101,8 +48,6 @@ def read_given_plan(
         return stops, []
     if is_schedule(path):
         document = schedule_document(path, routing_instance(problem, f"{path}: a schedule"))
-    else:
-        document = parse_json(read_text(path) if path.is_file() else _text_in(path), str(path))
     if afresh or is_start or is_schedule(path):
         document = without_carried_breaks(document)
     plan = problem.from_document(document, str(path))
@@ -110,8 +55,6 @@ def read_given_plan(
     if made_for and made_for != problem.name:
         message = f"{path}: was made for an instance named {made_for!r}, not {problem.name!r}"
         warnings.warn(message, InputWarning, stacklevel=2)
-    if hasattr(problem, "resumption") and not is_start:
-        plan = replace(plan, situations=problem.resumption.situations)
     if not isinstance(plan, Plan) or not (afresh or is_schedule(path)):
         return plan, []
     instance = routing_instance(problem, str(path))

@@ -8,11 +8,11 @@ from typing import NoReturn
 from e2e_solve.cli.answer import Answer
 from e2e_solve.cli.display.outcome import finish, show_outcome
 from e2e_solve.cli.display.progress import Display, open_display
+from e2e_solve.cli.going_on import going_on
 from e2e_solve.cli.options.reading import Reading
 from e2e_solve.cli.options.running import Running
 from e2e_solve.cli.options.solving import Searching, Solving
 from e2e_solve.cli.outputs import Outputs
-from e2e_solve.cli.plan_input import going_on
 from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.result import Result
 from e2e_solve.solver.formats.options import ReadOptions

@@ -24,7 +24,8 @@ def convert(
 
     converted = read(instance, **reading.arguments())
     if running != Running():
-        from e2e_solve.cli.plan_input import rest_of_day, routing_instance
+        from e2e_solve.cli.going_on import rest_of_day
+        from e2e_solve.cli.plan_input import routing_instance
         from e2e_solve.solver.loading import as_problem
 
         converted = routing_instance(rest_of_day(as_problem(converted), running, reading), "--now")

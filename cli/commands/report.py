@@ -34,15 +34,15 @@ def report(
     A plan that is partial or breaks a rule is written too, marked as such, and exits 1.
     """
     from e2e_solve.cli.checking import Judgement
+    from e2e_solve.cli.going_on import with_its_day
     from e2e_solve.cli.outputs import Outputs
-    from e2e_solve.cli.plan_input import load_plan, problem_of_plan
     from e2e_solve.solver.formats.options import ReadOptions
     from e2e_solve.solver.loading import load_problem
 
     # A partial plan may leave out orders whose address was not found.
     problem = load_problem(instance, **reading.arguments(), partial=True)
-    problem = problem_of_plan(problem, plan, running, reading)
-    judged = Judgement.of(problem, load_plan(problem, plan))
+    problem, stated, _ = with_its_day(problem, plan, running, reading, afresh=False)
+    judged = Judgement.of(problem, stated)
     reports = output or [str(plan.with_suffix(".html"))]
     outputs = Outputs(problem, None, reports, ReadOptions(**reading.arguments()))
     outputs.check(

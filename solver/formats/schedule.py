@@ -5,7 +5,6 @@ import re
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from itertools import pairwise
 from math import inf, isfinite
 from pathlib import Path
@@ -14,7 +13,14 @@ from typing import Any, NamedTuple
 from e2e_solve.solver.checker.tolerance import exceeds
 from e2e_solve.solver.errors import InputError, InputWarning
 from e2e_solve.solver.formats.native.plan_file import FORMAT
-from e2e_solve.solver.formats.table import HEADER_ROWS, Row, Table, as_text, csv_table, tidy
+from e2e_solve.solver.formats.table import (
+    HEADER_ROWS,
+    Row,
+    Table,
+    as_text,
+    csv_table,
+    spellings,
+)
 from e2e_solve.solver.formats.text import decode, is_workbook, read_bytes
 from e2e_solve.solver.model import (
     ANYWHERE,
@@ -95,8 +101,8 @@ class _Reader:
         self.rows = [row for row in table.rows if row.number > header.number]
         figures = [self.columns[h] for h in ("driven", "quantity", "load") if h in self.columns]
         self.notation = table.notation(row.cell(n) for row in self.rows for n in figures)
-        self.ids = _spellings([site.id for site in instance.sites])
-        self.kinds = _spellings([kind.name for kind in instance.kinds])
+        self.ids = spellings([site.id for site in instance.sites])
+        self.kinds = spellings([kind.name for kind in instance.kinds])
 
     def document(self) -> dict[str, Any]:
         self._require_same_moment()
@@ -368,14 +374,3 @@ def _open_blocks(lines: Sequence[_Line]) -> dict[int, RouteName]:
         if route not in closed and 2 * own >= max(len(block), calls[route]):
             blocks |= {line.row.number: route for line in block}
     return blocks
-
-
-def _spellings(names: Sequence[str]) -> dict[str, str]:
-    """Each name by how a table shows it: a spreadsheet saves 007 as 7."""
-    guesses = defaultdict(set)
-    for name in names:
-        guesses[tidy(name)].add(name)
-        with suppress(ValueError):
-            guesses[as_text(float(name))].add(name)
-    sure = {text: found.pop() for text, found in guesses.items() if len(found) == 1}
-    return sure | {name: name for name in names}

@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 from unicodedata import normalize
@@ -135,3 +136,14 @@ def _unguarded(text: str) -> str:
 
 def _letters(column: int) -> str:
     return ("" if column < 26 else _letters(column // 26 - 1)) + chr(ord("A") + column % 26)
+
+
+def spellings(names: Sequence[str]) -> dict[str, str]:
+    """Each name by how a table shows it: a spreadsheet saves 007 as 7."""
+    guesses = defaultdict(set)
+    for name in names:
+        guesses[tidy(name)].add(name)
+        with suppress(ValueError):
+            guesses[as_text(float(name))].add(name)
+    sure = {text: found.pop() for text, found in guesses.items() if len(found) == 1}
+    return sure | {name: name for name in names}

@@ -135,8 +135,9 @@ def _kinds(
         own = [each for each in standings if kind_named(given, each.kind) is old]
         made = [*filter(None, (_own_kind(kind, each) for each in own))]
         made += _at_home(instance, kind, len(own), situation.now, [] if is_truck else wrecks, taken)
-        # Orders that need its skills are then left out, and not refused.
-        kinds += made or [_unusable(kind, situation.now)]
+        # Orders that need it are then left out and not refused, and their remedy can name it.
+        is_gone = kind.name not in [each.name for each in made] and not (made and old.under_way)
+        kinds += [*made, *[_unusable(kind, situation.now)] * is_gone]
     return [kind if is_truck else _fetching(kind, wrecks) for kind in kinds]
 
 
@@ -181,7 +182,8 @@ def _at_home(
 
 
 def _unusable(kind: Fleet, now: float) -> Fleet:
-    changes: dict[str, Any] = {"start_at": "", "end_at": "", "under_way": None} | _NO_BREAK
+    changes: dict[str, Any] = {"start_at": "", "end_at": "", "under_way": None}
+    changes |= {"max_orders": None, **_NO_BREAK}
     return replace(kind, count=1, shift_from=now, shift_to=now, reloads="same", **changes)
 
 

@@ -21,6 +21,12 @@ def has_approach(kind: Kind, base: int) -> bool:
 
 
 @kernel
+def skips_present_trip(kind: Kind, base: int) -> bool:
+    """The route of a vehicle on duty must begin where that stands."""
+    return kind.anchor != NONE and kind.start != base
+
+
+@kernel
 def approach_length(data: ProblemData, kind: Kind, base: int) -> float:
     if not FULL or not has_approach(kind, base):
         return 0.0
@@ -61,6 +67,8 @@ def leaving(
         earliest = max(available, opening_of(waves, dock))
         timing = work_until(data, base, 0.0, earliest, closing_of(waves, dock))
         return timing, timing.end
+    if skips_present_trip(kind, base):
+        return Timing(0.0, inf, -inf), inf
     start = work_until(data, kind.start, 0.0, kind.shift_from, inf)
     loading = reloading(data, waves, kind, dock, available)
     return join(start, least_time(data, kind, kind.start, base), loading), start.end

@@ -20,7 +20,7 @@ from e2e_solve.solver.kernels.evaluation.labelling import (
     remembered_distance,
     shortest_distance,
 )
-from e2e_solve.solver.kernels.evaluation.loadings import has_approach
+from e2e_solve.solver.kernels.evaluation.loadings import has_approach, skips_present_trip
 from e2e_solve.solver.kernels.evaluation.measuring import (
     add_other_demands,
     clear_other_loads,
@@ -214,6 +214,8 @@ def _cheapest(
     labeller.gives_up_at = evaluator.effort.spent + patience
     labeller.kind, labeller.overrun_cost = kind, evaluator.penalties.overrun_cost
     if FULL:
+        if skips_present_trip(evaluator.data.kinds[kind], evaluator.labeller.path[0].site):
+            return inf
         arcs = _add_start_and_end(evaluator, arcs, kind)
     return cheapest_charging(evaluator.data, labeller, evaluator.driven, arcs, release, cutoff)
 

@@ -109,9 +109,7 @@ def _place_routes(solution: Solution, routes: Ints, may_move: bool) -> None:
 @kernel
 def _place_as_it_is(solution: Solution, dock: int, kind: int, size: int) -> None:
     """The route in draft 0."""
-    cargo, anchor = cargo_of_draft(solution, 0, size, kind), solution.data.kinds[kind].anchor
-    if FULL and anchor != NONE and base_of(dock) != solution.data.kinds[kind].start:
-        return  # no step could give the vehicle its first trip back
+    cargo = cargo_of_draft(solution, 0, size, kind)
     if _may_start(solution, base_of(dock), kind, cargo.load):
         travel = evaluate_draft(solution, 0, size, dock, kind, inf)
         if travel < inf:

@@ -19,7 +19,9 @@ def remainder(rest: Instance, survey: Survey, situations: tuple[Situation, ...])
     for found in survey.routes:
         line, standing = found.line, standings.get(found.line.name)
         kinds = rest.truck_kinds if line.is_truck else rest.vehicle_kinds
-        name = standing.name if standing else line.kind.name or kinds[0].name
+        own = {each.name for each in standings.values()}
+        shared = (each.name for each in kinds if each.name not in own)
+        name = standing.name if standing else line.kind.name or next(shared)
         kind = next((each for each in kinds if each.name == name), None)
         if standing and (kind is None or standing.status == "broken"):
             continue

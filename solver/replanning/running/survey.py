@@ -255,7 +255,7 @@ class _Surveyor:
         returns = ledger.drive_vehicle(found, standing.name) + ledger.take_cancelled(standing.name)
         if standing.status == "not out" and not _has_own_start(found.news):
             return None
-        if standing.status == "on duty":
+        if standing.status == "on duty" and found.news and found.news.battery is not None:
             standing = self._within_range(standing, found.line)
         if standing.status == "broken":
             ledger.move(standing.name, standing.roadside, standing.time)

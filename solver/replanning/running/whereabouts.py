@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from e2e_solve.solver.checker.physics import distance
 from e2e_solve.solver.checker.tolerance import ABSOLUTE_TOLERANCE, exceeds
 from e2e_solve.solver.errors import InputError, InputWarning
+from e2e_solve.solver.formats.table import spellings
 from e2e_solve.solver.model import Customer, Instance, Site, Station
 from e2e_solve.solver.model.progress import RouteProgress
-from e2e_solve.solver.model.resiting import has_matrices, site_at
+from e2e_solve.solver.model.resiting import has_matrices
 from e2e_solve.solver.model.units import Units, counted
 from e2e_solve.solver.model.validation import shown
 from e2e_solve.solver.replanning.running.timelines import Stop, Timeline
@@ -103,10 +104,7 @@ def reaching(instance: Instance, found: Whereabouts, position: int, now: float) 
 def at_known_place(instance: Instance, found: Whereabouts, now: float) -> Whereabouts:
     """Matrices have no roads from an order that has left the table, so it drives on from there."""
     while has_matrices(instance) and not (found.is_broken or found.is_over):
-        stop = found.stop
-        if stop.id in instance.index or site_at(instance, stop.x, stop.y)[1] == 0:
-            break
-        if found.at + 1 == len(found.line.stops):
+        if found.stop.id in instance.index or found.at + 1 == len(found.line.stops):
             break
         found = reaching(instance, found, found.at + 1, now)
     return found
@@ -187,6 +185,8 @@ def _position(instance: Instance, planned: Whereabouts, now: float, news: RouteP
 
 def _calls_at(line: Timeline, id_: str) -> list[int]:
     """A route that goes on from a roadside starts where the stop in that one's name is."""
+    spelt = spellings([stop.id for stop in line.stops])
+    id_ = spelt.get(id_) or spelt.get(id_.removesuffix(".0"), id_)
     for fold in (str, str.casefold):
         if calls := [n for n, stop in enumerate(line.stops) if fold(stop.id) == fold(id_)]:
             return calls
