@@ -48,8 +48,10 @@ def reloading(data: ProblemData, waves: Waves, kind: Kind, dock: int, available:
     """The vehicle leaves again once it is loaded and the trip's orders are available."""
     if not FULL:
         return window(available - kind.reload_time, inf, kind.reload_time)
-    earliest = max(available, opening_of(waves, dock))
-    return work_until(data, base_of(dock), kind.reload_time, earliest, closing_of(waves, dock))
+    base, earliest = base_of(dock), max(available, opening_of(waves, dock))
+    if base == kind.start and data.sites[base].is_roadside:
+        return Timing(kind.reload_time, inf, inf)  # there is nothing to load
+    return work_until(data, base, kind.reload_time, earliest, closing_of(waves, dock))
 
 
 @kernel
