@@ -24,6 +24,10 @@ def json_of(path: Path) -> Any:
     return parse_json(read_text(path), str(path)) if is_json else None
 
 
+def load_plan(problem: Problem, path: Path) -> Any:
+    return read_given_plan(problem, path, json_of(path), afresh=False)[0]
+
+
 def load_start(problem: Problem, path: Path, *, expects_changes: bool = False) -> Any:
     """With `expects_changes`, it is no surprise if the plan names another instance."""
     document = json_of(path)

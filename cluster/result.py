@@ -42,8 +42,11 @@ def conclude(job: Job, run_state: RunState, monitor: Monitor) -> Result:
     problem, best = job.problem, run_state.best
     plan = cost = None
     handed_over = best and finished(problem, best.plan)
-    if best is not None and (job.partial or not best.missing):
-        cost = problem.sign * problem.verify(handed_over).cost
+    # A search may not have been told of orders that no plan can serve.
+    verdict = problem.verify(handed_over) if best else None
+    missing = verdict.missing if verdict else 0
+    if best is not None and verdict and (job.partial or not missing):
+        cost = problem.sign * verdict.cost
         if run["history"] and exceeds(best.cost, problem.sign * cost):  # finishing saved something
             run["history"].append([run["seconds"], cost])
         # By way of its document, the plan comes to carry its cost and how it was made.
@@ -51,8 +54,8 @@ def conclude(job: Job, run_state: RunState, monitor: Monitor) -> Result:
     return Result(
         plan=plan,
         cost=cost,
-        feasible=best is not None and not best.missing,
-        reasons=_reasons(job, run_state, handed_over),
+        feasible=best is not None and not missing,
+        reasons=_reasons(job, handed_over, missing),
         interrupted=monitor.interrupted,
         steps=run["steps"],
         seconds=run["seconds"],
@@ -66,7 +69,7 @@ def conclude(job: Job, run_state: RunState, monitor: Monitor) -> Result:
     )
 
 
-def _reasons(job: Job, run_state: RunState, plan: Any) -> tuple[str, ...]:
-    if run_state.best is None:
+def _reasons(job: Job, plan: Any, missing: int) -> tuple[str, ...]:
+    if plan is None:
         return ("the run ended before any worker had a plan",)
-    return tuple(job.problem.shortfall(plan)) if run_state.best.missing else ()
+    return tuple(job.problem.shortfall(plan)) if missing else ()

@@ -21,7 +21,7 @@ from e2e_solve.solver.replanning.changes import changes, kept_orders
 from e2e_solve.solver.replanning.keeping import with_gainless_changes_undone
 from e2e_solve.solver.replanning.locks import locked_routes, skipping_cancelled, with_choices
 from e2e_solve.solver.replanning.numbering import renumbered
-from e2e_solve.solver.replanning.restatement import Restatement
+from e2e_solve.solver.replanning.restating.restatement import Restatement
 from e2e_solve.solver.search import Table
 
 # Drivers wait for the rest of the day, so its search gets only a second for this many orders.
@@ -62,22 +62,17 @@ class ReplannedProblem(RoutingProblem):
         )
 
     def restated(self, start: Plan | None) -> tuple[RoutingProblem, Plan | None]:
-        if self._restatement is None or (start is None and not self.instance.has_begun):
-            return self._searched, start
-        start = start or Plan(self.name, (), ())
         return self._searched, self._restatement.start(start, self._locked)
 
     def presented(self, plan: Plan) -> Plan:
-        known: dict[int, int] = {}
-        if self._restatement is not None:
-            plan, known = self._restatement.given(plan)
+        plan, known = self._restatement.given(plan)
         saved = self.resumption.saved or Plan("", (), ())
         plan = renumbered(self.instance, saved, plan, known)
         return replace(plan, situations=self.resumption.situations)
 
     def finished(self, plan: Plan) -> Plan:
         plan, saved = self.presented(self._searched.tidied(plan)), self.resumption.saved
-        if saved is not None and self.instance.running_day:
+        if saved is not None:
             old = matching.without_cancelled(self.instance, saved)
             plan = with_gainless_changes_undone(self.instance, old, plan, self._locked)
         return with_reasons(self.instance, plan, {route.stops for route in self._locked})
@@ -111,18 +106,14 @@ class ReplannedProblem(RoutingProblem):
         ) * (self.instance.running_day is None)
 
     @cached_property
-    def _restatement(self) -> Restatement | None:
-        instance, resumption = self.instance, self.resumption
-        if not (instance.has_begun or instance.running_day or resumption.stay):
-            return None
-        return Restatement(instance, resumption.saved, resumption.usual_routes, resumption.stay)
+    def _restatement(self) -> Restatement:
+        saved, usual = self.resumption.saved, self.resumption.usual_routes
+        return Restatement(self.instance, saved, usual, self.resumption.stay)
 
     @cached_property
     def _searched(self) -> RoutingProblem:
-        restatement, locked = self._restatement, self._locked
-        if restatement is None:
-            return RoutingProblem(self.instance, None, locked)
-        return RoutingProblem(restatement.instance, None, list(map(restatement.locked, locked)))
+        locked = list(map(self._restatement.locked, self._locked))
+        return RoutingProblem(self._restatement.instance, None, locked)
 
 
 def resumed(

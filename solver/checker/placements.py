@@ -102,10 +102,8 @@ class Placements:
                 yield from self._driven(request, [*hired, *self._crowding(base)])
 
     def _may_go_out(self, kind: Fleet) -> bool:
-        """On a running day, a kind with nobody left to drive has a shift of no length."""
         is_taken = is_one_of_a_kind(self.instance, kind) and self.in_use[kind.name] > 0
-        is_gone = self.instance.running_day is not None and kind.shift_to <= kind.shift_from
-        return not (is_taken or is_gone)
+        return not (is_taken or self.instance.is_used_up(kind))
 
     def _bound_to(self, order: Customer) -> str:
         holder = self.instance.holder_of(order)

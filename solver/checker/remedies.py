@@ -180,6 +180,8 @@ class Wording:
     def _used_up(self, change: Change) -> str:
         """On a running day, some limits are only what is left of those in the planner's tables."""
         one, time = self._noun(change), self.units.time
+        if self._needs_another(change):
+            return f"the fleet has no {one} to spare"
         match change.part, change.field, self._is_under_way(change):
             case "site", "capacity", _:
                 return f"{change.name} would handle {number(change.value - change.limit)} too much"
@@ -197,6 +199,8 @@ class Wording:
     def _for_the_whole_day(self, change: Change) -> str:
         """Such a limit is raised by an amount, since its total is not known here."""
         one, more, time = self._as_listed(change), change.value - change.limit, self.units.time
+        if self._needs_another(change):
+            return f"raise the {one}'s count or max_trips by 1"
         match change.part, change.field, self._is_under_way(change):
             case "site", "capacity" | "storage" | "max_vehicles", _:
                 within = f" in {change.dimension}" * bool(change.dimension)
@@ -214,6 +218,9 @@ class Wording:
                 charge = f"charge {change.name} by {self.units.energy(rounded_up(more))}"
                 return f"{charge} and state its battery_kwh in the progress file"
         return ""
+
+    def _needs_another(self, change: Change) -> bool:
+        return change.field == "shift_to" and self.instance.is_used_up(self._kind(change))
 
     def _is_under_way(self, change: Change) -> bool:
         return change.part != "site" and self._kind(change).under_way is not None

@@ -76,6 +76,8 @@ def _round_trip(instance: Instance, reach: Reach, kind: Fleet, site: Satellite) 
     starts = np.maximum(np.maximum(opens, kind.shift_from) + there, site.ready)
     truck = f"a truck of the kind {kind.name}" if len(instance.truck_kinds) > 1 else "a truck"
     trip = f"{truck} can be back from {site.id}"
+    if instance.is_used_up(kind):
+        return f"every {kind.name} has set out, and none can make a further trip"
     possible = there + back < inf
     if not possible.any():
         return f"{truck} has no road to {site.id} and back"

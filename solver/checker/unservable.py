@@ -51,7 +51,8 @@ class _Alike:
     def __init__(self, reach: Reach, supply: Supply, orders: Sequence[Customer]) -> None:
         prover, self._instance = Prover(reach, supply, orders), reach.instance
         self._orders, self._holder = orders, reach.instance.holder_of(orders[0])
-        self._kinds = list(filter(prover.may_get, reach.instance.vehicle_kinds))
+        able = list(filter(prover.may_get, reach.instance.vehicle_kinds))
+        self._kinds = [kind for kind in able if not reach.instance.is_used_up(kind)] or able
         self._skills = [(kind.name, set(kind.skills)) for kind in self._kinds]
         self._doubtful = np.ones(len(orders), dtype=bool)
         # By the name of a kind. Each keeps only the orders that no plainer proof rules out.

@@ -201,6 +201,11 @@ class Instance:
                 held.setdefault(order.goods_at, []).append(order)
         return held
 
+    def is_used_up(self, kind: Fleet) -> bool:
+        """On a running day, a kind that has nobody left to send out has a shift of no length."""
+        day = self.running_day
+        return bool(day and not kind.under_way and kind.shift_from == kind.shift_to == day.now)
+
     @cached_property
     def has_begun(self) -> bool:
         """Whether any goods have been moved, or any truck or vehicle has set out."""

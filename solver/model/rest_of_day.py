@@ -11,7 +11,7 @@ from e2e_solve.solver.model.fleet import Fleet
 from e2e_solve.solver.model.instance import MAX_BASES, Instance
 from e2e_solve.solver.model.resiting import resited
 from e2e_solve.solver.model.running import RunningDay, UnderWay
-from e2e_solve.solver.model.sites import Customer, Depot, Roadside, Satellite
+from e2e_solve.solver.model.sites import Customer, Depot, Roadside, Satellite, Site
 from e2e_solve.solver.model.situation import HubUse, Situation, Standing
 from e2e_solve.solver.model.validation import shown
 
@@ -76,6 +76,11 @@ def kind_named(kinds: Sequence[Fleet], name: str) -> Fleet | None:
 def unused(name: str, taken: Container[str]) -> str:
     names = (name if number == 1 else f"{name} ({number})" for number in count(1))
     return next(each for each in names if each not in taken)
+
+
+def nearest(sites: Sequence[Site], to: Site) -> Site:
+    """Roughly, by their coordinates."""
+    return min(sites, key=lambda site: (site.x - to.x) ** 2 + (site.y - to.y) ** 2)
 
 
 def _true_depots(instance: Instance) -> list[Depot]:
@@ -170,8 +175,7 @@ def _at_home(
     can_fetch = kind.start_at and (kind.reloads_anywhere or len(kind.bases) == 1)
     spares = []
     for wreck in wrecks[: 0 if can_fetch else int(min(left, len(wrecks)))]:
-        bases = (instance.sites[instance.index[id_]] for id_ in kind.bases)
-        base = min(bases, key=lambda site: (site.x - wreck.x) ** 2 + (site.y - wreck.y) ** 2)
+        base = nearest([instance.sites[instance.index[id_]] for id_ in kind.bases], wreck)
         name = kind.name if kind.count == 1 else unused(f"spare {kind.name}", taken)
         taken.add(name)
         start, own = kind.start_at or base.id, kind.bases if kind.reloads_anywhere else (base.id,)
@@ -184,7 +188,8 @@ def _at_home(
 def _unusable(kind: Fleet, now: float) -> Fleet:
     changes: dict[str, Any] = {"start_at": "", "end_at": "", "under_way": None}
     changes |= {"max_orders": None, **_NO_BREAK}
-    return replace(kind, count=1, shift_from=now, shift_to=now, reloads="same", **changes)
+    ends = min(now, kind.shift_to)  # a shift that is over stays the reason
+    return replace(kind, count=1, shift_from=ends, shift_to=ends, reloads="same", **changes)
 
 
 def _own_kind(kind: Fleet, standing: Standing) -> Fleet | None:

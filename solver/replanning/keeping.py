@@ -9,11 +9,11 @@ from e2e_solve.solver.checker import Report, check
 from e2e_solve.solver.checker.costs import route_cost
 from e2e_solve.solver.checker.locks import dropped
 from e2e_solve.solver.checker.rules import COST_ROUNDING
-from e2e_solve.solver.checker.tolerance import exceeds
+from e2e_solve.solver.checker.tolerance import ABSOLUTE_TOLERANCE, exceeds
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import Choices, LockedRoute, Plan
 
-# New instructions take a driver's attention, so they must save this share of what the routes cost.
+# While the day runs, new instructions must save this share of what the routes concerned cost.
 LEAST_GAIN_SHARE = 0.001
 # Each try checks the whole plan. All tries together check at most this many orders.
 MOST_ORDERS_CHECKED = 100_000
@@ -29,26 +29,30 @@ class Group(NamedTuple):
 def with_gainless_changes_undone(
     instance: Instance, old: Plan, new: Plan, locked: Sequence[LockedRoute]
 ) -> Plan:
-    """Both state their routes' numbers. `old` may break rules."""
+    """`old` may break rules."""
+    old, new = (replace(plan, cost=None) for plan in (old, new))
     before, report = check(instance, old), check(instance, new)
-    limit = _with_margin(report.cost)
+    limit = _with_margin(instance, report.cost)
     groups = list(_groups(instance, before, report))
     for group in groups[: max(1, MOST_ORDERS_CHECKED // max(1, len(instance.customers)))]:
         if (tried := _with_old(old, new, group)) != new:
             checked = check(instance, tried)
             breaches = (*checked.violations, *dropped(tried, checked.vehicles, locked))
-            if not breaches and checked.cost <= limit and not _is_worse(checked, report):
+            if not breaches and checked.cost <= limit and not _is_worse(instance, checked, report):
                 new = tried
     return new
 
 
-def _with_margin(cost: float) -> float:
+def _with_margin(instance: Instance, cost: float) -> float:
+    if instance.running_day is None:
+        return cost + ABSOLUTE_TOLERANCE
     return cost + max(COST_ROUNDING, LEAST_GAIN_SHARE * cost)
 
 
-def _is_worse(one: Report, other: Report) -> bool:
+def _is_worse(instance: Instance, one: Report, other: Report) -> bool:
     late, other_late = (sum(delay.late_by for delay in each.delays) for each in (one, other))
-    return exceeds(late, other_late)
+    has_more_routes = instance.objective == "vehicles" and len(one.vehicles) > len(other.vehicles)
+    return exceeds(late, other_late) or has_more_routes
 
 
 def _groups(instance: Instance, old: Report, new: Report) -> Iterator[Group]:
@@ -60,7 +64,7 @@ def _groups(instance: Instance, old: Report, new: Report) -> Iterator[Group]:
         numbers
         for numbers in _trading(old, new)
         if sum(had.get(n, 0.0) for n in numbers)
-        <= _with_margin(sum(has.get(n, 0.0) for n in numbers))
+        <= _with_margin(instance, sum(has.get(n, 0.0) for n in numbers))
     ]
     yield Group(trucks, frozenset().union(*gainless))
     yield Group(trucks)
@@ -83,7 +87,7 @@ def _with_old(old: Plan, new: Plan, group: Group) -> Plan:
     def mixed(routes: str, choices: str, side: int) -> Sequence[tuple]:
         own, back = (
             zip(
-                plan.numbers[side],
+                (plan.truck_numbers(), plan.vehicle_numbers())[side],
                 getattr(plan, routes),
                 chain(getattr(plan, choices), repeat(Choices())),
                 strict=False,

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import chain, islice, repeat
+from itertools import chain, repeat
 
 from e2e_solve.solver.checker import Route, check
 from e2e_solve.solver.checker.locks import misfits
@@ -13,7 +13,7 @@ from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import Choices, LockedRoute, Plan
 from e2e_solve.solver.model.units import counted
 from e2e_solve.solver.model.validation import abridged, listed, shown
-from e2e_solve.solver.replanning.matching import choices_by_route, without_cancelled
+from e2e_solve.solver.replanning.matching import numbered_routes, without_cancelled
 
 
 def locked_routes(
@@ -61,7 +61,7 @@ def skipping_cancelled(
         return plan, list(numbers)
     shorter = without_cancelled(instance, plan)
     driven = check(instance, shorter).vehicles
-    routes, choices = list(plan.delivery_routes), list(islice(choices_by_route(plan), len(driven)))
+    routes, choices = list(plan.delivery_routes), [each for _, _, each in numbered_routes(plan)]
     for position in skipped:
         # Less driving leaves less room in the battery.
         amounts = zip(driven[position].choices.charged, driven[position].visits, strict=False)

@@ -7,7 +7,7 @@ from itertools import chain, repeat
 from typing import TypeVar
 
 from e2e_solve.solver.model import Customer, Instance
-from e2e_solve.solver.model.plan import Break, Choices, Plan, PrintedStop, TruckStop
+from e2e_solve.solver.model.plan import Break, Choices, Plan, PrintedStop
 from e2e_solve.solver.model.rest_of_day import kind_named
 
 # Degrees to this many decimals are a tenth of a metre apart, and a table seldom keeps more.
@@ -94,23 +94,23 @@ def without_cancelled(instance: Instance, plan: Plan) -> Plan:
     """Nor does a vehicle load for a trip that has no orders left."""
     routes = [
         keeping_stops(ids, choices, _is_still_made(instance, ids))
-        for ids, choices in zip(plan.delivery_routes, choices_by_route(plan), strict=False)
+        for _, ids, choices in numbered_routes(plan)
     ]
     if tuple(ids for ids, _ in routes) == plan.delivery_routes:
         return plan
-    tours = zip(plan.truck_routes, plan.truck_choices, strict=False)
     return replace(
         plan,
         cost=None,
         delivery_routes=tuple(ids for ids, _ in routes),
         delivery_choices=tuple(choices for _, choices in routes),
-        truck_choices=tuple(_unloading_known(instance, *tour) for tour in tours),
+        truck_choices=tuple(_unloading_known(instance, each) for each in plan.truck_choices),
     )
 
 
-def choices_by_route(plan: Plan) -> Iterator[Choices]:
-    """Of the delivery routes, and then empty ones without end."""
-    return chain(plan.delivery_choices, repeat(Choices()))
+def numbered_routes(plan: Plan) -> Iterator[tuple[int, tuple[str, ...], Choices]]:
+    """Each delivery route's number, stops and choices."""
+    choices = chain(plan.delivery_choices, repeat(Choices()))
+    return zip(plan.vehicle_numbers(), plan.delivery_routes, choices, strict=False)
 
 
 def with_kinds_of(instance: Instance, plan: Plan) -> Plan:
@@ -149,7 +149,7 @@ def _is_still_made(instance: Instance, ids: Sequence[str]) -> Callable[[int], bo
     return (kept | {0}).__contains__
 
 
-def _unloading_known(instance: Instance, _: Sequence[TruckStop], choices: Choices) -> Choices:
+def _unloading_known(instance: Instance, choices: Choices) -> Choices:
     orders = (tuple(filter(instance.index.__contains__, each)) for each in choices.orders)
     return choices._replace(orders=tuple(orders))
 

@@ -50,7 +50,7 @@ def _parcels(world):
                     not _is_at(world, holder[id_], act)
                     or world.orders[id_]["available_from"] > time + 1e-3
                 ):
-                    yield f"{name} loads {id_} at {act.site} at {time}, but it is with {holder[id_]}"
+                    yield f"{name} loads {id_} at {time}, but it is with {holder[id_]}"
                 holder[id_] = name
         elif act.verb == "unload":
             unloaded_at.update([act.site] * bool(act.orders))

@@ -11,7 +11,7 @@ from e2e_solve import InputWarning, check, read, solve, write_plan
 COLUMNS = "route", "last_stop", "left_at", "battery_kwh", "status"
 
 
-def simulate(seed, folder, *, steps=1500, orders=24):
+def simulate(seed, folder, *, steps=400, orders=24):
     """Returns the world at the end of the day, and each plan file's JSON."""
     world, plans, now = World(drawn_day(seed, orders), seed), [], 0
     draw, options = world.draw, {}

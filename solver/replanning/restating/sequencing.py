@@ -30,7 +30,7 @@ Sequences = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
-class Errands:
+class Tour:
     """Stops are numbered from 0. In `travel`, the start and the end follow them."""
 
     travel: Floats
@@ -64,31 +64,31 @@ class Errands:
         return late + np.maximum(0.0, time - self.ends_by) + HASTE * (time - self.leaves)
 
 
-def least_late(errands: Errands) -> list[int]:
+def least_late(tour: Tour) -> list[int]:
     """It starts from the stops as they are numbered, and ends once nothing is late."""
-    stops, random = len(errands.work), np.random.default_rng(0)
+    stops, random = len(tour.work), np.random.default_rng(0)
     if stops < 2:
         return list(range(stops))
     if stops < 10 and factorial(stops) <= MOST_AT_ONCE:
         every = np.array(list(permutations(range(stops))))
-        return every[errands.lateness(every).argmin()].tolist()
+        return every[tour.lateness(every).argmin()].tolist()
     moves = _moves(stops)
-    starts = np.array([np.arange(stops), errands.closes[:, -1].argsort(kind="stable")])
-    best = current = starts[errands.lateness(starts).argmin()]
-    least = value = errands.lateness(best[None])[0]
+    starts = np.array([np.arange(stops), tour.closes[:, -1].argsort(kind="stable")])
+    best = current = starts[tour.lateness(starts).argmin()]
+    least = value = tour.lateness(best[None])[0]
     for _ in range(1 + WORK // (min(len(moves), MOST_AT_ONCE) * stops)):
         tried = moves[random.permutation(len(moves))[:MOST_AT_ONCE]]
-        values = errands.lateness(neighbours := current[tried])
+        values = tour.lateness(neighbours := current[tried])
         if values.min() < value:
             current, value = neighbours[values.argmin()], values.min()
             best, least = (current, value) if value < least else (best, least)
-        elif least < HASTE * (errands.ends_by - errands.leaves) < np.inf:
+        elif least < HASTE * (tour.ends_by - tour.leaves) < np.inf:
             break
         else:
             current = best
             for move in random.integers(len(moves), size=KICKS):
                 current = current[moves[move]]
-            value = errands.lateness(current[None])[0]
+            value = tour.lateness(current[None])[0]
     return best.tolist()
 
 
