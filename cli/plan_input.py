@@ -18,20 +18,31 @@ from e2e_solve.solver.replanning.hand_edits import refreshed, without_carried_br
 from e2e_solve.solver.search import Problem
 
 
+def json_of(path: Path) -> Any:
+    """None for the other kinds of plan file."""
+    is_json = path.suffix.lower() != ".sol" and not is_schedule(path)
+    return parse_json(read_text(path), str(path)) if is_json else None
+
+
 def load_plan(problem: Problem, path: Path) -> Any:
-    return read_given_plan(problem, path, afresh=False)[0]
+    return read_given_plan(problem, path, json_of(path), afresh=False)[0]
 
 
-def load_start(problem: Problem, path: Path) -> Any:
-    return read_given_plan(problem, path, afresh=False, is_start=True)[0]
+def load_start(problem: Problem, path: Path, *, expects_changes: bool = False) -> Any:
+    """With `expects_changes`, it is no surprise if the plan names another instance."""
+    document = json_of(path)
+    if expects_changes and isinstance(document, dict):
+        document |= {"instance": problem.name}
+    return read_given_plan(problem, path, document, afresh=False, is_start=True)[0]
 
 
 def read_given_plan(
-    problem: Problem, path: Path, *, afresh: bool, is_start: bool = False
+    problem: Problem, path: Path, document: Any, *, afresh: bool, is_start: bool = False
 ) -> tuple[Any, list[str]]:
     """The plan with its stated cost, and notes on what working it out afresh has changed.
 
-    A schedule is always worked out afresh, since its figures are rounded.
+    `document` is what `json_of` returns. A schedule is always worked out afresh, since its figures
+    are rounded.
     """
     if path.suffix.lower() == ".sol":
         instance = routing_instance(problem, f"{path}: a .sol file")
@@ -41,8 +52,6 @@ def read_given_plan(
         return stops, []
     if is_schedule(path):
         document = schedule_document(path, routing_instance(problem, f"{path}: a schedule"))
-    else:
-        document = parse_json(read_text(path), str(path))
     if afresh or is_start or is_schedule(path):
         document = without_carried_breaks(document)
     plan = problem.from_document(document, str(path))

@@ -7,7 +7,7 @@ import numpy as np
 
 from e2e_solve.solver.checker.reach import Reach
 from e2e_solve.solver.checker.tolerance import PROOF_MARGIN
-from e2e_solve.solver.model import Depot, Fleet, Instance, Satellite
+from e2e_solve.solver.model import Depot, Fleet, Instance, Roadside, Satellite
 from e2e_solve.solver.model.units import Units
 
 
@@ -45,7 +45,15 @@ def earliest_supply(instance: Instance, reach: Reach) -> Supply:
     return supply
 
 
-def why_no_sooner(units: Units, supply: Supply, site: Satellite) -> str:
+def depots_of(instance: Instance, truck: Fleet) -> list[Depot]:
+    """Where it may load."""
+    if truck.bases:
+        return [depot for depot in instance.depots if depot.id in truck.bases]
+    return [depot for depot in instance.depots if not isinstance(depot, Roadside)]
+
+
+def why_no_sooner(instance: Instance, supply: Supply, site: Satellite) -> str:
+    units, day = Units(instance.real_units), instance.running_day
     kind, depot, unloaded, _, _ = min(supply.round_trips[site.id], key=lambda each: each.unloaded)
     start, event = max(
         (depot.ready, f"depot {depot.id} opens"), (kind.shift_from, "the truck shift starts")
@@ -53,19 +61,23 @@ def why_no_sooner(units: Units, supply: Supply, site: Satellite) -> str:
     if unloaded <= site.ready + site.service:
         start, event = site.ready, "it opens"
     since = f", as {event} at {units.time(start)}" * (start > 0)
+    if day and start <= day.now:
+        since = f", as it is now {units.time(day.now)}"
     return f"no truck can have unloaded at {site.id} before {units.time(unloaded)}{since}"
 
 
 def _round_trip(instance: Instance, reach: Reach, kind: Fleet, site: Satellite) -> RoundTrip | str:
     """Or why there is none."""
     units, times = Units(instance.real_units), reach.truck_times(kind)
-    depots = [depot for depot in instance.depots if kind.may_start_at(depot.id)]
+    depots = depots_of(instance, kind)
     homes, here = [instance.index[depot.id] for depot in depots], instance.index[site.id]
     opens, closes = np.array([(depot.ready, depot.due) for depot in depots], dtype=float).T
     there, back = times[homes, here], site.service + times[here, homes]
     starts = np.maximum(np.maximum(opens, kind.shift_from) + there, site.ready)
     truck = f"a truck of the kind {kind.name}" if len(instance.truck_kinds) > 1 else "a truck"
     trip = f"{truck} can be back from {site.id}"
+    if instance.is_used_up(kind):
+        return f"every {kind.name} has set out, and none can make a further trip"
     possible = there + back < inf
     if not possible.any():
         return f"{truck} has no road to {site.id} and back"
@@ -78,7 +90,7 @@ def _round_trip(instance: Instance, reach: Reach, kind: Fleet, site: Satellite) 
         return f"the truck shift ends at {units.time(kind.shift_to)}, before {trip}"
     if not (possible := possible & (there + back <= kind.max_duration + PROOF_MARGIN)).any():
         return f"the limit of {units.duration(kind.max_duration)} is up before {trip}"
-    if kind.break_time:
+    if kind.break_time and not kind.under_way:  # that one may rest on its way to the depot
         work, sets_out = there + back, np.maximum(opens, kind.shift_from)
         is_owed = kind.every_route_breaks | (work > kind.break_after + PROOF_MARGIN)
         hours = np.minimum(kind.max_duration, np.minimum(closes, kind.shift_to) - sets_out)

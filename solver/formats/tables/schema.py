@@ -50,6 +50,7 @@ SITE_COLUMNS: Columns = {
     "needs": Column("needs", "names", "Skills that the vehicle must have, parted by commas."),
     "penalty": Column("penalty", "number", "Makes an order optional, at this cost if left.", "€"),
     "available_from": Column("available_from", "clock", "Its trip leaves no earlier than this."),
+    "goods_at": Column("goods_at", "text", "The hub, or the kind of count 1, that has its goods."),
     "setup_min": Column("setup", "duration", "Minutes to park, once for each address.", "min"),
     "charging_curve": Column("curve", "curve", f"A station's own. {_CURVE}"),
     "ready_2": Column("ready_2", "clock", "The start of an order's second window."),
@@ -98,6 +99,13 @@ FLEET_COLUMNS: Columns = {
     "charging_curve": Column("battery.curve", "curve", _CURVE),
     "charging": Column("battery.charging", "word", "full, or partial: only as much as needed."),
     "start_kwh": Column("battery.initial", "number", "Charge on setting out; empty: full.", "kWh"),
+}
+PROGRESS_COLUMNS: Columns = {
+    "route": Column("route", "text", "Its number in the plan: 2, or truck 1."),
+    "last_stop": Column("last_stop", "text", "The id of the last stop whose work is done."),
+    "left_at": Column("left_at", "clock", "When it left there."),
+    "battery_kwh": Column("battery", "number", "The energy that it had then.", "kWh"),
+    "status": Column("status", "text", "ok or broken."),
 }
 SECOND_WINDOW_COLUMNS = ("ready_2", "due_2", "window_2")
 ORDER_DEFAULTS = (

@@ -21,6 +21,12 @@ def has_approach(kind: Kind, base: int) -> bool:
 
 
 @kernel
+def skips_present_trip(kind: Kind, base: int) -> bool:
+    """The route of a vehicle on duty must begin where that stands."""
+    return kind.anchor != NONE and kind.start != base
+
+
+@kernel
 def approach_length(data: ProblemData, kind: Kind, base: int) -> float:
     if not FULL or not has_approach(kind, base):
         return 0.0
@@ -42,8 +48,10 @@ def reloading(data: ProblemData, waves: Waves, kind: Kind, dock: int, available:
     """The vehicle leaves again once it is loaded and the trip's orders are available."""
     if not FULL:
         return window(available - kind.reload_time, inf, kind.reload_time)
-    earliest = max(available, opening_of(waves, dock))
-    return work_until(data, base_of(dock), kind.reload_time, earliest, closing_of(waves, dock))
+    base, earliest = base_of(dock), max(available, opening_of(waves, dock))
+    if base == kind.start and data.sites[base].is_roadside:
+        return Timing(kind.reload_time, inf, inf)  # there is nothing to load
+    return work_until(data, base, kind.reload_time, earliest, closing_of(waves, dock))
 
 
 @kernel
@@ -61,6 +69,8 @@ def leaving(
         earliest = max(available, opening_of(waves, dock))
         timing = work_until(data, base, 0.0, earliest, closing_of(waves, dock))
         return timing, timing.end
+    if skips_present_trip(kind, base):
+        return Timing(0.0, inf, -inf), inf
     start = work_until(data, kind.start, 0.0, kind.shift_from, inf)
     loading = reloading(data, waves, kind, dock, available)
     return join(start, least_time(data, kind, kind.start, base), loading), start.end

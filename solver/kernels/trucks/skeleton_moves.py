@@ -14,6 +14,7 @@ from e2e_solve.solver.kernels.problem.data import (
     satellite_count,
     start_of,
 )
+from e2e_solve.solver.kernels.solution.present_trips import is_present_trip, restore_present_trips
 from e2e_solve.solver.kernels.solution.skeleton import (
     Skeleton,
     delete_visit,
@@ -212,6 +213,7 @@ def delete_random_tour(data: ProblemData, skeleton: Skeleton, rng: RandomNumberG
     start, end = tour_start(data, skeleton, position), tour_end(data, skeleton, position)
     move_to_end(skeleton, start, end)
     skeleton.size -= end - start
+    restore_present_trips(data, skeleton)
 
 
 @kernel
@@ -254,7 +256,7 @@ def tidy(data: ProblemData, skeleton: Skeleton) -> None:
         visit, is_repeated = visits[position], False
         if is_depot(data, visit.site):
             size = start = size if has_unloaded else start
-            has_unloaded = visit.passes = False
+            has_unloaded, visit.passes = is_present_trip(data, visit), False
         elif visit.passes:
             is_repeated = visits[size - 1].site == visit.site
         else:
@@ -271,6 +273,7 @@ def tidy(data: ProblemData, skeleton: Skeleton) -> None:
     skeleton.size = size if has_unloaded else start
     if FULL and data.by_trip:
         _tidy_trips(data, skeleton)
+        restore_present_trips(data, skeleton)
 
 
 @kernel
