@@ -122,15 +122,6 @@ class SolutionHandle:
         customers = [site for site in stops if site < len(self.data.sites)]
         self._focus_on(np.union1d(customers, self.data.neighbours[customers]))
 
-    def confine_to(self, held: NDArray[np.bool_]) -> None:
-        """Until the next load, freeze the routes of all customers but these, flagged by site."""
-        solution = self.solution
-        first_stops = solution.stops["site"][: solution.route_slots, 1]
-        routes = solution.routes[: solution.route_slots]
-        routes["frozen"] = routes["in_use"] & ~held[first_stops]
-        solution.route_of[~held] = NONE
-        self._focus_on(np.flatnonzero(held))
-
     def current(self) -> CompactSolution:
         buffer = self._spare_solution.best
         save(self.solution, buffer)

@@ -112,7 +112,6 @@ class Route(Record):
     touched: bool  # it differs from its copy in the journal
     has_gaps: bool  # customers were removed, and the stops are not yet closed up
     pooled: bool  # the route pool has seen it as it is
-    frozen: bool  # another worker has it, and its customers seem to have no route
 
 
 class Pause(Record):

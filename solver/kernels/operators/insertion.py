@@ -146,7 +146,7 @@ def _list_all_routes(solution: Solution) -> int:
     count = 0
     for index in range(solution.route_slots):
         solution.scratch.routes_to_scan[count] = index
-        count += int(solution.routes[index].in_use and not solution.routes[index].frozen)
+        count += int(solution.routes[index].in_use)
     return count
 
 

@@ -63,7 +63,7 @@ def _pass_on_overload(solution: Solution) -> None:
     blink, least_change = (ESCAPE_BLINK, inf) if is_escape else (BLINK, SLACK)
     least_length, chosen = inf, Stretch(NONE, 0, 0)
     for other in range(solution.route_slots):
-        if other == index or solution.routes[other].frozen or load <= 0:
+        if other == index or load <= 0:
             continue
         for position in range(1, solution.routes[other].size + 1):
             for size in range(_customers_from(solution, other, position) + 1):

@@ -120,7 +120,7 @@ def _place_pair(
         route = solution.routes[index]
         base, dock, kind = route.base, route.dock, route.kind
         has_room = route.size + MOST_ADDED <= longest_route(solution)
-        if route.frozen or not (route.in_use and has_room and can_hold(solution, base, load)):
+        if not (route.in_use and has_room and can_hold(solution, base, load)):
             return False
         size = _draft_with_pair(solution, index, first, second)
     if not (can_carry(data, kind, first) and can_carry(data, kind, second)):

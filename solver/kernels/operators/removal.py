@@ -66,7 +66,7 @@ def random_route_with_excess(solution: Solution) -> int:
     chosen, seen = NONE, 0
     for index in range(solution.route_slots):
         route = solution.routes[index]
-        if route.in_use and not route.frozen and max(route.overload, route.overrun) > SLACK:
+        if route.in_use and max(route.overload, route.overrun) > SLACK:
             seen += 1
             chosen = index if below(solution.rng, seen) == 0 else chosen
     return chosen

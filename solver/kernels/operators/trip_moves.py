@@ -118,7 +118,7 @@ def _random_target(solution: Solution, source: int) -> int:
         index = below(solution.rng, solution.route_slots)
         route = solution.routes[index]
         has_trip_left = route.trips < solution.data.kinds[route.kind].max_trips
-        if index != source and route.in_use and has_trip_left and not route.frozen:
+        if index != source and route.in_use and has_trip_left:
             is_same_base = route.base == solution.routes[source].base
             is_same_base |= solution.data.kinds[route.kind].reloads_anywhere
             if is_same_base or uniform(solution.rng) < OTHER_BASE_RATE:

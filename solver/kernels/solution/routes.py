@@ -92,7 +92,7 @@ def reset_route(solution: Solution, index: int, dock: int, kind: int) -> None:
     """Empty a route, and give it a dock and kind. Its customers are the caller's to look after."""
     route = solution.routes[index]
     touch(solution, index)
-    route.size, route.length, route.trips, route.frozen = 0, 0.0, 1, False
+    route.size, route.length, route.trips = 0, 0.0, 1
     if route.in_use:
         update_totals(solution, index, 0.0, NO_CARGO)
     route.base, route.dock, route.kind = base_of(dock), dock, kind
