@@ -1,5 +1,6 @@
 """Named, mutable data that Python and kernels both see, without copies or reference counts."""
 
+import functools
 import inspect
 import operator
 from typing import Annotated, Any, ClassVar, get_args, get_origin
@@ -112,11 +113,15 @@ def _field(name: str, kind: Any, word: int) -> property:
     return property(read, write)
 
 
+# It is slow for records, and the search of each part of a large plan asks again.
+_from_dtype = functools.cache(numba.from_dtype)
+
+
 def _pointer_words(name: str, kind: Any, value: Any) -> tuple[int, ...]:
     if isinstance(value, Struct) and value.compiled_type == kind:
         return (value._address,)
     if isinstance(value, np.ndarray) and value.flags.c_contiguous:
-        given = types.Array(numba.from_dtype(value.dtype), value.ndim, "C")
+        given = types.Array(_from_dtype(value.dtype), value.ndim, "C")
         if given == kind:
             return (value.ctypes.data, *value.shape)
     raise TypeError(f"field {name} takes {kind}")
