@@ -19,7 +19,7 @@ from e2e_solve.solver.formats.vroom.query import VroomInstance
 from e2e_solve.solver.kernels.problem.locality import arranged
 from e2e_solve.solver.methods.catalogue import METHODS
 from e2e_solve.solver.methods.tuning import is_divided
-from e2e_solve.solver.model import Instance
+from e2e_solve.solver.model import MAX_MATRIX_CUSTOMERS, Instance
 from e2e_solve.solver.model.features import features_of
 from e2e_solve.solver.model.plan import LockedRoute, Plan
 from e2e_solve.solver.search import (
@@ -87,6 +87,13 @@ class RoutingProblem:
         names = dict.fromkeys(recipe.method for recipe in recipes)
         for name in names:
             self._require_within_limits(name)
+        customers = len(self.instance.customers)
+        if customers > MAX_MATRIX_CUSTOMERS and not self.is_worth_dividing(recipes, 1):
+            raise InputError(
+                f"{self.name}: {customers:,} customers are more than the limit of "
+                f"{MAX_MATRIX_CUSTOMERS:,} for a plan that is not searched in parts, as with "
+                "--now, --stay, goods_at or the rule parts left out"
+            )
         from e2e_solve.solver.compiled import load_entries
 
         entries = [entry for name in names for entry in METHODS[name].entries()]
@@ -111,7 +118,10 @@ class RoutingProblem:
     def is_worth_dividing(self, recipes: Sequence[Recipe], workers: int) -> bool:
         if not all(METHODS[recipe.method].plans_working_days for recipe in recipes):
             return False
-        customers = len(self.instance.customers)
+        instance, customers = self.instance, len(self.instance.customers)
+        # Goods and vehicles that are under way tie orders together in ways that no cut looks at.
+        if instance.has_begun or instance.running_day or instance.usual_vehicles:
+            return False
         return all(is_divided(customers, workers, recipe.parameters) for recipe in recipes)
 
     def division(self, start: Plan | None, seed: int) -> Division:

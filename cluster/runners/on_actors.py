@@ -286,7 +286,9 @@ class _CoordinatorLine:
         self.driver.call(self.actor, "close")
 
     def _open(self, harvests: Sequence[Any] = ()) -> Future[None]:
-        return self.driver.call(self.actor, "open", *self._shared, self._run, self.run_state, harvests)
+        return self.driver.call(
+            self.actor, "open", *self._shared, self._run, self.run_state, harvests
+        )
 
     def _reopen(self) -> None:
         if self._opening.done():

@@ -15,6 +15,7 @@ from e2e_solve.solver.generator.hub_day import day_of_hubs
 from e2e_solve.solver.generator.planted_plan import PlantedPlan, plant_plan
 from e2e_solve.solver.generator.working_day import city_day
 from e2e_solve.solver.model import (
+    MAX_STATIONS,
     Customer,
     Depot,
     Fleet,
@@ -26,6 +27,9 @@ from e2e_solve.solver.model import (
 from e2e_solve.solver.model.plan import Plan
 
 __all__ = ["generate"]
+
+# A larger city would need more hubs than an instance may have, and trucks with longer shifts.
+MOST_DAY_CUSTOMERS = 20_000
 
 _VEHICLE_CAPACITY = 150
 _TRUCK_CAPACITY = 1200
@@ -72,12 +76,15 @@ def generate_with_plan(
     """An instance, and the plan that proves it feasible."""
     _require_counts(customers=customers, satellites=satellites, stations=stations, seed=seed)
     require_size(customers=customers, bases=1 + (satellites or 0), stations=stations or 0)
+    if (working_day or hub_day or driver_day) and customers > MOST_DAY_CUSTOMERS:
+        limit = f"the limit of {MOST_DAY_CUSTOMERS:,} for a generated day"
+        raise InputError(f"{customers:,} customers are more than {limit}")
     if hub_day:
         return day_of_hubs(customers, satellites, stations, int(seed), windows, driver_day)
     if working_day or driver_day:
         return city_day(customers, satellites, stations, int(seed), windows, driver_day)
     satellites = ceil(0.6 * sqrt(customers)) if satellites is None else satellites
-    stations = ceil(2 * sqrt(customers)) if stations is None else stations
+    stations = min(MAX_STATIONS, ceil(2 * sqrt(customers))) if stations is None else stations
     random = Random(int(seed))
     instance = scatter(random, customers, satellites, stations)
     planted = plant_plan(instance, random)

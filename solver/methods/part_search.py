@@ -9,6 +9,7 @@ from e2e_solve.solver.methods.parameters import SearchParameters
 from e2e_solve.solver.methods.phases.construct import WAVE_ROUNDS, construct
 from e2e_solve.solver.methods.phases.fleet import reduce_fleet
 from e2e_solve.solver.methods.phases.intensify import RESUPPLY_PROGRESS
+from e2e_solve.solver.methods.phases.resume import resume
 from e2e_solve.solver.methods.phases.trials import SkeletonTrials
 from e2e_solve.solver.methods.schedule import WARM
 from e2e_solve.solver.methods.search import AnnealingSearch
@@ -89,8 +90,12 @@ class TaskSearch(AnnealingSearch):
         if start is None or self._is_worth_rebuilding(start):
             # Under supply by trip, the skeleton is annealed several times.
             share = WALKS_SHARE / (1 + WAVE_ROUNDS * self.handle.data.by_trip)
+            yield from resume(annealer, contenders)
             yield from construct(annealer, contenders, share)
             return
+        if self._task.cooling is None and not self._task.keeps_trucks:
+            yield from resume(annealer, contenders)
+            start = contenders.leader()
         if start.missing:
             contenders.enter((yield from annealer.build(start.tours, start.routes)))
         else:

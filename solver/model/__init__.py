@@ -4,6 +4,7 @@ from e2e_solve.solver.model.fleet import ANYWHERE, Battery, Fleet
 from e2e_solve.solver.model.instance import (
     MAX_BASES,
     MAX_CUSTOMERS,
+    MAX_MATRIX_CUSTOMERS,
     MAX_SITES,
     MAX_STATIONS,
     Instance,
@@ -27,6 +28,7 @@ __all__ = [
     "EARTH_RADIUS_KM",
     "MAX_BASES",
     "MAX_CUSTOMERS",
+    "MAX_MATRIX_CUSTOMERS",
     "MAX_SITES",
     "MAX_STATIONS",
     "SITE_GROUPS",

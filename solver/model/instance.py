@@ -49,7 +49,8 @@ from e2e_solve.solver.model.validation import (
 )
 from e2e_solve.solver.model.windows import span, window_problems
 
-MAX_CUSTOMERS = 10_000
+MAX_CUSTOMERS = 100_000
+MAX_MATRIX_CUSTOMERS = 10_000  # where a table holds the legs between all of them
 MAX_BASES = 200  # depots, satellites and garages together
 MAX_STATIONS = 500
 MAX_KINDS = 500  # of trucks and vehicles together
@@ -100,6 +101,8 @@ class Instance:
             stations=len(self.stations),
             kinds=len(self.kinds),
         )
+        if self.profiles or self.distances is not None or self.durations is not None:
+            require_size(matrix_customers=len(self.customers))
         convert(self, read_only, "distances", "durations")
         convert(self, lambda given: dict(given) if given else None, "profiles")
         refuse(_instance_faults(self))
@@ -249,11 +252,13 @@ def require_size(
     stations: int = 0,
     kinds: int = 0,
     dimensions: int = 0,
+    matrix_customers: int = 0,
 ) -> None:
     """Refuse counts past the limits. Call it as soon as they are known."""
     homes = "depots, satellites and garages" if garages else "depots and satellites"
     counts = (
         ("customers", customers, MAX_CUSTOMERS),
+        ("customers with matrices or roads", matrix_customers, MAX_MATRIX_CUSTOMERS),
         (homes, bases + garages, MAX_BASES),
         ("stations", stations, MAX_STATIONS),
         ("kinds of trucks and vehicles", kinds, MAX_KINDS),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from e2e_solve.solver.errors import InputError, InputWarning
 from e2e_solve.solver.formats.options import ReadOptions
-from e2e_solve.solver.model import Instance, Matrices, Matrix
+from e2e_solve.solver.model import Instance, Matrices, Matrix, require_size
 from e2e_solve.solver.model.validation import shown
 from e2e_solve.solver.roads.map_file import MapFile
 from e2e_solve.solver.roads.network import Access, find_access, places_of
@@ -34,6 +34,7 @@ def on_roads(instance: Instance, options: ReadOptions) -> Instance:
     if instance.metric != "geographic" or not instance.real_units:
         option = "--map" if options.map else "--osrm"
         raise InputError(f"{option} needs sites with latitudes and longitudes, in real units")
+    require_size(matrix_customers=len(instance.customers))
     wanted = dict.fromkeys(map(profile_of, instance.kinds))
     routers = {name: open_router(options, name) for name in wanted if name in PROFILES}
     numbers = {place: number for number, place in enumerate(places_of(instance))}

@@ -51,6 +51,10 @@ def parse(text: str, source: str) -> tuple[KeywordBuilder, Instance]:
         builder.entries["DIMENSION"].place, customers=size - len(depots), bases=len(depots)
     )
     rule, matrix = builder.value("EDGE_WEIGHT_TYPE"), None
+    if rule == "EXPLICIT" or rule in weights.RULES:
+        builder.require_size(
+            builder.entries["DIMENSION"].place, matrix_customers=size - len(depots)
+        )
     if rule == "EXPLICIT":
         matrix = weights.listed_weights(builder, builder.value("EDGE_WEIGHT_FORMAT"), size)
     nodes = _nodes(builder, size)

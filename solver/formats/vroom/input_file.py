@@ -71,7 +71,7 @@ class _Reader:
                 root.complain(key, "there are none")
             self._require_distinct_ids(members)
         self._builder.stop_if_faulty()
-        self._builder.require_size(self._builder.at("jobs"), customers=len(jobs))
+        self._builder.require_size(self._builder.at("jobs"), matrix_customers=len(jobs))
         # A type that no job names does not tell vehicles apart.
         types = {name for job in jobs for name in (*job.setup_per_type, *job.service_per_type)}
         return jobs, [each if each.type in types else replace(each, type="") for each in vehicles]
