@@ -21,6 +21,9 @@ from e2e_solve.solver.formats.options import ReadOptions
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.search import Problem
 
+# Indenting takes several times as long as writing, and nobody reads a larger plan by eye.
+MOST_INDENTED_STOPS = 20_000
+
 
 @dataclass(frozen=True)
 class Outputs:
@@ -78,7 +81,9 @@ class Outputs:
 
 
 def write_document(document: Mapping[str, Any], path: Path) -> None:
-    write_atomically(path, json.dumps(document, indent=1) + "\n")
+    stops = sum(len(route["stops"]) for route in document.get("delivery_routes", ()))
+    indent = 1 if stops <= MOST_INDENTED_STOPS else None
+    write_atomically(path, json.dumps(document, indent=indent) + "\n")
 
 
 def making_way_for(plan: Path | None) -> AbstractContextManager[Any]:

@@ -1,5 +1,6 @@
 """`e2e-solve INSTANCE`"""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -8,6 +9,9 @@ from e2e_solve import __version__
 from e2e_solve.cli.options.reading import InstancePath, Reading
 from e2e_solve.cli.options.running import Running
 from e2e_solve.cli.options.solving import AsJson, RayAddress, Searching, Solving
+
+# A large plan is millions of objects. At Python's usual pace, collecting them takes seconds.
+OBJECTS_PER_COLLECTION = 50_000
 
 
 def _show_version(asked: bool) -> None:
@@ -36,6 +40,7 @@ def solve(
     """
     from e2e_solve.cli.answer import answering
 
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
     with answering(as_json, solving.output) as answer:
         from e2e_solve.cli.outputs import making_way_for
         from e2e_solve.cli.request import Request

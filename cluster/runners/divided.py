@@ -98,7 +98,10 @@ class DividedRun:
         job, best = self._job, self._run_state.best
         at_once |= job.repeatable or job.patience is not None or job.target is not None
         for dispatcher in list(self._unchecked):
-            serves_more = best is None or dispatcher.division.missing < best.missing
+            missing = dispatcher.division.missing
+            if missing and not job.partial and not at_once:  # nobody would be given this plan
+                continue
+            serves_more = best is None or missing < best.missing
             if at_once or serves_more or self._monitor.seconds() >= self._next_check:
                 del self._unchecked[dispatcher]
                 began = time.thread_time()

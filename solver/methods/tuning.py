@@ -263,6 +263,8 @@ LONGEST_BUILDING_SHARE = 0.4
 EXPLORING_SHARE = 0.3
 # Up to this share of the budget, a plan that leaves orders out is repaired and not cooled.
 REPAIRING_SHARE = 0.7
+# However late it is, it gets this many repairs, which search only the parts that lack orders.
+FOCUSED_REPAIRS = 3
 
 
 def is_divided(customers: int, workers: int, given: Given) -> bool:

@@ -130,6 +130,19 @@ class Plan:
     # How the day stood each time that it was planned again. The plan is for the rest after them.
     situations: tuple[Situation, ...] = field(default=(), kw_only=True, compare=False, repr=False)
 
+    def decisions(self) -> tuple[Any, ...]:
+        """A copy of all that the checker reads, apart from the stated cost."""
+        return (
+            [*map(tuple, self.truck_routes)],
+            [*map(tuple, self.delivery_routes)],
+            [*self.truck_choices],
+            [*self.delivery_choices],
+            [*self.truck_numbers()],
+            [*self.vehicle_numbers()],
+            [*self.unserved],
+            self.situations,
+        )
+
     def truck_numbers(self) -> Sequence[int]:
         return _numbered(self.numbers[0], len(self.truck_routes))
 

@@ -59,6 +59,8 @@ def listed(ids: Sequence[str]) -> str:
 
 
 def finite(value: Any) -> str | None:
+    if type(value) in (float, int) and -LARGEST <= value <= LARGEST:  # most are, and this is quick
+        return None
     is_number = isinstance(value, float | int | Real) and not isinstance(value, bool)
     if not is_number or value != value:
         return "a number"

@@ -49,7 +49,7 @@ class RoutingDivision:
         unserved = unserved[atlas.may_serve(unserved).any(axis=1)]
         builds = not plan.deliveries or not plan.is_sound
         repairs = self._rounds > 0 and bool(atlas.is_required[unserved].any())
-        repairs &= builds or now < tuning.REPAIRING_SHARE
+        repairs &= builds or now < tuning.REPAIRING_SHARE or self._repairs < tuning.FOCUSED_REPAIRS
         end = self._end_of_round(now, team, builds=builds)
         if builds:
             self._explores_until = end + tuning.EXPLORING_SHARE * (1 - end)
@@ -60,6 +60,12 @@ class RoutingDivision:
             count = tuning.repair_part_count(customers, count, self._repairs)
         task = Task(adapted=self._adapted) if explores else self._cooling_task(now, end)
         parts = self._parts_for(unserved, count, explores=explores)
+        if repairs and not builds and self._repairs <= tuning.FOCUSED_REPAIRS:
+            parts = [part for part in parts if atlas.is_required[part.unserved].any()]
+            share = tuning.round_share(
+                sum(part.size for part in parts), team, self._all_steps(team)
+            )
+            end = min(end, now + share)
         least = tuning.least_round_share(customers, team)
         if not builds and not repairs and 1 - now < least:
             kept = max(team.workers, round(len(parts) * (1 - now) / least))
@@ -92,9 +98,12 @@ class RoutingDivision:
             is_day, by_trip = bool(features_of(instance)), instance.supplies_by_trip
             share = tuning.building_share(customers, team, is_day=is_day, supplies_by_trip=by_trip)
             return min(1.0, now + share)
-        steps = self._steps / self._spent if self._steps and self._spent else team.steps
-        rounds = round((1 - now) / tuning.round_share(customers, team, steps))
+        rounds = round((1 - now) / tuning.round_share(customers, team, self._all_steps(team)))
         return 1.0 if rounds <= 1 else now + (1 - now) / rounds
+
+    def _all_steps(self, team: Team) -> float | None:
+        """That the whole budget is good for."""
+        return self._steps / self._spent if self._steps and self._spent else team.steps
 
     def _cooling_task(self, now: float, end: float) -> Task:
         """One cooling of the whole plan runs through all rounds that are left."""

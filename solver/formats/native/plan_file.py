@@ -9,10 +9,12 @@ from math import inf, isfinite
 from pathlib import Path
 from sys import float_info
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from e2e_solve.solver.checker import Report, Route, Visit, check
 from e2e_solve.solver.checker.delays import Delay
 from e2e_solve.solver.checker.reasons import with_reasons
+from e2e_solve.solver.checker.report import REMEMBERED_FROM_CUSTOMERS
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats.documents import content_of
 from e2e_solve.solver.formats.files import write_atomically
@@ -31,6 +33,8 @@ FORMAT = "e2e-plan"
 # trucks, every stop's departure, the break, and other starts and ends.
 VERSIONS = 1, 2, 3
 LARGEST_NUMBER = 999_999_999  # of a route
+
+_last_routes: WeakKeyDictionary[Instance, tuple[Report, int, dict[str, Any]]] = WeakKeyDictionary()
 
 
 def read_plan(path: str | Path | Mapping[str, Any]) -> Plan:
@@ -56,16 +60,7 @@ def plan_document(
     report = check(instance, replace(plan, cost=None))  # the true cost replaces the claim
     version = _version_for(instance, plan, report, binding_departures)
     costs = report.costs._asdict() | (report.day_costs._asdict() if version > 1 else {})
-    truck_entry = partial(_route_entry, version, instance.truck_kinds)
-    vehicle_entry = partial(_route_entry, version, instance.vehicle_kinds)
-    trucks = [
-        [stop._asdict() | _position(instance, stop.id) for stop in stops]
-        for stops in plan.truck_routes
-    ]
-    vehicles = [
-        [{"id": id_} | _position(instance, id_) for id_ in ids] for ids in plan.delivery_routes
-    ]
-    return _plain(
+    verdict = _plain(
         {
             "format": FORMAT,
             "version": version,
@@ -77,13 +72,34 @@ def plan_document(
             "unserved": tuple(dict.fromkeys((*plan.unserved, *report.declined))),
             "reasons": plan.reasons,
             "violations": report.violations,
-            "truck_routes": list(map(truck_entry, trucks, report.trucks)),
-            "delivery_routes": list(map(vehicle_entry, vehicles, report.vehicles)),
-            "run": run,
         }
-        | ({"late": list(map(_delay_entry, report.delays))} if report.delays else {})
-        | ({"situations": list(map(asdict, plan.situations))} if plan.situations else {})
     )
+    rest: dict[str, Any] = {"run": run}
+    rest |= {"late": list(map(_delay_entry, report.delays))} if report.delays else {}
+    rest |= {"situations": list(map(asdict, plan.situations))} if plan.situations else {}
+    return verdict | _routes(instance, plan, report, version) | _plain(rest)
+
+
+def _routes(instance: Instance, plan: Plan, report: Report, version: int) -> dict[str, Any]:
+    """The checker gives the same report again only for a large plan that has not changed."""
+    if (last := _last_routes.get(instance)) and last[0] is report and last[1] == version:
+        return last[2]
+    truck_entry = partial(_route_entry, version, instance.truck_kinds)
+    vehicle_entry = partial(_route_entry, version, instance.vehicle_kinds)
+    trucks = [
+        [stop._asdict() | _position(instance, stop.id) for stop in stops]
+        for stops in plan.truck_routes
+    ]
+    vehicles = [
+        [{"id": id_} | _position(instance, id_) for id_ in ids] for ids in plan.delivery_routes
+    ]
+    routes = {
+        "truck_routes": _plain(list(map(truck_entry, trucks, report.trucks))),
+        "delivery_routes": _plain(list(map(vehicle_entry, vehicles, report.vehicles))),
+    }
+    if len(instance.customers) >= REMEMBERED_FROM_CUSTOMERS:
+        _last_routes[instance] = report, version, routes
+    return routes
 
 
 def plan_from_document(document: Any, source: str) -> Plan:
@@ -213,6 +229,8 @@ def _stop_entry(stop: dict[str, Any], visit: Visit) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     """The same in JSON's own types, which include no infinity and nothing of numpy's."""
+    if type(value) in (str, int) or (type(value) is float and isfinite(value)):  # most are
+        return value
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

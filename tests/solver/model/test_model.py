@@ -60,7 +60,7 @@ def test_every_problem_is_listed():
         (lambda: build(customers=None), "must be a sequence"),
         (lambda: build(customers=[Depot("C", 0, 0)]), "must be a Customer"),
         (lambda: build(customers=[Customer("\x1b[2J", 0, 0)]), "no control characters"),
-        (lambda: build(customers=[Customer("C", 0, 0)] * (MAX_CUSTOMERS + 1)), "^10,001 customers"),
+        (lambda: build(customers=[Customer("C", 0, 0)] * (MAX_CUSTOMERS + 1)), "^100,001 customers"),
         (lambda: build(satellites=[Satellite("S", 0, 0)]), "no trucks"),
         (lambda: build(trucks=Fleet(9)), "no satellites"),
         (lambda: build(depots=[Depot("D", 0, 91)], metric="geographic"), "latitude"),

@@ -119,7 +119,7 @@ def test_options_set_the_rounding_and_the_fleet_limit(samples):
         ("numeric.txt", "100\t200", "300\t200", "line 9: customer 'C0': the window ends at 200"),
         ("numeric.txt", "1\t1\t3\t0", "1\t1\t4\t0", "line 1: the counts promise 11 rows, but 10"),
         ("numeric.txt", "1\t1\t3\t0", "1\t1\t2\t0", "line 1: the counts promise 9 rows, but 10"),
-        ("numeric.txt", "1\t1\t3\t0", "1\t1\t3000000\t0", "more than the limit of 10,000"),
+        ("numeric.txt", "1\t1\t3\t0", "1\t1\t3000000\t0", "more than the limit of 100,000"),
         ("numeric.txt", "0\n100\t1.5", "0\n100\t1.5e", "line 4: cost_per_distance: '1.5e'"),
         ("numeric.txt", "\n0\t60\t0", "\n0\t60\t5", "line 6: a depot cannot have demand 5"),
         ("labelled.txt", "C12 ", "C30 ", "line 6: customer 'C30': this id is already used"),

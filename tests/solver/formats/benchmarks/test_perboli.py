@@ -92,7 +92,7 @@ def test_a_clipped_heading_is_read_aloud(saved, contents):
     [
         (MATRIX, "DIMENSION : 4", "DIMENSION : 5", "line 4: DIMENSION is 5, but the depot"),
         (MATRIX, "SATELLITES : 1", "SATELLITES : 0.5", "line 5: SATELLITES cannot be 0.5"),
-        (MATRIX, "CUSTOMERS : 2", "CUSTOMERS : 90000000", "more than the limit of 10,000"),
+        (MATRIX, "CUSTOMERS : 2", "CUSTOMERS : 90000000", "more than the limit of 100,000"),
         (MATRIX, "L2FLEET: 2\n", "", "L2FLEET is missing"),
         (MATRIX, "L2FLEET: 2", "L2FLEET: 0", "line 12: count must be a whole number"),
         (MATRIX, " 12 9999", " 12", "has 16 weights, not 15"),
