@@ -36,7 +36,7 @@ def changes(
         elif had is None:
             phrases += [f"new, with {_named(_ids(has))}"]
         elif any(route.number == has.number for route in locked):
-            phrases += ["locked"]
+            phrases += ["locked"] * (instance.running_day is None)
         else:
             phrases += _differences(instance, had, has)
         told[(has or had).name] = "; ".join(phrases)

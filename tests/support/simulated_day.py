@@ -201,7 +201,7 @@ class World:
     def follow(self, plan, now):
         """From now on, everybody does what this plan says."""
         self.unserved = set(plan["unserved"])
-        self.excused |= {each["order"] or each["route"] for each in plan.get("late", ())}
+        self.excused |= {each["stop"] or each["route"] for each in plan.get("late", ())}
         routes = {
             f"{noun} {route['number']}": route
             for noun, key in (("truck", "truck_routes"), ("vehicle", "delivery_routes"))

@@ -125,8 +125,8 @@ def _version_for(instance: Instance, plan: Plan, report: Report, binding_departu
 
 
 def _delay_entry(delay: Delay) -> dict[str, Any]:
-    order = None if delay.is_end else delay.site.id
-    return {"route": delay.route, "order": order, "by": rounded(delay.late_by)}
+    stop = None if delay.is_end else delay.site.id
+    return {"route": delay.route, "stop": stop, "by": rounded(delay.late_by)}
 
 
 def _charges(report: Report) -> list[float]:

@@ -82,5 +82,5 @@ def test_a_locked_route_needs_its_goods_by_the_end_of_loading_though_its_break_f
 
 
 def test_the_table_of_changes_names_a_break_that_moves_or_goes():
-    found = [changes(day(), plan(), plan(new), ()).rows[0][2] for new in ((1, 10), (2, 15), None)]
-    assert found == ["unchanged", "break from 15 at B", "no longer takes a break"]
+    found = [changes(day(), plan(), plan(new), ()).rows[0][1] for new in ((1, 10), (2, 15), None)]
+    assert found == ["No route has changed", "break from 15 at B", "no longer takes a break"]

@@ -114,9 +114,9 @@ def test_the_table_of_changes_names_other_bases_ends_and_loadings():
         delivery_routes=(trike, PLAN.delivery_routes[1], ("DC", "P1", "R1", "SHED")),
         delivery_choices=(PLAN.delivery_choices[0], courier, PLAN.delivery_choices[2]),
     )
-    assert [row[2] for row in changes(DAY, before, PLAN, ()).rows] == [
+    assert [row[1] for row in changes(DAY, before, PLAN, ()).rows] == [
         "now loads at NORTH, SOUTH",
         "trip 2 leaves NORTH at 09:20",
         "now ends at YARD",
     ]
-    assert {row[2] for row in changes(DAY, PLAN, PLAN, ()).rows} == {"unchanged"}
+    assert changes(DAY, PLAN, PLAN, ()).rows == (("", "No route has changed"),)

@@ -60,14 +60,14 @@ def test_a_new_order_is_planned_around_a_locked_route(replan):
     assert plan.delivery_routes[1] == ("H", "East", "H")
     assert plan.cost == 20 + (20 + 5) + (60 + 5)
     rows = [" ".join(line.split()) for line in out.splitlines()]
-    assert {"1 1 gains Far East", "2 2 locked", "Newly served: Far East"} <= set(rows)
+    assert {"vehicle 1 gains Far East", "vehicle 2 locked", "Newly served: Far East"} <= set(rows)
 
 
 def test_without_a_lock_the_same_order_joins_that_route(replan):
     _, out, _ = replan(NOON)
     assert read_plan("new.json").cost == 20 + (40 + 5) + (20 + 5)
     assert "gains Far East" in out
-    assert "unchanged" in out
+    assert "vehicle 1" not in out.partition("Changes")[2]
 
 
 def test_a_locked_route_keeps_the_departure_that_its_driver_was_given(replan, tmp_path):
@@ -76,6 +76,21 @@ def test_a_locked_route_keeps_the_departure_that_its_driver_was_given(replan, tm
     routes = json.loads((tmp_path / "new.json").read_text())["delivery_routes"]
     assert [route["stops"][0]["departure"] for route in routes] == [3, 10]
     assert check(nearer, read_plan("new.json")).vehicles[1].visits[0].departure == 10
+
+
+def test_a_locked_route_skips_a_cancelled_stop_and_says_so(replan):
+    one_van = replace(TWO_VANS, delivery_routes=(("H", "West", "East", "H"),), cost=None)
+    write_plan(MORNING, one_van, "plan.json")
+    status, out, err = replan(replace(NOON, customers=NOON.customers[::2]), "--lock", "1")
+    assert (status, read_plan("new.json").delivery_routes[0]) == (0, ("H", "West", "H"))
+    assert "the locked route 1 skips East" in err
+    assert "skips East; locked" in out
+
+
+def test_a_locked_route_whose_orders_are_all_cancelled_is_not_driven(replan):
+    status, _, err = replan(replace(NOON, customers=NOON.customers[::2]), "--lock", "2")
+    assert (status, "route 2 has no orders left" in err) == (0, True)
+    assert all(len(stops) > 2 for stops in read_plan("new.json").delivery_routes)
 
 
 def test_locked_routes_use_up_the_fleet(replan):
@@ -87,7 +102,6 @@ def test_locked_routes_use_up_the_fleet(replan):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"customers": NOON.customers[::2]}, "vehicle 2 stops at 'East', which is not in"),
         ({"customers": (Customer("East", 10, 0, demand=11),)}, "vehicle 2 carries 11"),
         ({"customers": (Customer("East", 10, 0, due=15),)}, "vehicle 2 reaches East at 20"),
         ({"depots": (Depot("D", 0, -12),)}, "no truck can have unloaded there before 12"),

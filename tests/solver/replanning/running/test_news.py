@@ -1,10 +1,14 @@
 """One street with a hub, on which every time and cost can be worked out by hand."""
 
+import json
+from contextlib import suppress
 from dataclasses import replace
 from itertools import permutations
 from random import Random
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from e2e_solve import (
     Battery,
@@ -12,6 +16,7 @@ from e2e_solve import (
     Customer,
     Depot,
     Fleet,
+    Garage,
     InputError,
     InputWarning,
     Instance,
@@ -110,7 +115,8 @@ def test_goods_are_at_the_depot_then_on_the_truck_then_in_the_hub():
 def test_delivered_orders_may_be_in_the_table_or_not():
     both = [replanned(70, day=changed(without=gone)).plan for gone in ("", "AB")]
     assert both[0] == both[1]
-    assert both[0].delivery_routes[0][:2] == ("vehicle 1 at B", "C")
+    assert both[0].delivery_routes[0][0] == "vehicle 1 at B"
+    assert {"A", "B"}.isdisjoint(id_ for stops in both[0].delivery_routes for id_ in stops)
 
 
 def test_a_cancelled_order_rides_back_and_takes_room():
@@ -299,12 +305,19 @@ def test_the_summary_is_silent_on_drivers_whose_day_is_the_same():
     assert told == {"vehicle 2": "brings back X", "": "No longer in the instance: X"}
 
 
-def test_a_change_that_saves_next_to_nothing_is_not_made():
-    day = changed(B={"y": 0.5}, C={"x": 20.1, "y": 0.5})
-    for first in "HABCHEH", "HACBHEH":
-        plan = saved(day, (first, "HWXH"))
-        new = replanned(52, day=day, plan=plan, stay=1000).plan
-        assert new.delivery_routes[0][1:3] == plan.delivery_routes[0][2:4]
+@pytest.mark.parametrize(("apart", "stops"), [(0.01, "CB"), (3, "BC")])
+def test_a_route_changes_only_for_a_gain_worth_telling(apart, stops):
+    orders = [Customer("A", 10, 0), Customer("B", 20, 0), Customer("C", 20 + apart, 0)]
+    garage = Garage("G", 50, 0)
+    day = Instance(
+        depots=[Depot("D", 0, 0)],
+        garages=[garage],
+        customers=orders,
+        vehicles=Fleet(1, 1, end_at="G"),
+    )
+    plan = read_plan(plan_document(day, Plan("", (), (tuple("DACBG"),)), {}))
+    (route,) = replanned(5, day=day, plan=plan).plan.delivery_routes
+    assert route == ("vehicle 1 at A", "A", *stops, "G")
 
 
 def test_the_rest_of_a_day_is_planned_again_and_new_routes_get_new_numbers():
@@ -320,3 +333,25 @@ def test_the_rest_of_a_day_is_planned_again_and_new_routes_get_new_numbers():
 def test_a_day_that_is_over_has_an_empty_plan():
     result = replanned(1000)
     assert (result.feasible, result.cost, result.plan.delivery_routes) == (True, 0, ())
+
+
+def test_a_stored_plan_for_the_rest_of_a_day_is_checked_and_planned_again(samples):
+    plan = read_plan(samples / "rest-plan-v3.json")
+    report = check(changed(without="C"), plan)
+    assert (report.violations, report.cost) == ((), pytest.approx(plan.cost))
+    assert [each.now for each in plan.situations] == [60, 80]
+    assert replanned(100, day=changed(without="C"), plan=plan).feasible
+
+
+@given(data=st.data())
+def test_any_wrong_value_among_its_situations_is_an_input_error_or_a_verdict(samples, data):
+    document = json.loads((samples / "rest-plan-v3.json").read_text(encoding="utf-8"))
+    parent, key = document, "situations"
+    while isinstance(parent[key], dict | list) and parent[key] and data.draw(st.integers(0, 9)):
+        parent = parent[key]
+        key = data.draw(
+            st.sampled_from(list(parent if isinstance(parent, dict) else range(len(parent))))
+        )
+    parent[key] = data.draw(st.sampled_from([None, -1, 1e300, "", "H", "bike", [], {}, True]))
+    with suppress(InputError):
+        assert check(changed(without="C"), read_plan(document)).status in ("feasible", "infeasible")
