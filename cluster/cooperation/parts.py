@@ -12,6 +12,7 @@ from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.solver.search import Budget, Division, Outcome, Part, Team
 
 SLICE_SECONDS = 0.05  # between two looks at whether the run has been stopped
+LEAST_SECONDS = 0.001  # for a part that is given out late
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +71,10 @@ class Dispatcher:
     def is_between_rounds(self) -> bool:
         return not self._waiting and not self._out
 
+    @property
+    def is_in_first_round(self) -> bool:
+        return self.rounds == 0 or (self.rounds == 1 and not self.is_between_rounds)
+
     def begin_round(self, seconds: float, hosts: float) -> None:
         """At `seconds` of the run, with this many processes to search for it."""
         job = self._job
@@ -118,7 +123,7 @@ class Dispatcher:
             allowed = min(
                 errand.seconds or self._seconds_for(errand, seconds), self._job.seconds - seconds
             )
-            errand = replace(errand, seconds=max(allowed, 1e-3))
+            errand = replace(errand, seconds=(allowed := max(allowed, LEAST_SECONDS)))
             overdue = seconds + 2 * allowed + policy.OVERDUE_SECONDS
         self._out[errand.seed] = errand, overdue
         return errand

@@ -1,6 +1,7 @@
 """A run whose plan is searched in parts. The calling process coordinates it, whoever searches."""
 
 import time
+from math import inf
 from typing import Any
 
 from e2e_solve.cluster.cooperation import policy
@@ -40,7 +41,8 @@ class DividedRun:
                 self._check_plans()
                 monitor.update(self._run_state)
                 if hosts.busy or not hosts.idle:
-                    self._attend(min(PROGRESS_SECONDS, monitor.seconds_left()))
+                    left = monitor.seconds_left()
+                    self._attend(min(PROGRESS_SECONDS, left if left > 0 else inf))
             if not monitor.is_good_enough(self._run_state):  # or the run would not repeat
                 self._close()
         finally:
@@ -50,7 +52,13 @@ class DividedRun:
     def _is_over(self) -> bool:
         is_spent = all(each.is_between_rounds and each.progress >= 1 for each in self._dispatchers)
         monitor = self._monitor
-        return is_spent or monitor.seconds_left() <= 0 or monitor.ends_early(self._run_state)
+        is_late = monitor.seconds_left() <= 0 and not self._awaits_first_plan()
+        return is_spent or is_late or monitor.ends_early(self._run_state)
+
+    def _awaits_first_plan(self) -> bool:
+        """The first round is finished even past the time limit, as there is no plan without it."""
+        are_building = (each.is_in_first_round for each in self._dispatchers)
+        return self._run_state.best is None and all(are_building)
 
     def _hand_out(self) -> None:
         """Where each worker has a plan of its own, the plans take turns."""

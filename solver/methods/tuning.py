@@ -229,7 +229,7 @@ def tune(scales: Scales, given: Given) -> Tuning:
 # The rules from here on are for plans that are divided into parts.
 
 # A plan is divided from this many customers on, by one worker and by a team.
-DIVIDED_ALONE_FROM_CUSTOMERS = 6000
+DIVIDED_ALONE_FROM_CUSTOMERS = 8000
 DIVIDED_IN_TEAM_FROM_CUSTOMERS = 1000
 # A part has up to about this many customers. Smaller ones make quicker steps, but more borders.
 PART_CUSTOMERS = 2000
@@ -246,14 +246,17 @@ ROUND_SECONDS_PER_CUSTOMER = 0.001
 ROUND_STEPS_PER_CUSTOMER = 15
 # In a shorter round, workers would wait too much for the coordinator.
 SHORTEST_ROUND_SECONDS = 0.5
-# The same for a run without a clock, as a share of its steps.
-SHORTEST_ROUND_SHARE = 0.08
+# Without a clock, a round gets this share of the steps, or at most so many for each customer.
+UNTIMED_ROUND_SHARE = 0.08
+MOST_ROUND_STEPS_PER_CUSTOMER = 100
 # A round gets no more than this share of the budget, so that the borders still move.
 LONGEST_ROUND_SHARE = 0.2
 # But with less time than this for each customer, parts would be set up and hardly searched.
 LEAST_SECONDS_PER_CUSTOMER = 0.0005
 # Even so, the first plan is meant to be there after this share of the budget.
 LATEST_FIRST_PLAN = 0.7
+# Where a cooling is all that follows, the first plan gets only this many times a round's share.
+BRIEF_BUILDING_FACTOR = 0.3
 # The first plan of a working day takes this many times a round's seconds, or the second number of
 # times under supply by trip. It gets no more than this share of the budget.
 DAY_BUILDING_FACTOR = 2.5
@@ -296,9 +299,13 @@ def round_share(customers: int, team: Team, steps: float | None) -> float:
     return max(share, least_round_share(customers, team))
 
 
-def building_share(customers: int, team: Team, *, is_day: bool, supplies_by_trip: bool) -> float:
+def building_share(
+    customers: int, team: Team, *, has_choices: bool, is_day: bool, supplies_by_trip: bool
+) -> float:
     """Of the round that makes the first plan, before anything shows how slow steps are."""
     share = round_share(customers, team, team.steps)
+    if not (has_choices or is_day):
+        share *= BRIEF_BUILDING_FACTOR
     if is_day:
         factor = WAVES_BUILDING_FACTOR if supplies_by_trip else DAY_BUILDING_FACTOR
         wanted = _wanted_share(customers, team, team.steps, factor)
@@ -309,6 +316,7 @@ def building_share(customers: int, team: Team, *, is_day: bool, supplies_by_trip
 def _wanted_share(customers: int, team: Team, steps: float | None, time_factor: float) -> float:
     share = ROUND_STEPS_PER_CUSTOMER * customers / steps if steps else 0.0
     if team.seconds is None:
-        return max(share, SHORTEST_ROUND_SHARE)
+        most = MOST_ROUND_STEPS_PER_CUSTOMER * customers / (steps or 1)
+        return max(share, min(UNTIMED_ROUND_SHARE, most))
     seconds = time_factor * ROUND_SECONDS_PER_CUSTOMER * customers / team.workers
     return max(share, max(SHORTEST_ROUND_SECONDS, seconds) / team.seconds)

@@ -96,7 +96,13 @@ class RoutingDivision:
         instance, customers = self._atlas.instance, len(self._atlas.orders)
         if builds:
             is_day, by_trip = bool(features_of(instance)), instance.supplies_by_trip
-            share = tuning.building_share(customers, team, is_day=is_day, supplies_by_trip=by_trip)
+            share = tuning.building_share(
+                customers,
+                team,
+                has_choices=self._has_choices,
+                is_day=is_day,
+                supplies_by_trip=by_trip,
+            )
             return min(1.0, now + share)
         rounds = round((1 - now) / tuning.round_share(customers, team, self._all_steps(team)))
         return 1.0 if rounds <= 1 else now + (1 - now) / rounds

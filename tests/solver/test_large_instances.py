@@ -41,7 +41,7 @@ def test_matrices_keep_their_lower_limit(grid, tmp_path):
     with pytest.raises(InputError, match="10,001 customers with matrices or roads are more"):
         replace(grid, distances=[[0]])
     keywords = f"TYPE : CVRP\nDIMENSION : {COUNT + 1}\nEDGE_WEIGHT_TYPE : CEIL_2D\nCAPACITY : 9\n"
-    sections = "NODE_COORD_SECTION\n1 0 0\nDEMAND_SECTION\n1 0\n"
+    sections = "NODE_COORD_SECTION\n1 0 0\nDEMAND_SECTION\n1 0\nDEPOT_SECTION\n1\n-1\n"
     (tmp_path / "ceiling.vrp").write_text(keywords + sections)
     with pytest.raises(InputError, match="with matrices or roads"):
         read(tmp_path / "ceiling.vrp")

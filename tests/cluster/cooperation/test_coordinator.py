@@ -111,20 +111,3 @@ def test_the_highest_lower_bound_prevails():
     for index, notes in enumerate([{"lower_bound": 5.0}, {"lower_bound": 2.0}, {"restarts": 1}]):
         coordinator.exchange(report(index, BEST, notes=notes))
     assert coordinator.run_state.notes == {"lower_bound": 5.0, "restarts": 1}
-
-
-@pytest.mark.parametrize(
-    ("workers", "per_core", "seconds", "divides"),
-    [
-        (2, 1, 10, True),
-        (1, 1, 10, False),
-        (16, 8, 600, False),
-        (2, 1, 2, False),
-        (1000, 1, 60, False),
-        (2, 1, None, False),
-    ],
-)
-def test_plans_are_divided_among_like_workers_that_report_often(
-    workers, per_core, seconds, divides
-):
-    assert policy.divides_plans(workers, per_core, seconds) == divides

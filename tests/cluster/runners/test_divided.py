@@ -8,7 +8,7 @@ from processes import psutil
 from small_parts import parts_of
 from toy import Listener
 
-from e2e_solve import Session, check, generate, solve
+from e2e_solve import Fleet, Session, check, generate, solve
 from e2e_solve.cluster.cooperation import policy
 from e2e_solve.cluster.cooperation.job import Job
 from e2e_solve.cluster.cooperation.parts import Dispatcher
@@ -50,6 +50,12 @@ def test_one_worker_takes_the_parts_in_turn_and_never_builds_tables_of_the_whole
     assert check(TOWN, result.plan).feasible
     assert result.run["parts"] > 2 * result.run["rounds"] > 2
     assert result.steps == pytest.approx(8000, rel=0.02)
+
+
+def test_the_first_round_is_finished_however_short_the_time_limit_is():
+    town = generate(160, satellites=0, stations=0, windows=False)
+    result = solve(replace(town, vehicles=Fleet(150)), workers=1, time_limit=1e-3)
+    assert (result.feasible, result.run["rounds"]) == (True, 1)
 
 
 def test_every_worker_of_the_default_team_takes_parts():
@@ -105,7 +111,7 @@ def test_a_repeatable_run_gives_the_same_plan_on_actors_even_if_one_dies(session
             killed.append(next(p for p in ours if "ray::WorkerActor" in "".join(p.cmdline())))
             killed[0].kill()
 
-    killed, job = [], job_of(workers=2, iterations=20_000)
+    killed, job = [], job_of(workers=2, iterations=8000)
     result = session.run(job, Listener(kill_an_actor))
 
     assert "died" in result.faults[0]

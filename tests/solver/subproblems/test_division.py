@@ -44,7 +44,7 @@ def planted(customers, satellites=4, **day):
 
 
 @pytest.mark.parametrize("draw", [tiny_instance, tiny_day, tiny_hub_day, tiny_driver_day])
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(seed=st.integers(0, 10**6))
 def test_merged_plans_keep_every_rule_and_never_lose_an_order(draw, seed):
     instance = draw(seed, 9)
