@@ -197,6 +197,10 @@ class Outcome(Protocol):
         """Among the outcomes of one part."""
 
 
+class RejectedPlanError(Exception):
+    """The checker has found a broken rule in the plan of a part."""
+
+
 class PartSearch(Protocol):
     @property
     def steps(self) -> int: ...
@@ -207,7 +211,7 @@ class PartSearch(Protocol):
     def advance(self, *, seconds: float) -> None: ...
 
     def outcome(self) -> Outcome | None:
-        """None if the part is to stay as it was."""
+        """None if the part is to stay as it was. It may raise `RejectedPlanError`."""
 
 
 class Team(NamedTuple):

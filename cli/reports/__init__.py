@@ -29,14 +29,22 @@ _RENDERERS = {
     _VROOM: ("vroom", "render_vroom"),
 }
 _MAPS = ("page", "picture", "geojson", "gpx")
+_FOR_PEOPLE = (".html", ".png", ".svg", ".xlsx")
+MAX_SHOWN_CUSTOMERS = 20_000
 
 
 def require_report_path(path: str | Path, instance: Instance | None = None) -> None:
     """Fail now, rather than after the search, if no report can go to `path`."""
+    suffix = _suffix(path)
+    is_for_people = _is_folder(path) or suffix in _FOR_PEOPLE
+    if is_for_people and instance and (count := len(instance.customers)) > MAX_SHOWN_CUSTOMERS:
+        raise InputError(
+            f"{path}: {count:,} customers are more than the {MAX_SHOWN_CUSTOMERS:,} that such a "
+            "report can show; use .csv, .geojson or .gpx"
+        )
     if _is_folder(path):
         require_folder(Path(path))
         return
-    suffix = _suffix(path)
     if suffix not in _RENDERERS:
         raise InputError(
             f"{path}: a report's name must end in one of {', '.join(_RENDERERS)}, "

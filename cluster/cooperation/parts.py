@@ -1,6 +1,5 @@
 """The coordinator's logic for a divided plan: who searches which part, and for how long."""
 
-import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +8,7 @@ from typing import NamedTuple
 
 from e2e_solve.cluster.cooperation import policy
 from e2e_solve.cluster.cooperation.job import Job
-from e2e_solve.solver.search import Budget, Division, Outcome, Part, Team
+from e2e_solve.solver.search import Budget, Division, Outcome, Part, RejectedPlanError, Team
 
 SLICE_SECONDS = 0.05  # between two looks at whether the run has been stopped
 LEAST_SECONDS = 0.001  # for a part that is given out late
@@ -33,7 +32,7 @@ class Errand:
 class PartReport(NamedTuple):
     outcome: Outcome | None
     steps: int
-    seconds: float
+    flaw: str | None = None  # why it has no outcome
 
 
 def run_errand(job: Job, errand: Errand, is_stopped: Callable[[], bool]) -> PartReport:
@@ -41,7 +40,10 @@ def run_errand(job: Job, errand: Errand, is_stopped: Callable[[], bool]) -> Part
     search = job.divisible.part_search(errand.part, job.lineup[errand.worker], errand.seed, budget)
     while not search.finished and not is_stopped():
         search.advance(seconds=SLICE_SECONDS)
-    return PartReport(search.outcome(), search.steps, time.monotonic() - budget.started)
+    try:
+        return PartReport(search.outcome(), search.steps)
+    except RejectedPlanError as error:
+        return PartReport(None, search.steps, str(error))
 
 
 class Dispatcher:
@@ -51,7 +53,7 @@ class Dispatcher:
         self._job, self.members = job, members
         self.rounds = self.parts = self.given_again = 0
         self.progress = 0.0  # the share of the budget that the rounds so far were given
-        self._steps_share = 0.0
+        self._steps_share, self._errands = 0.0, 0
         self._waiting: deque[Errand] = deque()
         self._out: dict[int, tuple[Errand, float]] = {}  # by seed, with when each is overdue
         self._outcomes: list[list[tuple[int, Outcome]]] = []  # by part, each with its seed
@@ -98,7 +100,7 @@ class Dispatcher:
             total, begins = sum(parts[position].size for position in positions), 0.0
             for position in positions:
                 length = parts[position].size / total
-                seed = job.identity(worker, self.parts + len(errands)).seed
+                seed = job.identity(worker, self._errands + len(errands)).seed
                 own_steps = job.iterations and max(1, round(steps * length))
                 errands.append(
                     Errand(
@@ -108,7 +110,8 @@ class Dispatcher:
                 begins += length
         self.progress = self.progress if errands else 1.0  # nothing is left to search
         self._waiting.extend(sorted(errands, key=lambda errand: errand.begins))
-        self.rounds, self.parts = self.rounds + 1, self.parts + len(errands)
+        self.rounds, self.parts = self.rounds + 1, self.parts + len(parts)
+        self._errands += len(errands)
 
     def take(self, seconds: float) -> Errand | None:
         """The next errand, or else one that is long overdue."""

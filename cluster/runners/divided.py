@@ -83,6 +83,11 @@ class DividedRun:
             else:
                 dispatcher.hand_in(errand, report.outcome)
                 self._update_figures(errand, report)
+                if report.flaw is not None:
+                    who = f"worker {errand.worker}"
+                    self._monitor.fault(
+                        f"a plan from {who} was rejected, which is a bug: {report.flaw}"
+                    )
 
     def _end_round(self, dispatcher: Dispatcher) -> None:
         if dispatcher.end_round():

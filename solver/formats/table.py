@@ -13,7 +13,7 @@ from unicodedata import normalize
 from e2e_solve.solver.errors import InputError
 from e2e_solve.solver.formats.notation import Notation
 
-MAX_ROWS = 100_000
+MAX_ROWS = 110_000  # room for the most sites
 MAX_CELLS = 5_000_000
 HEADER_ROWS = 30  # a header is looked for this far down
 

@@ -293,9 +293,9 @@ def least_round_share(customers: int, team: Team) -> float:
     return LEAST_SECONDS_PER_CUSTOMER * customers / team.workers / (team.seconds or inf)
 
 
-def round_share(customers: int, team: Team, steps: float | None) -> float:
-    """Of the team's budget, which is good for `steps` in all if that is known."""
-    share = min(LONGEST_ROUND_SHARE, _wanted_share(customers, team, steps, 1.0))
+def round_share(customers: int, team: Team) -> float:
+    """Of the team's budget. Its steps may be what earlier rounds suggest for its seconds."""
+    share = min(LONGEST_ROUND_SHARE, _wanted_share(customers, team, 1.0))
     return max(share, least_round_share(customers, team))
 
 
@@ -303,20 +303,20 @@ def building_share(
     customers: int, team: Team, *, has_choices: bool, is_day: bool, supplies_by_trip: bool
 ) -> float:
     """Of the round that makes the first plan, before anything shows how slow steps are."""
-    share = round_share(customers, team, team.steps)
+    share = round_share(customers, team)
     if not (has_choices or is_day):
         share *= BRIEF_BUILDING_FACTOR
     if is_day:
         factor = WAVES_BUILDING_FACTOR if supplies_by_trip else DAY_BUILDING_FACTOR
-        wanted = _wanted_share(customers, team, team.steps, factor)
+        wanted = _wanted_share(customers, team, factor)
         share = max(share, min(LONGEST_BUILDING_SHARE, wanted))
     return min(share, LATEST_FIRST_PLAN)
 
 
-def _wanted_share(customers: int, team: Team, steps: float | None, time_factor: float) -> float:
-    share = ROUND_STEPS_PER_CUSTOMER * customers / steps if steps else 0.0
+def _wanted_share(customers: int, team: Team, time_factor: float) -> float:
+    share = ROUND_STEPS_PER_CUSTOMER * customers / (team.steps or inf)
     if team.seconds is None:
-        most = MOST_ROUND_STEPS_PER_CUSTOMER * customers / (steps or 1)
+        most = MOST_ROUND_STEPS_PER_CUSTOMER * customers / (team.steps or 1)
         return max(share, min(UNTIMED_ROUND_SHARE, most))
     seconds = time_factor * ROUND_SECONDS_PER_CUSTOMER * customers / team.workers
     return max(share, max(SHORTEST_ROUND_SECONDS, seconds) / team.seconds)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import ceil
 from random import Random
 from statistics import geometric_mean
 
@@ -50,29 +51,34 @@ class RoutingDivision:
         builds = not plan.deliveries or not plan.is_sound
         repairs = self._rounds > 0 and bool(atlas.is_required[unserved].any())
         repairs &= builds or now < tuning.REPAIRING_SHARE or self._repairs < tuning.FOCUSED_REPAIRS
-        end = self._end_of_round(now, team, builds=builds)
+        self._repairs += repairs
+
+        count = tuning.part_count(customers, team.workers, explores=True)
+        if repairs:
+            count = tuning.repair_part_count(customers, count, self._repairs)
+        end = self._end_of_round(now, team, count, builds=builds)
         if builds:
             self._explores_until = end + tuning.EXPLORING_SHARE * (1 - end)
-        explores = builds or repairs or (self._has_choices and now + end < 2 * self._explores_until)
-        count = tuning.part_count(customers, team.workers, explores=explores)
-        if repairs:
-            self._repairs += 1
-            count = tuning.repair_part_count(customers, count, self._repairs)
-        task = Task(adapted=self._adapted) if explores else self._cooling_task(now, end)
+        is_early = (now + end) / 2 < self._explores_until
+        if explores := builds or repairs or (self._has_choices and is_early):
+            task = Task(adapted=self._adapted)
+        else:
+            count = tuning.part_count(customers, team.workers, explores=False)
+            end = self._end_of_round(now, team, count, builds=False)
+            task = self._cooling_task(now, end)
+
         parts = self._parts_for(unserved, count, explores=explores)
         if repairs and not builds and self._repairs <= tuning.FOCUSED_REPAIRS:
             parts = [part for part in parts if atlas.is_required[part.unserved].any()]
-            share = tuning.round_share(
-                sum(part.size for part in parts), team, self._all_steps(team)
-            )
-            end = min(end, now + share)
-        least = tuning.least_round_share(customers, team)
-        if not builds and not repairs and 1 - now < least:
-            kept = max(team.workers, round(len(parts) * (1 - now) / least))
-            parts = self._random.sample(parts, min(kept, len(parts)))
+            size, busy = sum(part.size for part in parts), self._busy(team, len(parts))
+            end = min(end, now + tuning.round_share(size, busy))
+        elif not builds and not repairs:
+            parts = self._affordable(parts, 1 - now, team)
         parts = with_fleets(atlas, parts, plan.tours, plan.deliveries, self._random)
         self._parts = [replace(part, task=task, has_all_stations=repairs) for part in parts]
-        self._rounds, self._spent = self._rounds + 1, self._spent + end - now
+        # Only one outcome of each part counts, so the budget of any further workers is not spent.
+        self._spent += (end - now) * min(1.0, len(parts) / team.workers)
+        self._rounds += 1
         return self._parts, end
 
     def merge(self, outcomes: Sequence[RoutingOutcome | None]) -> None:
@@ -91,25 +97,32 @@ class RoutingDivision:
         has_fixed_costs = all(kind.fixed_cost for kind in instance.vehicle_kinds)
         return bool(instance.satellites) or instance.objective == "vehicles" or has_fixed_costs
 
-    def _end_of_round(self, now: float, team: Team, *, builds: bool) -> float:
-        """The rest of the budget is cut into rounds of equal length."""
+    def _end_of_round(self, now: float, team: Team, parts: int, *, builds: bool) -> float:
+        """After the first plan, the rest of the budget is cut into rounds of equal length."""
         instance, customers = self._atlas.instance, len(self._atlas.orders)
         if builds:
-            is_day, by_trip = bool(features_of(instance)), instance.supplies_by_trip
             share = tuning.building_share(
                 customers,
-                team,
+                self._busy(team, parts),
                 has_choices=self._has_choices,
-                is_day=is_day,
-                supplies_by_trip=by_trip,
+                is_day=bool(features_of(instance)),
+                supplies_by_trip=instance.supplies_by_trip,
             )
             return min(1.0, now + share)
-        rounds = round((1 - now) / tuning.round_share(customers, team, self._all_steps(team)))
+        rounds = round((1 - now) / tuning.round_share(customers, self._busy(team, parts)))
         return 1.0 if rounds <= 1 else now + (1 - now) / rounds
 
-    def _all_steps(self, team: Team) -> float | None:
-        """That the whole budget is good for."""
-        return self._steps / self._spent if self._steps and self._spent else team.steps
+    def _busy(self, team: Team, parts: int) -> Team:
+        """The workers that get a part of their own, with the steps that they can make in all."""
+        workers = min(team.workers, parts)
+        steps = self._steps / self._spent if self._steps and self._spent else team.steps
+        return Team(workers, team.seconds, steps and ceil(steps * workers / team.workers))
+
+    def _affordable(self, parts: list[RoutingPart], left: float, team: Team) -> list[RoutingPart]:
+        """Those that can still be searched in the share of the budget that is `left`."""
+        least = tuning.least_round_share(len(self._atlas.orders), team)
+        count = max(team.workers, round(len(parts) * left / least)) if left < least else len(parts)
+        return self._random.sample(parts, count) if count < len(parts) else parts
 
     def _cooling_task(self, now: float, end: float) -> Task:
         """One cooling of the whole plan runs through all rounds that are left."""

@@ -5,7 +5,7 @@ from e2e_solve.solver.compiled import Variant
 from e2e_solve.solver.kernels.problem.arrays import build_arrays
 from e2e_solve.solver.methods.catalogue import METHODS
 from e2e_solve.solver.methods.part_search import TaskSearch
-from e2e_solve.solver.search import Budget, Rank, Recipe, WorkerIdentity
+from e2e_solve.solver.search import Budget, Rank, Recipe, RejectedPlanError, WorkerIdentity
 from e2e_solve.solver.subproblems.atlas import Atlas
 from e2e_solve.solver.subproblems.part import RoutingOutcome, RoutingPart
 from e2e_solve.solver.subproblems.routes import deliveries_of, tours_of
@@ -58,7 +58,7 @@ class RoutingPartSearch:
         atlas, part, instance = self._atlas, self._part, self._search.handle.instance
         report = check(instance, plan)
         if report.violations:
-            raise RuntimeError(f"the plan of a part breaks a rule: {report.violations[0]}")
+            raise RejectedPlanError(report.violations[0])
         deliveries = deliveries_of(atlas, plan, report)
         tier = len(deliveries) if instance.objective == "vehicles" else 0
         return RoutingOutcome(

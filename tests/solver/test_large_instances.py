@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from e2e_solve import Customer, Depot, Fleet, InputError, Instance, Plan, check, read, solve
+from e2e_solve.cli import reports
 from e2e_solve.solver.model import MAX_MATRIX_CUSTOMERS
 from e2e_solve.solver.problem import RoutingProblem
 from e2e_solve.solver.search import Team
@@ -52,6 +53,14 @@ def test_a_search_that_needs_tables_of_the_whole_is_refused(grid, tmp_path):
     (tmp_path / "whole.toml").write_text(config)
     with pytest.raises(InputError, match="not searched in parts"):
         solve(grid, workers=1, iterations=1, config=tmp_path / "whole.toml")
+
+
+def test_reports_for_people_are_refused_before_the_search(grid, tmp_path, monkeypatch):
+    monkeypatch.setattr(reports, "MAX_SHOWN_CUSTOMERS", COUNT - 1)
+    reports.require_report_path(tmp_path / "plan.csv", grid)
+    for name in "plan.html", "plan.xlsx", "drivers/":
+        with pytest.raises(InputError, match=r"use \.csv"):
+            reports.require_report_path(f"{tmp_path}/{name}", grid)
 
 
 def test_a_remembered_check_is_never_taken_for_that_of_another_plan(grid, rows):

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from e2e_solve.solver.formats.builder import UNREAD, InstanceBuilder
 from e2e_solve.solver.formats.notation import Notation
-from e2e_solve.solver.model import MAX_SITES, Customer, Depot, Garage, Satellite, Site, Station
+from e2e_solve.solver.model import Customer, Depot, Garage, Satellite, Site, Station
 from e2e_solve.solver.model.validation import shown
 
-MAX_LINES = 100_000  # room for a row per site and per vehicle, and for empty lines
+MAX_LINES = 100_000
 MAX_CHARACTERS = 8_000_000
 
 ID_PREFIXES: dict[type[Site], str] = {
@@ -43,7 +43,10 @@ def whole(value: float) -> Any:
 
 def require_short(builder: InstanceBuilder, text: str) -> None:
     if text.count("\n") > MAX_LINES or len(text) > MAX_CHARACTERS:
-        builder.fail(builder.source, f"is too long for the limit of {MAX_SITES:,} sites")
+        builder.fail(
+            builder.source,
+            f"is too long for the limit of {MAX_LINES:,} lines or {MAX_CHARACTERS:,} characters",
+        )
 
 
 class TextBuilder(InstanceBuilder):

@@ -185,7 +185,7 @@ def test_a_working_day_survives_the_loss_of_a_worker_the_coordinator_and_a_node(
 def test_a_divided_plan_survives_the_loss_of_a_node_whose_parts_are_given_out_again(
     cluster, tmp_path
 ):
-    e2e_solve.write_instance(e2e_solve.generate(1200, stations=0), tmp_path / "city.json")
+    e2e_solve.write_instance(e2e_solve.generate(3600, stations=0), tmp_path / "city.json")
     city = e2e_solve.read(tmp_path / "city.json")
     e2e_solve.solve(city, workers=1, iterations=1)  # the nodes share this machine's kernels
     words = "e2e-solve", *SUBMIT, "city.json", "--workers", 3
@@ -201,7 +201,7 @@ def test_a_divided_plan_survives_the_loss_of_a_node_whose_parts_are_given_out_ag
     plan = e2e_solve.read_plan(tmp_path / "plan.json")
     assert e2e_solve.check(city, plan).feasible
     assert plan.cost < before["cost"]
-    assert plan.run["parts"] > before["run"]["parts"] > before["run"]["rounds"]
+    assert plan.run["parts"] > before["run"]["parts"] > 2 * before["run"]["rounds"]
     assert "died, or its node did" in run.text("err")
     assert "rejected" not in run.text("err")
 

@@ -15,6 +15,7 @@ from e2e_solve.cluster.cooperation.parts import Dispatcher
 from e2e_solve.cluster.monitor import Monitor
 from e2e_solve.cluster.runners.divided import DividedRun
 from e2e_solve.cluster.runners.hosts import Hosts
+from e2e_solve.solver.methods.part_search import TaskSearch
 from e2e_solve.solver.problem import RoutingProblem
 from e2e_solve.solver.subproblems.division import RoutingDivision
 
@@ -85,6 +86,21 @@ def test_a_merged_plan_that_breaks_a_rule_is_dropped_and_the_run_goes_on(monkeyp
     assert "rejected" in faults[0]
     assert check(TOWN, run_state.best.plan).feasible
     assert run_state.best.cost < check(TOWN, plans[0]).cost
+
+
+def test_a_part_whose_plan_breaks_a_rule_stays_as_it_was(monkeypatch):
+    plans, true_plan = [], TaskSearch.last_plan
+
+    def sixth_is_broken(search):
+        plans.append(plan := true_plan(search))
+        return replace(plan, delivery_routes=plan.delivery_routes[1:]) if len(plans) == 6 else plan
+
+    monkeypatch.setattr(TaskSearch, "last_plan", sixth_is_broken)
+    run_state, faults = in_this_process(job_of(iterations=4000))
+    assert [fault.partition(":")[0] for fault in faults] == [
+        "a plan from worker 0 was rejected, which is a bug"
+    ]
+    assert check(TOWN, run_state.best.plan).feasible
 
 
 def test_a_part_that_is_long_overdue_is_given_out_again_and_counts_once():
