@@ -45,16 +45,14 @@ class RoutingProblem:
     sign = 1
     default_preset = "default"
 
-    def __init__(
-        self, instance: Instance, saved: Plan | None = None, locked: Sequence[LockedRoute] = ()
-    ) -> None:
-        """The summary compares with a `saved` plan, and every plan keeps its `locked` routes."""
+    def __init__(self, instance: Instance, locked: Sequence[LockedRoute] = ()) -> None:
+        """Every plan keeps the `locked` routes."""
         self.instance = instance
         self.name = instance.name
-        self._saved, self._locked = saved, tuple(locked)
+        self._locked = tuple(locked)
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return RoutingProblem, (self.instance, self._saved, self._locked)
+        return RoutingProblem, (self.instance, self._locked)
 
     @cached_property
     def _arranged(self) -> Instance:

@@ -34,9 +34,8 @@ LEAST_KEPT_SHARE = 0.5
 
 @dataclass(frozen=True)
 class Resumption:
-    saved: Plan | None = (
-        None  # what is left of it, with today's ids; cancelled orders are still there
-    )
+    # What is left of it, with today's ids. Cancelled orders are still there.
+    saved: Plan | None = None
     locked: tuple[LockedRoute, ...] = ()
     stay: float = 0.0
     usual_routes: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
@@ -47,7 +46,7 @@ class ReplannedProblem(RoutingProblem):
     """Searches work on `restated`, and `presented` and `finished` take their plans."""
 
     def __init__(self, instance: Instance, resumption: Resumption = Resumption()) -> None:
-        super().__init__(instance, None, resumption.locked)
+        super().__init__(instance, resumption.locked)
         self.resumption = resumption
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
@@ -113,7 +112,7 @@ class ReplannedProblem(RoutingProblem):
     @cached_property
     def _searched(self) -> RoutingProblem:
         locked = list(map(self._restatement.locked, self._locked))
-        return RoutingProblem(self._restatement.instance, None, locked)
+        return RoutingProblem(self._restatement.instance, locked)
 
 
 def resumed(

@@ -74,6 +74,28 @@ def test_submit_brings_back_a_checked_plan_and_ships_nothing_else(cluster, tmp_p
     assert {path.name for path in shipped} == {"e2e_solve", "order.pickle"}
 
 
+def test_submit_plans_the_rest_of_a_day(cluster, tmp_path):
+    path = Path(e2e_solve.__file__).parent / "instances" / "examples" / "city.csv"
+    city = e2e_solve.read(path)
+    morning = e2e_solve.solve(city, workers=1, iterations=500).plan
+    e2e_solve.write_plan(city, morning, tmp_path / "am.json")
+    quiet = e2e_solve.solve(city, workers=1, iterations=500, start_from=morning, now="10:00")
+
+    done = cluster.run(
+        *("e2e-solve", "submit", path, "--address", DASHBOARD, "--no-install", "--workers", 2),
+        *("--start-from", "am.json", "--now", "10:00", "--stay", 1000),
+        *("--iterations", 500, "--output", "rest.json"),
+        cwd=tmp_path,
+    )
+
+    assert done.returncode == 0, done.stderr
+    rest = e2e_solve.read_plan(tmp_path / "rest.json")
+    assert (rest.run["workers"], rest.situations) == (2, quiet.plan.situations)
+    assert e2e_solve.check(city, rest).feasible
+    assert 0 < rest.cost < morning.cost
+    assert set(rest.vehicle_numbers()) <= set(morning.vehicle_numbers())
+
+
 def test_a_killed_worker_is_replaced_and_starts_from_an_elite(cluster, tmp_path):
     with toy_run(cluster, tmp_path, *SUBMIT, "--workers", 2) as run:
         victim = int(run.wait_for("0.pid"))

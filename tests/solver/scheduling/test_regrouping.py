@@ -75,7 +75,7 @@ def test_a_finished_plan_is_regrouped_around_its_locked_route():
     instance = supply_street(FOUR, trucks={"capacity": 2})
     plan = supply_plan(["D S:a,c D", "D S:b,d D"], BIKES)
     locked = LockedRoute(2, plan.delivery_routes[1], plan.delivery_choices[1])
-    problem = RoutingProblem(instance, plan, [locked])
+    problem = RoutingProblem(instance, [locked])
     finished = problem.finished(plan)
     assert spelt(instance, finished)[1] == ["S@10 a b S", "S@50 c d S"]
     assert (scattered_trips(check(instance, finished)), problem.verify(finished).violations) == (

@@ -29,7 +29,7 @@ DAYS = {
 
 
 def checked_rounds(instance, start=None, locked=(), **options):
-    problem, atlas, history = RoutingProblem(instance, None, locked), Atlas(instance), []
+    problem, atlas, history = RoutingProblem(instance, locked), Atlas(instance), []
     for parts, plan in rounds(problem, start, **options):
         assert problem.verify(plan).violations == ()
         for own in filter(None, (instance_of(atlas, part) for part in parts)):
