@@ -39,6 +39,7 @@ class MapFile(Router):
         if own_rules := _OWN_RULES.get(profile):
             name += f"-{hashlib.sha256(own_rules.read_bytes()).hexdigest()[:8]}"
         folder = built_once(cache / name, self._prepare)
+        self.moves_file = cache / f"{name}-moves.json"
         self.engine = osrm.OSRM(
             storage_config=str(folder / "map.osrm"), algorithm="CH", use_shared_memory=False
         )

@@ -6,7 +6,7 @@ OSRM does so itself only on a large map, and there only for the smallest scraps 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import product
+from itertools import compress, product
 from math import cos, radians, sin
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from e2e_solve.solver.model import EARTH_RADIUS_KM, Instance, distances_from
+from e2e_solve.solver.roads.moved_places import add_moves, read_moves
 from e2e_solve.solver.roads.router import Position, RefusedError, Router
 from e2e_solve.solver.roads.snapping import MAX_GAP_KM
 
@@ -51,11 +52,28 @@ def find_access(instance: Instance, router: Router, gaps: Sequence[float]) -> Ac
     access.is_joined[near] = router.round_trips(anchor, [places[place] for place in near])
     _join_other_networks(instance, router, access)
     stranded = [place for place in near if not access.is_joined[place]]
-    for place in router.with_progress(stranded, "searches for a street that connects are done"):
-        if stop := _nearest_joined(router, anchor, places[place]):
+    moves = _moves(router, anchor, [places[place] for place in stranded])
+    for place in stranded:
+        if stop := moves.get(places[place]):
             access.stops[place], access.is_joined[place] = stop, True
             access.gaps[place] = _km(places[place], stop)
     return access
+
+
+def _moves(router: Router, anchor: Position, stranded: list[Position]) -> dict[Position, Position]:
+    """To the nearest street that joins the anchor, for each place that has one."""
+    kept = read_moves(router.moves_file) if router.moves_file and stranded else {}
+    known = [place for place in stranded if place in kept]
+    # An earlier run may have had its sites on another network.
+    still_join = router.round_trips(anchor, [kept[place] for place in known]) if known else []
+    moves = {place: kept[place] for place in compress(known, still_join)}
+    wanted, found = [place for place in stranded if place not in moves], {}
+    for place in router.with_progress(wanted, "searches for a street that connects are done"):
+        if stop := _nearest_joined(router, anchor, place):
+            found[place] = stop
+    if router.moves_file and found:
+        add_moves(router.moves_file, found)
+    return moves | found
 
 
 def _on_main_network(router: Router, places: list[Position]) -> Position:

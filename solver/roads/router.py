@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import product
 from math import ceil
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -45,6 +46,8 @@ class NoRoadError(RefusedError):
 
 
 class Router(ABC):
+    moves_file: Path | None = None  # where the streets that places were moved to may be kept
+
     def __init__(self, source: str, max_positions: int) -> None:
         self.source = source  # for messages
         self.max_positions = max_positions  # in one request

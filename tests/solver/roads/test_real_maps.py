@@ -18,7 +18,7 @@ from e2e_solve.solver.formats import read, write_instance
 from e2e_solve.solver.formats.native.plan_file import write_plan
 from e2e_solve.solver.model import Customer, Depot, Fleet, Garage, Satellite
 from e2e_solve.solver.model.plan import Choices, Plan
-from e2e_solve.solver.roads import map_file
+from e2e_solve.solver.roads import map_file, network
 from e2e_solve.solver.roads.map_file import MapFile
 from e2e_solve.solver.roads.streets import streets_within
 
@@ -102,6 +102,19 @@ def test_a_depot_with_no_way_out_takes_the_nearest_street_that_connects(trap, tm
         km = read(day, map=trap).distances
     assert np.isfinite(km).all()
     assert (km[0, 1], km[1, 0]) == pytest.approx((1.5 * SIDE, 2.5 * SIDE), rel=0.02)
+
+
+@pytest.mark.filterwarnings("ignore:.*the road ends short")
+def test_a_street_that_connects_is_searched_for_once_unless_it_is_no_use(
+    trap, tmp_path, monkeypatch
+):
+    day = write_van_day(tmp_path / "day.json", [TRAP])
+    right, kept = read(day, map=trap).distances, MapFile(trap, "car").moves_file
+    for content in "[[1, 2]]", "{", json.dumps([[*TRAP, *TRAP]]):
+        kept.write_text(content)
+        assert np.array_equal(read(day, map=trap).distances, right)
+    monkeypatch.delattr(network, "_nearest_joined")
+    assert np.array_equal(read(day, map=trap).distances, right)
 
 
 @pytest.mark.filterwarnings("ignore:.*the road ends short")
