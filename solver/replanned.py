@@ -25,7 +25,7 @@ from e2e_solve.solver.replanning.restating.restatement import Restatement
 from e2e_solve.solver.search import Table
 
 # Drivers wait for the rest of the day, so its search gets only a second for this many orders.
-ORDERS_PER_SECOND = 125
+ORDERS_PER_SECOND = 200
 LEAST_SECONDS = 1.0
 MOST_SECONDS = 30.0
 # A plan that keeps less than this share of the orders with their vehicles is as good as a new one.
@@ -40,6 +40,7 @@ class Resumption:
     stay: float = 0.0
     usual_routes: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     situations: tuple[Situation, ...] = ()
+    orphans: tuple[str, ...] = ()  # the orders of routes that have broken down
 
 
 class ReplannedProblem(RoutingProblem):
@@ -79,8 +80,8 @@ class ReplannedProblem(RoutingProblem):
     def summary(self, plan: Plan) -> Sequence[Table]:
         tables, resumption = list(super().summary(plan)), self.resumption
         if resumption.saved is not None:
-            usual = resumption.usual_routes
-            tables.append(changes(self.instance, resumption.saved, plan, self._locked, usual))
+            known = resumption.usual_routes, resumption.orphans
+            tables.append(changes(self.instance, resumption.saved, plan, self._locked, *known))
         return tables
 
     def lateness(self, plan: Plan) -> list[str]:
@@ -140,7 +141,8 @@ def resumed(
         if not usual:
             message = f"{source}: has none of these orders, by id or by position, so it is not used"
             warnings.warn(message, InputWarning, stacklevel=3)
-    resumption = Resumption(saved, locked, float(stay or 0.0), usual, saved.situations)
+    orphans = matching.orphans(original, left) if left is not None else ()
+    resumption = Resumption(saved, locked, float(stay or 0.0), usual, saved.situations, orphans)
     return ReplannedProblem(instance, resumption), start
 
 

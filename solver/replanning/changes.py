@@ -21,6 +21,7 @@ def changes(
     after: Plan,
     locked: Sequence[LockedRoute],
     usual_routes: Mapping[str, Sequence[int]] | None = None,
+    orphans: Sequence[str] = (),
 ) -> Table:
     """A row for each driver whose day is another now. Routes are paired by their numbers."""
     old, new = (check(instance, replace(plan, cost=None)) for plan in (before, after))
@@ -45,7 +46,7 @@ def changes(
     )
     if len(rows) > MAX_ROUTES:
         rows = [*rows[:MAX_ROUTES], ("", f"{len(rows) - MAX_ROUTES} more")]
-    lines = [*["No route has changed"] * (not rows), *_orders(instance, before, after)]
+    lines = [*["No route has changed"] * (not rows), *_orders(instance, before, after, orphans)]
     kept, known = kept_orders(after, usual_routes or {})
     lines += [f"With the same vehicle: {kept} of {counted(known, 'order')}"] * (kept < known)
     return Table(
@@ -150,8 +151,9 @@ def _later_loadings(route: Route) -> list[Visit]:
     return [visit for visit in route.visits[1:] if visit.begins_trip]
 
 
-def _orders(instance: Instance, before: Plan, after: Plan) -> Iterator[str]:
+def _orders(instance: Instance, before: Plan, after: Plan, orphans: Sequence[str]) -> Iterator[str]:
     had, has = ({id_ for r in plan.delivery_routes for id_ in r} for plan in (before, after))
+    had.update(orphans)
     orders = [order.id for order in instance.customers]
     for label, ids in (
         ("Newly served", [id_ for id_ in orders if id_ in has and id_ not in had]),

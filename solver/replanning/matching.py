@@ -37,6 +37,12 @@ def usual_routes(instance: Instance, plan: Plan, original: Plan) -> dict[str, tu
     return {id_: numbers for id_, numbers in routes if numbers}
 
 
+def orphans(original: Plan, left: Plan) -> tuple[str, ...]:
+    """The orders that are not done, and have lost their route with a vehicle that broke down."""
+    accounted = {*left.situations[-1].done, *chain(*left.delivery_routes)}
+    return tuple(stop.id for _, stop in _printed_orders(original) if stop.id not in accounted)
+
+
 def with_todays_ids(instance: Instance, plan: Plan) -> Plan:
     """Each order that is gone gives its place to a new one at the same position, if any."""
     planned = set(chain(*plan.delivery_routes))

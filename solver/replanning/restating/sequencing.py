@@ -48,18 +48,21 @@ class Tour:
         count, stops = sequences.shape
         time, late = np.full(count, self.leaves), np.zeros(count)
         previous, load, is_loaded = np.full(count, stops), np.zeros(count), np.zeros(count, bool)
-        for here in sequences.T:
-            time += self.travel[previous, here]
+        opens, closes = self.opens[:, 0].copy(), self.closes[:, -1].copy()
+        for here in sequences.T.copy():  # contiguous, which makes each `take` quick
+            time += self.travel.take(previous * self.travel.shape[1] + here)
             if self.opens.shape[1] == 1:
-                time = np.maximum(time, self.opens[here, 0])
+                time = np.maximum(time, opens.take(here))
             else:
                 passed = (time[:, None] > self.closes[here, :-1]).sum(axis=1)
                 time = np.maximum(time, self.opens[here, passed])
-            late += self.weight[here] * np.maximum(0.0, time - self.closes[here, -1])
-            time, previous = time + self.work[here], here
+            late += self.weight.take(here) * np.maximum(0.0, time - closes.take(here))
+            time, previous = time + self.work.take(here), here
             if self.needs_loading.any():
-                load, is_loaded = load + self.loads[here], is_loaded | (self.loads[here] > 0)
-                late += IMPOSSIBLE * ((load > self.room) | (self.needs_loading[here] & ~is_loaded))
+                added = self.loads.take(here)
+                load, is_loaded = load + added, is_loaded | (added > 0)
+                is_too_early = self.needs_loading.take(here) & ~is_loaded
+                late[(load > self.room) | is_too_early] += IMPOSSIBLE
         time += self.travel[previous, stops + 1]
         return late + np.maximum(0.0, time - self.ends_by) + HASTE * (time - self.leaves)
 

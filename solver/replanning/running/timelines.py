@@ -82,7 +82,14 @@ def timelines(instance: Instance, plan: Plan, source: str) -> list[Timeline]:
             own += [Timeline(numbers[position], is_truck, kind, chosen, stops)] * (len(stops) > 1)
         driven = {line.kind.name for line in own}
         lines += [*own, *_without_route(instance, kinds, driven, is_truck, source)]
-    return lines if instance.supplies_by_trip else _with_orders_on_trucks(instance, lines)
+    return lines if _lists_orders(instance, lines) else _with_orders_on_trucks(instance, lines)
+
+
+def _lists_orders(instance: Instance, lines: Sequence[Timeline]) -> bool:
+    """The plan must tell, since one new order with `goods_at` changes the rule of supply."""
+    calls = [stop for line in lines if line.is_truck for stop in line.stops]
+    brings_nothing = instance.supplies_by_trip and not any(stop.demand for stop in calls)
+    return brings_nothing or any(stop.unloads for stop in calls)
 
 
 def _figures(instance: Instance, plan: Plan, source: str) -> list[Sequence[Sequence[PrintedStop]]]:

@@ -355,3 +355,24 @@ def test_any_wrong_value_among_its_situations_is_an_input_error_or_a_verdict(sam
     parent[key] = data.draw(st.sampled_from([None, -1, 1e300, "", "H", "bike", [], {}, True]))
     with suppress(InputError):
         assert check(changed(without="C"), read_plan(document)).status in ("feasible", "infeasible")
+
+
+def test_a_new_order_in_the_hub_leaves_the_stock_of_a_plan_without_loading_lists_there():
+    day = replace(DAY, supply="all", trucks=Fleet(20, 1, name="truck"))
+    tour = TruckStop("D"), TruckStop("H", 12), TruckStop("D")
+    plan = Plan("", (tour,), (tuple("HABCHEH"), tuple("HWXH")))
+    noon = changed(day, added=[Customer("N", 5, 0, demand=2, goods_at="H")])
+    morning = read_plan(plan_document(day, plan, {}))
+
+    assert [goods(rest(57, day=noon, plan=morning)[0])[id_] for id_ in "EN"] == ["H", "H"]
+    assert replanned(57, day=noon, plan=morning).plan.unserved == ()
+
+
+def test_the_orders_of_a_broken_vehicle_are_not_called_new():
+    day, news = (
+        changed(without="E", added=[Customer("N", 5, 0, demand=2)]),
+        RouteProgress(1, is_broken=True),
+    )
+    problem, _ = resumed(as_problem(day), saved(), Resuming(now=52, progress=[news]))
+    lines = {text for _, text in problem.summary(replanned(52, news, day=day).plan)[-1].rows}
+    assert {"Newly served: N", "No longer in the instance: E"} <= lines
