@@ -2,10 +2,10 @@
 
     python benchmarks/against_filo2_and_ails.py --filo2 PROGRAM --ails JAR --seconds 30 FILE...
 
-They run one after another on one core, with their default settings. Each gets the same time by its
-whole command's clock, for which a short pilot run shows what limit to give it. FILO2 takes a number
-of iterations, so its time is only about right. The times are printed. The peers' costs are their
-own figures, and ours is the checker's.
+They run one after another on one core, with their default settings, and the whole command's time is
+printed. FILO2 takes a number of iterations, so it is run again until its time is about right.
+AILS-II gets the seconds as its limit, which leaves out its reading. The peers' costs are their own
+figures, and ours is the checker's.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import os
 import re
 import subprocess
 import time
+from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -28,16 +29,25 @@ REFERENCES = (
 )
 # FILO2's pilot makes this many iterations for each second of the run.
 PILOT_ITERATIONS_PER_SECOND = 300
+# It is run at most this often, until its time is within this share of the others'.
+MOST_FILO2_RUNS = 4
+TIME_TOLERANCE = 0.07
+# AILS-II looks at its clock only once it has a plan, so it is ended at this multiple of it.
+AILS_PATIENCE = 1.5
 
 Run = tuple[float, float]  # a cost, and the command's seconds
 
 
-def timed(*command: object) -> tuple[str, float]:
+def timed(*command: object, timeout: float | None = None) -> tuple[str, float]:
+    """What it has printed by its end or by the `timeout`, and its seconds."""
     began = time.monotonic()
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+    try:
+        done = subprocess.run(list(map(str, command)), capture_output=True, timeout=timeout)
+    except subprocess.TimeoutExpired as late:
+        return (late.stdout or b"").decode(), time.monotonic() - began
     if done.returncode:
-        raise SystemExit(f"{command[0]} failed:\n{done.stdout[-1000:]}{done.stderr[-1000:]}")
-    return done.stdout, time.monotonic() - began
+        raise SystemExit(f"{command[0]} failed:\n{(done.stdout + done.stderr).decode()[-1000:]}")
+    return done.stdout.decode(), time.monotonic() - began
 
 
 def filo2(program: Path, path: Path, seconds: float) -> Run:
@@ -46,18 +56,19 @@ def filo2(program: Path, path: Path, seconds: float) -> Run:
             _, took = timed(program, path, "--outpath", folder, "--coreopt-iterations", iterations)
             return float(next(Path(folder).glob("*.out")).read_text().split()[0]), took
 
-    pilot, set_up = round(PILOT_ITERATIONS_PER_SECOND * seconds), run(1)[1]
-    return run(max(1, round(pilot * (seconds - set_up) / max(1e-3, run(pilot)[1] - set_up))))
+    iterations, set_up = round(PILOT_ITERATIONS_PER_SECOND * seconds), run(1)[1]
+    for _ in range(MOST_FILO2_RUNS):
+        cost, took = run(iterations)
+        if abs(took / seconds - 1) <= TIME_TOLERANCE:
+            break
+        iterations = max(1, round(iterations * (seconds - set_up) / max(1e-3, took - set_up)))
+    return cost, took
 
 
 def ails(jar: Path, path: Path, seconds: float) -> Run:
-    def run(limit: float) -> tuple[str, float]:
-        return timed(
-            "java", "-jar", jar, "-file", path, "-stoppingCriterion", "Time", "-limit", limit
-        )
-
-    output, took = run(max(1.0, seconds - max(0.0, run(1)[1] - 1)))
-    return min(map(float, re.findall(r"solution quality: (\S+)", output))), took
+    options = "-file", path, "-stoppingCriterion", "Time", "-limit", seconds
+    output, took = timed("java", "-jar", jar, *options, timeout=AILS_PATIENCE * seconds)
+    return min(map(float, re.findall(r"solution quality: (\S+)", output)), default=inf), took
 
 
 def main() -> None:
