@@ -116,7 +116,7 @@ class RoutingDivision:
         """The workers that get a part of their own, with the steps that they can make in all."""
         workers = min(team.workers, parts)
         steps = self._steps / self._spent if self._steps and self._spent else team.steps
-        return Team(workers, team.seconds, steps and ceil(steps * workers / team.workers))
+        return Team(workers, team.seconds, ceil(steps * workers / team.workers) if steps else None)
 
     def _affordable(self, parts: list[RoutingPart], left: float, team: Team) -> list[RoutingPart]:
         """Those that can still be searched in the share of the budget that is `left`."""

@@ -210,7 +210,7 @@ def test_a_divided_plan_survives_the_loss_of_a_node_whose_parts_are_given_out_ag
     e2e_solve.write_instance(e2e_solve.generate(3600, stations=0), tmp_path / "city.json")
     city = e2e_solve.read(tmp_path / "city.json")
     e2e_solve.solve(city, workers=1, iterations=1)  # the nodes share this machine's kernels
-    words = "e2e-solve", *SUBMIT, "city.json", "--workers", 3
+    words = "e2e-solve", *SUBMIT, "city.json", "--workers", 3, "--patience", 600  # no check waits
 
     with Run(tmp_path, *cluster.inside, *words, environment=cluster.environment) as run:
         run.until(lambda: run.saved()["run"]["workers_with_parts"] == 3)
