@@ -89,7 +89,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--map", type=Path)
     parser.add_argument("--seconds", type=float, default=30, help="for each whole day")
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--stay", type=float, nargs="+", default=[1, 3])
+    parser.add_argument("--stay", type=float, nargs="+", default=[0.25, 0.5])
     given = parser.parse_args(arguments)
     reading = ["--sites", given.folder / "company.csv", *["--map", given.map] * bool(given.map)]
     with TemporaryDirectory() as name:

@@ -3,6 +3,8 @@
 Each module in `commands/` holds one command, as a function of the module's name.
 """
 
+import atexit
+import gc
 import logging
 import os
 import pkgutil
@@ -92,6 +94,7 @@ def _set_up_process() -> None:
         signal.signal(number, signal.default_int_handler)
     if hasattr(sys.stdout, "reconfigure"):  # a name the terminal cannot encode is no failure
         sys.stdout.reconfigure(errors="backslashreplace")
+    atexit.register(gc.freeze)  # or Python spends 0.3 s on collecting Numba's objects as it exits
 
 
 class _Saying(logging.Handler):

@@ -25,7 +25,7 @@ from e2e_solve.solver.replanning.restating.restatement import Restatement
 from e2e_solve.solver.search import Table
 
 # Drivers wait for the rest of the day, so its search gets only a second for this many orders.
-ORDERS_PER_SECOND = 200
+ORDERS_PER_SECOND = 250
 LEAST_SECONDS = 1.0
 MOST_SECONDS = 30.0
 # A plan that keeps less than this share of the orders with their vehicles is as good as a new one.

@@ -13,9 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 # A search times this many stops, over all the sequences that it tries.
-WORK = 4_000_000
-# It tries every sequence if there are no more than this, and otherwise this many at a time.
+WORK = 1_500_000
+# It tries every sequence if there are no more than this.
 MOST_AT_ONCE = 5040
+# Otherwise it takes the best of this many random moves at a time.
+MOVES_TRIED = 800
 # A move takes up to this many stops elsewhere.
 LONGEST_MOVE = 3
 # A search that is stuck makes this many random moves.
@@ -79,8 +81,8 @@ def least_late(tour: Tour) -> list[int]:
     starts = np.array([np.arange(stops), tour.closes[:, -1].argsort(kind="stable")])
     best = current = starts[tour.lateness(starts).argmin()]
     least = value = tour.lateness(best[None])[0]
-    for _ in range(1 + WORK // (min(len(moves), MOST_AT_ONCE) * stops)):
-        tried = moves[random.permutation(len(moves))[:MOST_AT_ONCE]]
+    for _ in range(1 + WORK // (min(len(moves), MOVES_TRIED) * stops)):
+        tried = moves[random.permutation(len(moves))[:MOVES_TRIED]]
         values = tour.lateness(neighbours := current[tried])
         if values.min() < value:
             current, value = neighbours[values.argmin()], values.min()

@@ -118,17 +118,18 @@ def test_the_model_has_no_field_that_the_bound_has_not_been_checked_against():
     known = {
         Instance: "depots customers vehicles satellites stations trucks name metric distances "
         "durations real_units profiles detour_factor objective service_is_paid date load_units "
-        "garages supply",
+        "garages supply running_day usual_vehicles",
         Fleet: "capacity count cost_per_distance fixed_cost speed battery name other_capacities "
         "cost_per_time shift_from shift_to max_duration margin bases profile max_trips "
         "reload_time skills start_at end_at reloads break_time break_after break_window "
-        "always_breaks regular_duration overtime_cost_per_time max_orders",
+        "always_breaks regular_duration overtime_cost_per_time max_orders under_way",
         Battery: "capacity consumption charge_time reserve curve consecutive_stations charging "
         "initial",
         Depot: "id x y ready due name details",
         Satellite: "service capacity handling_cost fixed_cost max_vehicles storage other_storage",
         Station: "charge_time service curve",
-        Customer: "demand service other_demands pickup needs penalty available_from setup windows",
+        Customer: "demand service other_demands pickup needs penalty available_from setup windows "
+        "goods_at",
     }
     for kind, names in known.items():
         inherited = known[Depot].split() if issubclass(kind, Site) else []
