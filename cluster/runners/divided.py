@@ -120,7 +120,9 @@ class DividedRun:
                 began = time.thread_time()
                 self._check(dispatcher)
                 pause = policy.RUN_PER_CHECK * (time.thread_time() - began)
-                self._next_check = self._monitor.seconds() + pause
+                # Early rounds gain most, so the run's time at most doubles until the next check.
+                now = self._monitor.seconds()
+                self._next_check = now + min(pause, now)
 
     def _check(self, dispatcher: Dispatcher) -> None:
         run_state, plan = self._run_state, dispatcher.division.plan()

@@ -51,12 +51,13 @@ def test_every_field_of_the_model_is_accounted_for():
     refused_or_without_effect = {
         Satellite: "storage other_storage",
         Station: "curve",
-        Customer: "other_demands pickup needs penalty available_from setup windows",
+        Customer: "other_demands pickup needs penalty available_from setup windows goods_at",
         Battery: "charging initial",
         Fleet: "name other_capacities cost_per_time shift_from shift_to max_duration margin bases "
         "profile max_trips reload_time skills start_at end_at reloads break_time break_after "
-        "break_window always_breaks regular_duration overtime_cost_per_time max_orders",
-        Instance: "profiles objective service_is_paid garages supply date load_units",
+        "break_window always_breaks regular_duration overtime_cost_per_time max_orders under_way",
+        Instance: "profiles objective service_is_paid garages supply date load_units running_day "
+        "usual_vehicles",
     }
     for kind, names in honoured.items():
         names += " " + refused_or_without_effect.get(kind, "")
