@@ -211,6 +211,7 @@ def test_a_refused_recipe_leaves_the_session_usable(session):
 
 
 def test_a_hung_worker_cannot_hold_the_run(session):
+    session.solve(Toy(), iterations=10)  # so that no actor is still starting while the clock runs
     result = session.run(job(recipe(**SLOW), recipe("hangs", weight=0.5), seconds=2), Listener())
     assert result.feasible
     assert "not stopping in time" in result.faults[-1]
