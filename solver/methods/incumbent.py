@@ -28,13 +28,14 @@ class Incumbent:
         return self.solution is None or score < self.solution.score - SLACK
 
     def offer(self, compact: CompactSolution) -> None:
-        if not compact.excess and self.is_beaten_by(compact.score):
+        """While storage is ignored, a solution's excess is not known, so none is taken."""
+        is_judged = not self._handle.solution.skeleton.waves.ignores_storage
+        if is_judged and not compact.excess and self.is_beaten_by(compact.score):
             self.solution, self._elite = compact, None
 
     def offer_loaded(self) -> None:
         """Offer the best that the handle's solution has been. It is copied only if it may win."""
-        solution = self._handle.solution
-        if self.is_beaten_by(solution.best.score) and not solution.skeleton.waves.ignores_storage:
+        if self.is_beaten_by(self._handle.solution.best.score):
             self.offer(self._handle.best())
 
     def elite(self) -> Elite | None:

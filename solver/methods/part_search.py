@@ -67,11 +67,11 @@ class TaskSearch(AnnealingSearch):
 
     def last_plan(self) -> Plan | None:
         """The best, unless a cooling is to go on from where this search has brought it."""
-        self._work.close()  # or it would keep the part's tables alive until a garbage collection
         annealer, latest = self._annealer, self._latest
         progress = self._task.cooling[1] if self._task.cooling else 1.0
         if self._owns_trucks and annealer.is_calibrated and progress >= RESUPPLY_PROGRESS[0]:
             annealer.result()  # it offers the incumbent the cheapest trucks for its routes
+        self._work.close()  # or it would keep the part's tables alive until a garbage collection
         if (best := self.incumbent.solution) is None:
             return None
         is_warm = progress < RESUPPLY_PROGRESS[0]

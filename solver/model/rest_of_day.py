@@ -275,7 +275,8 @@ def _hours_left(kind: Fleet, standing: Standing) -> dict[str, Any]:
     if deadline < closes < inf and time < opens and (deadline < opens or standing.breaks_early):
         # Its one break comes before the window, so the route must end before the window does.
         opens, hours["shift_to"] = time, min(hours["shift_to"], closes - WINDOW_ESCAPE)
-    window = max(opens, time), max(min(closes, deadline), time)
+    # A route that ends just at the deadline owes no break, but one that ends with a window does.
+    window = max(opens, time), max(min(closes, deadline + WINDOW_ESCAPE), time)
     if window[1] < inf or kind.always_breaks:
         return hours | {"break_window": window}
     return hours if kind.every_route_breaks else hours | _NO_BREAK

@@ -35,7 +35,7 @@ def changes(
         if has is None:
             phrases += ["no longer driven"]
         elif had is None:
-            phrases += [f"new, with {_named(_ids(has))}"]
+            phrases += [f"{_setting_out(has)}, with {_named(_ids(has))}"]
         elif any(route.number == has.number for route in locked):
             phrases += ["locked"] * (instance.running_day is None)
         else:
@@ -66,6 +66,11 @@ def _paired(old: Sequence[Route], new: Sequence[Route]) -> Iterator[tuple[Any, A
     return ((had.get(number), has.get(number)) for number in sorted({*had, *has}))
 
 
+def _setting_out(route: Route) -> str:
+    """Of a route that the plan before does not have."""
+    return "goes out again" if route.kind.under_way else "new"
+
+
 def _cancellations(instance: Instance, route: Route, stops: Sequence[str]) -> Iterator[str]:
     homes = {site.id for site in instance.homes} - {stops[0]}
     present_trip = takewhile(lambda id_: id_ not in homes, stops if route.kind.is_on_duty else ())
@@ -82,7 +87,7 @@ def _truck_differences(instance: Instance, old: Route | None, new: Route | None)
         return
     time = Units(instance.real_units).time
     had, has = ([o.id for v in (r.calls if r else ()) for o in v.unloads] for r in (old, new))
-    yield from ["new"] * (old is None)
+    yield from [_setting_out(new)] * (old is None)
     yield from _gains_and_losses(had, has)
     before, after = (
         [f"{visit.site.id} {time(visit.departure)}" for visit in (r.visits[:-1] if r else ())]

@@ -31,7 +31,6 @@ def with_gainless_changes_undone(
 ) -> Plan:
     """`old` may break rules."""
     old, new = (replace(plan, cost=None) for plan in (old, new))
-    old = _without_idle_routes(instance, old)
     before, report = check(instance, old), check(instance, new)
     limit = _with_margin(instance, report.cost)
     groups = list(_groups(instance, before, report))
@@ -42,13 +41,6 @@ def with_gainless_changes_undone(
             if not breaches and checked.cost <= limit and not _is_worse(instance, checked, report):
                 new = tried
     return new
-
-
-def _without_idle_routes(instance: Instance, plan: Plan) -> Plan:
-    """A route whose orders are all cancelled is not driven, unless its vehicle is out already."""
-    routes = check(instance, plan).vehicles
-    idle = frozenset(each.number for each in routes if not (each.orders or each.kind.is_on_duty))
-    return _with_old(Plan("", (), ()), plan, Group(vehicles=idle)) if idle else plan
 
 
 def _with_margin(instance: Instance, cost: float) -> float:

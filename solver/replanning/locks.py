@@ -60,14 +60,17 @@ def skipping_cancelled(
     if not skipped:
         return plan, list(numbers)
     shorter = without_cancelled(instance, plan)
-    driven = check(instance, shorter).vehicles
+    stops_of = {number: stops for number, stops, _ in numbered_routes(shorter)}
+    driven = {route.number: route for route in check(instance, shorter).vehicles}
     routes, choices = list(plan.delivery_routes), [each for _, _, each in numbered_routes(plan)]
-    for position in skipped:
+    for position, number in skipped.items():
+        if (route := driven.get(number)) is None:
+            continue
         # Less driving leaves less room in the battery.
-        amounts = zip(driven[position].choices.charged, driven[position].visits, strict=False)
+        amounts = zip(route.choices.charged, route.visits, strict=False)
         charged = tuple(stated and min(stated, visit.charged) for stated, visit in amounts)
-        routes[position] = shorter.delivery_routes[position]
-        choices[position] = driven[position].choices._replace(charged=charged)
+        routes[position] = stops_of[number]
+        choices[position] = route.choices._replace(charged=charged)
     plan = replace(plan, cost=None, delivery_routes=tuple(routes), delivery_choices=tuple(choices))
     return plan, [number for number in numbers if number not in emptied]
 

@@ -28,7 +28,7 @@ def usual_routes(instance: Instance, plan: Plan, original: Plan) -> dict[str, tu
         for id_ in ids
     }
     by_position: dict[Position, dict[int, None]] = defaultdict(dict)
-    for number, stop in _printed_orders(original):
+    for number, stop in _placed_orders(original):
         by_position[_position(stop)][number] = None
     routes = (
         (order.id, by_id.get(order.id) or tuple(by_position.get(_position(order), ())))
@@ -52,7 +52,7 @@ def with_todays_ids(instance: Instance, plan: Plan) -> Plan:
             new[_position(order)].append(order.id)
     ids = {
         stop.id: new[_position(stop)].pop()
-        for _, stop in _printed_orders(plan)
+        for _, stop in _placed_orders(plan)
         if stop.id not in instance.index and new.get(_position(stop))
     }
     return renamed(plan, ids) if ids else plan
@@ -97,19 +97,21 @@ def keeping_stops(
 
 
 def without_cancelled(instance: Instance, plan: Plan) -> Plan:
-    """Nor does a vehicle load for a trip that has no orders left."""
-    routes = [
-        keeping_stops(ids, choices, _is_still_made(instance, ids))
-        for _, ids, choices in numbered_routes(plan)
-    ]
-    if tuple(ids for ids, _ in routes) == plan.delivery_routes:
+    """A trip that has no orders left goes too, and so does such a route unless it is on duty."""
+    orders, routes = {order.id for order in instance.customers}, {}
+    for number, ids, choices in numbered_routes(plan):
+        kind = kind_named(instance.vehicle_kinds, choices.vehicle)
+        if not orders.isdisjoint(ids) or (kind and kind.is_on_duty):
+            routes[number] = keeping_stops(ids, choices, _is_still_made(instance, ids))
+    if tuple(ids for ids, _ in routes.values()) == plan.delivery_routes:
         return plan
     return replace(
         plan,
         cost=None,
-        delivery_routes=tuple(ids for ids, _ in routes),
-        delivery_choices=tuple(choices for _, choices in routes),
+        delivery_routes=tuple(ids for ids, _ in routes.values()),
+        delivery_choices=tuple(choices for _, choices in routes.values()),
         truck_choices=tuple(_unloading_known(instance, each) for each in plan.truck_choices),
+        numbers=(tuple(plan.truck_numbers()), tuple(routes)),
     )
 
 
@@ -162,8 +164,11 @@ def _unloading_known(instance: Instance, choices: Choices) -> Choices:
 
 def _printed_orders(plan: Plan) -> Iterator[tuple[int, PrintedStop]]:
     for number, stops in zip(plan.vehicle_numbers(), plan.printed[1], strict=False):
-        orders = (stop for stop in stops if stop.demand is not None and stop.x is not None)
-        yield from ((number, stop) for stop in orders)
+        yield from ((number, stop) for stop in stops if stop.demand is not None)
+
+
+def _placed_orders(plan: Plan) -> Iterator[tuple[int, PrintedStop]]:
+    return ((number, stop) for number, stop in _printed_orders(plan) if stop.x is not None)
 
 
 def _position(site: Customer | PrintedStop) -> Position:

@@ -67,6 +67,17 @@ def show(visit, tmp_path):
 
 
 @pytest.fixture
+def written(request, tmp_path):
+    """Writes a report, by default of the `DAY` and the `PLAN` of the test's module."""
+
+    def write(suffix, instance=request.module.DAY, plan=request.module.PLAN):
+        write_report(instance, plan, f"{tmp_path}/day{suffix}")
+        return tmp_path / f"day{suffix.rstrip('/')}"
+
+    return write
+
+
+@pytest.fixture
 def town():
     """Every leg is 5 km and takes 10 minutes. The van leaves at 08:30 and charges for 10."""
     legs = [[5.0 * (row != column) for column in range(6)] for row in range(6)]

@@ -15,22 +15,12 @@ from rested_day import DAY, PLAN, resting
 from tiny_driver_day import tiny_driver_day
 
 from e2e_solve import check
-from e2e_solve.cli.reports import write_report
 from e2e_solve.cli.reports.drawing import Drawing
 from e2e_solve.cli.reports.faults import stop_faults
 from e2e_solve.cli.reports.findings import Findings
 from e2e_solve.cli.reports.picture import draw
 from e2e_solve.solver.formats.options import ReadOptions
 from e2e_solve.solver.model.plan import Choices
-
-
-@pytest.fixture
-def written(tmp_path):
-    def write(suffix, instance=DAY, plan=PLAN):
-        write_report(instance, plan, f"{tmp_path}/day{suffix}")
-        return tmp_path / f"day{suffix.rstrip('/')}"
-
-    return write
 
 
 def bars(page, lane):

@@ -17,7 +17,6 @@ from report_reading import csv_columns, sheet_columns, tasks_of
 from tiny_hub_day import tiny_hub_day
 
 from e2e_solve import check
-from e2e_solve.cli.reports import write_report
 from e2e_solve.cli.reports.drawing import Drawing
 from e2e_solve.cli.reports.faults import stop_faults
 from e2e_solve.cli.reports.findings import Findings
@@ -36,15 +35,6 @@ ONE_ECHELON = replace(
     distances=[row[:14] for row in DAY.distances[:14]],
     vehicles=tuple(replace(kind, bases=()) for kind in DAY.vehicles),
 )
-
-
-@pytest.fixture
-def written(tmp_path):
-    def write(suffix, instance=DAY, plan=PLAN):
-        write_report(instance, plan, f"{tmp_path}/day{suffix}")
-        return tmp_path / f"day{suffix.rstrip('/')}"
-
-    return write
 
 
 def tasks(name, instance=DAY, plan=PLAN):

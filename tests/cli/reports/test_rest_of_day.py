@@ -14,7 +14,6 @@ from tight_running_day import tight_running_day
 
 from e2e_solve import check
 from e2e_solve.cli.plan_input import load_plan
-from e2e_solve.cli.reports import write_report
 from e2e_solve.cli.reports.drawing import Drawing
 from e2e_solve.cli.reports.faults import stop_faults
 from e2e_solve.cli.reports.findings import Findings
@@ -34,15 +33,6 @@ NOTICES = [
     "Late by 17 min: vehicle 2 serves A (Bakery) at 11:57",
     "Late by 4 min: vehicle 3 ends at 11:40",
 ]
-
-
-@pytest.fixture
-def written(tmp_path):
-    def write(suffix, instance=DAY, plan=PLAN):
-        write_report(instance, plan, f"{tmp_path}/day{suffix}")
-        return tmp_path / f"day{suffix.rstrip('/')}"
-
-    return write
 
 
 def rest_at(now, day=rested_day.DAY, plan=rested_day.PLAN):

@@ -54,6 +54,12 @@ def test_merged_plans_keep_every_rule_and_never_lose_an_order(draw, seed):
     assert missing == sorted(missing, reverse=True)
 
 
+@pytest.mark.parametrize(("day", "seed"), [(47, 47), (48, 0), (100, 0)])
+def test_a_part_that_ends_while_it_ignores_storage_hands_in_a_plan_that_keeps_it(day, seed):
+    with parts_of(3):
+        assert checked_rounds(tiny_hub_day(day, 9), steps=40, seed=seed)
+
+
 @pytest.mark.parametrize("day", DAYS.values(), ids=DAYS)
 def test_parts_build_a_plan_that_beats_the_planted_one(day):
     instance, plan = planted(120, **day)

@@ -228,6 +228,20 @@ def test_a_break_is_taken_once_and_in_time():
     assert (route.break_visit.site.id, route.break_visit.break_start) == ("vehicle 1 at A", 170)
 
 
+def test_a_route_that_ends_just_as_its_break_falls_due_needs_none_at_noon_either():
+    whole = check(DAY, saved()).vehicles[0].duration
+    day = replace(DAY, vehicles=replace(BIKE, break_time=10, break_after=whole))
+    instance, left = rest(130, day=day, plan=saved(day))
+    assert check(instance, left).violations == ()
+    result = replanned(130, day=day, plan=saved(day))
+    assert all(route.break_visit is None for route in check(day, result.plan).vehicles)
+
+
+def test_a_truck_that_was_back_is_told_to_go_out_again():
+    day = changed(added=[Customer("N", 5, 0, demand=2)])
+    assert changes(replanned(90, day=day), 90, day=day)["truck 1"].startswith("goes out again")
+
+
 def with_battery(**changes):
     bike = replace(BIKE, battery=Battery(150, reserve=5), **changes)
     return replace(DAY, stations=[Station("F", 22, 0)], vehicles=bike)
