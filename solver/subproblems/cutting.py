@@ -20,6 +20,8 @@ SHAPE_RATIO = 1.6
 SIZE_LEEWAY = 0.7
 # Trucks are to have this share of their room to spare, since the last of it is hard to use.
 FULL_MARGIN = 0.002
+# Routes from one base are cut into up to this many sectors. Narrower ones would be mostly border.
+MOST_SECTORS = 12
 
 NO_ORDERS: Numbers = np.zeros(0, np.intp)
 
@@ -31,8 +33,12 @@ def cut_by_routes(
     free = [each for each in deliveries if not each.is_locked]
     centres = np.concatenate([_centres(atlas, free), atlas.points[unserved]])
     sizes = np.array([len(each.orders) for each in free] + [1] * len(unserved))
+    if len(bases := {each.base for each in free}) == 1:
+        clusters = _sectors(centres - atlas.points[bases.pop()], sizes, count, random)
+    else:
+        clusters = _clusters(centres, sizes, count, random)
     parts = []
-    for members in _clusters(centres, sizes, count, random):
+    for members in clusters:
         own = [free[member] for member in members[members < len(free)]]
         satellites = sorted({site for each in own for site in each.satellites})
         left_out = unserved[members[members >= len(free)] - len(free)]
@@ -135,6 +141,23 @@ def _clusters(
         # Where sizes are coarse, the halves may be far from what was asked for.
         first_count = min(count - 1, max(1, round(count * totals[cut - 1] / max(1, totals[-1]))))
         waiting += (members[:cut], first_count), (members[cut:], count - first_count)
+
+
+def _sectors(
+    offsets: Points, sizes: NDArray[np.intp], count: int, random: Random
+) -> Iterator[Numbers]:
+    """As `_clusters`, by direction from a base. A far route passes the near ones in its sector.
+
+    So they can trade customers, and spare room can move inwards, where it costs least.
+    """
+    order = np.angle(offsets * np.exp(2j * pi * random.random())).argsort(kind="stable")
+    totals = sizes[order].cumsum()
+    shares = [len(each) for each in np.array_split(range(count), min(count, MOST_SECTORS))]
+    cuts = np.searchsorted(totals - sizes[order] / 2, totals[-1] * np.cumsum(shares[:-1]) / count)
+    for sector, share in zip(np.split(order, cuts), shares, strict=True):
+        yield from (
+            sector[each] for each in _clusters(offsets[sector], sizes[sector], share, random)
+        )
 
 
 def _full_clusters(

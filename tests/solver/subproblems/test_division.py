@@ -1,6 +1,7 @@
 """Whatever the searches make of their parts, the merged plan must pass the checker."""
 
 from dataclasses import replace
+from random import Random
 
 import numpy as np
 import pytest
@@ -12,12 +13,15 @@ from tiny_day import tiny_day
 from tiny_driver_day import tiny_driver_day
 from tiny_hub_day import tiny_hub_day
 
-from e2e_solve import Customer, Depot, Fleet, Instance, Satellite, check, generate
+from e2e_solve import Customer, Depot, Fleet, Instance, Plan, Satellite, check, generate
 from e2e_solve.solver.generator.scattered import generate_with_plan
 from e2e_solve.solver.problem import RoutingProblem
 from e2e_solve.solver.replanning.locks import locked_routes, with_choices
 from e2e_solve.solver.subproblems.atlas import Atlas
+from e2e_solve.solver.subproblems.cutting import MOST_SECTORS, NO_ORDERS, cut_by_routes
+from e2e_solve.solver.subproblems.routes import orders_of
 from e2e_solve.solver.subproblems.sub_instance import instance_of
+from e2e_solve.solver.subproblems.working_plan import WorkingPlan
 
 DAYS = {
     "plain": {},
@@ -153,3 +157,19 @@ def test_the_iterated_greedy_improves_parts_too():
     with parts_of(60):
         _, better = checked_rounds(instance, plan, method="ig", steps=40)[-1]
     assert check(instance, better).cost < 0.9 * check(instance, plan).cost
+
+
+@pytest.mark.parametrize("count", [1, 4, 30])
+def test_routes_from_one_depot_are_cut_into_sectors_that_hold_near_and_far_ones(count):
+    spokes = [np.exp(2j * np.pi * spoke / 60) * radius for spoke in range(60) for radius in (1, 99)]
+    orders = [Customer(f"C{n}", at.real, at.imag, demand=1) for n, at in enumerate(spokes)]
+    instance = Instance(depots=[Depot("D", 0, 0)], customers=orders, vehicles=Fleet(1))
+    plan = Plan("", (), tuple(("D", order.id, "D") for order in orders))
+    atlas = Atlas(instance)
+    deliveries = WorkingPlan(atlas, (), plan).deliveries
+    parts = cut_by_routes(atlas, deliveries, NO_ORDERS, count, Random(0))
+    served = [orders_of(part.deliveries) for part in parts]
+    assert sorted(np.concatenate(served)) == list(atlas.orders)
+    assert [len(each) for each in served] == [len(orders) // count] * count
+    if count <= MOST_SECTORS:
+        assert all(abs(np.mean(abs(atlas.points[each]) < 2) - 0.5) < 0.05 for each in served)
