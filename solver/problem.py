@@ -120,7 +120,12 @@ class RoutingProblem:
         # Goods and vehicles that are under way tie orders together in ways that no cut looks at.
         if instance.has_begun or instance.running_day or instance.usual_vehicles:
             return False
-        return all(is_divided(customers, workers, recipe.parameters) for recipe in recipes)
+        return all(
+            is_divided(
+                customers, workers, recipe.parameters, supplies_by_trip=instance.supplies_by_trip
+            )
+            for recipe in recipes
+        )
 
     def division(self, start: Plan | None, seed: int) -> Division:
         from e2e_solve.solver.subproblems.division import RoutingDivision

@@ -233,6 +233,9 @@ DIVIDED_ALONE_FROM_CUSTOMERS = 8000
 DIVIDED_IN_TEAM_FROM_CUSTOMERS = 1000
 # A part has up to about this many customers. Smaller ones make quicker steps, but more borders.
 PART_CUSTOMERS = 2000
+# Under supply by trip, steps slow down much more with size, so plans are divided sooner and finer.
+DIVIDED_WITH_WAVES_FROM_CUSTOMERS = 1500
+WAVES_PART_CUSTOMERS = 800
 # However many workers there are, it has at least this many.
 LEAST_PART_CUSTOMERS = 150
 # The same for a part whose trucks and fleet are to change, since those need a wider view.
@@ -270,16 +273,19 @@ REPAIRING_SHARE = 0.7
 FOCUSED_REPAIRS = 3
 
 
-def is_divided(customers: int, workers: int, given: Given) -> bool:
+def is_divided(customers: int, workers: int, given: Given, *, supplies_by_trip: bool) -> bool:
     """Small tables stay in the processor's cache, and each worker can have a part of its own."""
     least = DIVIDED_ALONE_FROM_CUSTOMERS if workers == 1 else DIVIDED_IN_TEAM_FROM_CUSTOMERS
+    if supplies_by_trip:
+        least = min(least, DIVIDED_WITH_WAVES_FROM_CUSTOMERS)
     return customers >= least and PARTS_RULE not in given.without_rules
 
 
-def part_count(customers: int, workers: int, *, explores: bool) -> int:
+def part_count(customers: int, workers: int, *, explores: bool, supplies_by_trip: bool) -> int:
     """As far as their least size allows, each worker gets as many parts as any other."""
     least = LEAST_EXPLORED_PART_CUSTOMERS if explores else LEAST_PART_CUSTOMERS
-    each = ceil(customers / PART_CUSTOMERS / workers)
+    most = WAVES_PART_CUSTOMERS if supplies_by_trip else PART_CUSTOMERS
+    each = ceil(customers / most / workers)
     return max(1, min(each * workers, int(customers // least)))
 
 

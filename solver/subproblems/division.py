@@ -53,7 +53,7 @@ class RoutingDivision:
         repairs &= builds or now < tuning.REPAIRING_SHARE or self._repairs < tuning.FOCUSED_REPAIRS
         self._repairs += repairs
 
-        count = tuning.part_count(customers, team.workers, explores=True)
+        count = self._part_count(team, explores=True)
         if repairs:
             count = tuning.repair_part_count(customers, count, self._repairs)
         end = self._end_of_round(now, team, count, builds=builds)
@@ -63,7 +63,7 @@ class RoutingDivision:
         if explores := builds or repairs or (self._has_choices and is_early):
             task = Task(adapted=self._adapted)
         else:
-            count = tuning.part_count(customers, team.workers, explores=False)
+            count = self._part_count(team, explores=False)
             end = self._end_of_round(now, team, count, builds=False)
             task = self._cooling_task(now, end)
 
@@ -96,6 +96,12 @@ class RoutingDivision:
         instance = self._atlas.instance
         has_fixed_costs = all(kind.fixed_cost for kind in instance.vehicle_kinds)
         return bool(instance.satellites) or instance.objective == "vehicles" or has_fixed_costs
+
+    def _part_count(self, team: Team, *, explores: bool) -> int:
+        customers, by_trip = len(self._atlas.orders), self._atlas.instance.supplies_by_trip
+        return tuning.part_count(
+            customers, team.workers, explores=explores, supplies_by_trip=by_trip
+        )
 
     def _end_of_round(self, now: float, team: Team, parts: int, *, builds: bool) -> float:
         """After the first plan, the rest of the budget is cut into rounds of equal length."""

@@ -15,6 +15,7 @@ def parts_of(customers, largest=None):
         "DIVIDED_ALONE_FROM_CUSTOMERS": 2,
         "DIVIDED_IN_TEAM_FROM_CUSTOMERS": 2,
         "PART_CUSTOMERS": customers,
+        "WAVES_PART_CUSTOMERS": customers,
         "LEAST_PART_CUSTOMERS": 1,
         "LEAST_EXPLORED_PART_CUSTOMERS": 1,
         "LARGEST_PART_CUSTOMERS": largest or tuning.LARGEST_PART_CUSTOMERS,
