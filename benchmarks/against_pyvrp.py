@@ -67,15 +67,18 @@ def compare(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("paths", nargs="+", type=Path, help="files, or folders of them")
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--seeds", type=parse_seeds, default="1", help="as for e2e-solve bench")
     parser.add_argument("--rounding", choices=IN_PYVRP, help="in place of the folder's")
     options = parser.parse_args()
+    folders: dict[Path, list[Path]] = {}
+    for given in options.paths:
+        if not (paths := [given] if given.is_file() else sorted(given.glob("*.vrp"))):
+            parser.error(f"{given} holds no .vrp file")
+        folders.setdefault(paths[0].parent, []).extend(paths)
     with ProcessPoolExecutor(2) as pool:
-        for folder in options.folders:
-            if not (paths := sorted(folder.glob("*.vrp"))):
-                parser.error(f"{folder} holds no .vrp file")
+        for folder, paths in folders.items():
             rounding = options.rounding or ROUNDINGS.get(folder.resolve().name, "round")
             show(folder.resolve().name, "best known", "e2e-solve", "PyVRP")
             rows = [compare(pool, p, rounding, options.seconds, options.seeds) for p in paths]

@@ -13,16 +13,19 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import ray  # noqa: F401  (it puts its own psutil on the path)
+from peers import load_kernels
 
 from e2e_solve import generate, read_plan, write_instance
 
-# Customers, satellites, stations, seconds.
+# Customers, seconds, and what else `generate` is told.
 CASES = (
-    (100, 8, 20, 10),
-    (1000, 20, 100, 10),
-    (5000, 40, 100, 20),
-    (10_000, 60, 200, 20),
-    (100_000, 190, 500, 30),
+    (100, 10, {"satellites": 8, "stations": 20}),
+    (1000, 10, {"satellites": 20, "stations": 100}),
+    (5000, 20, {"satellites": 40, "stations": 100}),
+    (10_000, 20, {"satellites": 60, "stations": 200}),
+    (10_000, 30, {"working_day": True}),
+    (10_000, 30, {"hub_day": True}),
+    (100_000, 30, {"satellites": 190, "stations": 500}),
 )
 
 
@@ -45,8 +48,9 @@ def main(workers: str = "1") -> None:
     print("customers trucks  limit searched start-up   whole first plan steps/s     MB       cost")
     with TemporaryDirectory() as folder:
         instance, output = Path(folder, "instance.json"), Path(folder, "plan.json")
-        for customers, satellites, stations, seconds in CASES:
-            write_instance(generate(customers, satellites=satellites, stations=stations), instance)
+        for customers, seconds, shape in CASES:
+            load_kernels(generate(1000, **shape))
+            write_instance(generate(customers, **shape), instance)
             options = ["--workers", workers, "--time-limit", str(seconds), "--output", str(output)]
             command = [str(Path(sys.executable).with_name("e2e-solve")), "--quiet", str(instance)]
             whole, megabytes = watch([*command, *options])

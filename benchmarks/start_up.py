@@ -120,7 +120,7 @@ def main() -> None:
     parser.add_argument("--workers", nargs="+", type=int, default=[1, 2, 16])
     parser.add_argument("--seeds", type=int, default=1, help="how many, from 0")
     parser.add_argument("--first-run", action="store_true", help="time compiling instead")
-    parser.add_argument("--commit", default="587edd7", help="for --first-run")
+    parser.add_argument("--commit", default="3aa48d8", help="for --first-run")
     options = parser.parse_args()
     if options.first_run:
         compare_first_runs(options.instances[0], options.commit)

@@ -1,5 +1,7 @@
 """The coordinator's logic for a divided plan: who searches which part, and for how long."""
 
+import ctypes
+import sys
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -37,6 +39,7 @@ class PartReport(NamedTuple):
 
 def run_errand(job: Job, errand: Errand, is_stopped: Callable[[], bool]) -> PartReport:
     budget = Budget(errand.seconds, errand.steps)
+    _release_freed_memory()
     search = job.divisible.part_search(errand.part, job.lineup[errand.worker], errand.seed, budget)
     while not search.finished and not is_stopped():
         search.advance(seconds=SLICE_SECONDS)
@@ -44,6 +47,12 @@ def run_errand(job: Job, errand: Errand, is_stopped: Callable[[], bool]) -> Part
         return PartReport(search.outcome(), search.steps)
     except RejectedPlanError as error:
         return PartReport(None, search.steps, str(error))
+
+
+def _release_freed_memory() -> None:
+    """The C library of most Linux systems would keep the last part's tables beside the next's."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 class Dispatcher:
