@@ -24,7 +24,7 @@ CASES = (
     (5000, 20, {"satellites": 40, "stations": 100}),
     (10_000, 20, {"satellites": 60, "stations": 200}),
     (10_000, 30, {"working_day": True}),
-    (10_000, 30, {"hub_day": True}),
+    (10_000, 60, {"hub_day": True}),
     (100_000, 30, {"satellites": 190, "stations": 500}),
 )
 
