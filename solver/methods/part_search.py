@@ -71,7 +71,9 @@ class TaskSearch(AnnealingSearch):
         progress = self._task.cooling[1] if self._task.cooling else 1.0
         if self._owns_trucks and annealer.is_calibrated and progress >= RESUPPLY_PROGRESS[0]:
             annealer.result()  # it offers the incumbent the cheapest trucks for its routes
-        self._work.close()  # or it would keep the part's tables alive until a garbage collection
+        # Left open, the work would keep the part's tables alive. Closed any sooner, it would end a
+        # phase that ignores storage, and the incumbent would then take that phase's solution.
+        self._work.close()
         if (best := self.incumbent.solution) is None:
             return None
         is_warm = progress < RESUPPLY_PROGRESS[0]
