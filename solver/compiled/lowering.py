@@ -137,6 +137,7 @@ def _lower(kernel: Kernel, variant: Variant) -> bytes:
             flags,
             locals={},
             library=library,
+            pipeline_class=_Compiler,
         )
         library._ensure_finalized()
     module = library._final_module
@@ -151,6 +152,17 @@ def _lower(kernel: Kernel, variant: Variant) -> bytes:
     tidying.add_global_dead_code_eliminate_pass()  # so that all it declares, it calls
     tidying.run(module, context.codegen()._pass_builder())
     return module.as_bitcode()
+
+
+class _Compiler(compiler.CompilerBase):
+    """Numba's own passes, less those for closures and whole arrays, which no kernel uses."""
+
+    def define_pipelines(self) -> list[Any]:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        needless = compiler.InlineClosureLikes, compiler.NopythonRewrites
+        pipeline.passes = [each for each in pipeline.passes if each[0] not in needless]
+        pipeline.finalize()
+        return [pipeline]
 
 
 class _Unoptimised(codegen.JITCodeLibrary):

@@ -141,6 +141,10 @@ class _StructType(types.Type):
     def key(self) -> Any:
         return self.name, self.fields
 
+    def __hash__(self) -> int:
+        # Numba hashes types all the time, and the key holds the fields of every struct inside.
+        return hash(self.name)
+
 
 class _FieldArray(types.Array):
     """An array whose indices do not wrap around."""
@@ -203,12 +207,19 @@ def _get_field(context: Any, builder: Any, struct_type: Any, struct: Any, name: 
     strides = [cgutils.intp_t(context.get_abi_sizeof(item_type))]
     for length in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], length))
-    array = context.make_array(_FieldArray(kind))(context, builder)
-    data = _load_constant(builder, struct, word, item_type.as_pointer())
-    context.populate_array(
-        array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
-    )
-    return array._getvalue()
+    members = {
+        "data": _load_constant(builder, struct, word, item_type.as_pointer()),
+        "nitems": functools.reduce(functools.partial(builder.mul, flags=["nsw"]), shape),
+        "itemsize": strides[-1],
+        "shape": cgutils.pack_array(builder, shape),
+        "strides": cgutils.pack_array(builder, strides),
+    }
+    # Numba's `populate_array` goes through the stack, which takes longer to compile.
+    model = context.data_model_manager[kind]
+    array = model.get_value_type()(None)
+    for member, value in members.items():
+        array = model.set(builder, array, value, member)
+    return array
 
 
 @extending.lower_setattr_generic(_StructType)

@@ -7,9 +7,8 @@ from e2e_solve.solver.kernels.problem.arrays import ProblemArrays
 from e2e_solve.solver.kernels.problem.data import customer_count, is_two_echelon
 from e2e_solve.solver.kernels.trucks.deliveries import note_deliveries
 from e2e_solve.solver.kernels.trucks.skeleton_search import (
-    anneal_skeleton,
     assign_docks,
-    propose_skeleton,
+    try_variations,
 )
 from e2e_solve.solver.methods.annealer import Annealer
 from e2e_solve.solver.methods.base import RoutingSearch
@@ -83,8 +82,7 @@ class AnnealingSearch(RoutingSearch):
     parameters: SearchParameters
     entries = (
         *RoutingSearch.entries,
-        anneal_skeleton,
-        propose_skeleton,
+        try_variations,
         note_deliveries,
         assign_docks,
     )

@@ -71,10 +71,30 @@ def greedy_skeleton(search: SkeletonSearch) -> None:
 
 
 @entry
+def try_variations(
+    search: SkeletonSearch, tours: Ints, tries: int, anneals: bool, temperature: float
+) -> None:
+    """Anneal `tours`, or propose one variation. Two entries would each compile every move."""
+    set_tours(search.skeleton, tours)
+    search.result_size = copy_tours(search.skeleton, search.result)
+    if anneals:
+        _anneal(search, tries, temperature)
+    else:
+        _propose(search, tours, tries)
+
+
 def anneal_skeleton(search: SkeletonSearch, tours: Ints, tries: int, temperature: float) -> None:
+    try_variations(search, tours, tries, True, temperature)
+
+
+def propose_skeleton(search: SkeletonSearch, tours: Ints, tries: int) -> None:
+    """The most promising of `tries` variations. Those like earlier proposals count as dearer."""
+    try_variations(search, tours, tries, False, 0.0)
+
+
+@kernel
+def _anneal(search: SkeletonSearch, tries: int, temperature: float) -> None:
     data, skeleton = search.data, search.skeleton
-    set_tours(skeleton, tours)
-    search.result_size = copy_tours(skeleton, search.result)
     current = estimate(data, skeleton, search.estimator, inf)
     for _ in range(tries if is_two_echelon(data) else 0):
         _vary(search, search.result[: search.result_size])
@@ -85,12 +105,9 @@ def anneal_skeleton(search: SkeletonSearch, tours: Ints, tries: int, temperature
             search.result_size = copy_tours(skeleton, search.result)
 
 
-@entry
-def propose_skeleton(search: SkeletonSearch, tours: Ints, tries: int) -> None:
-    """The most promising of `tries` variations. Those like earlier proposals count as dearer."""
+@kernel
+def _propose(search: SkeletonSearch, tours: Ints, tries: int) -> None:
     data, skeleton, proposals = search.data, search.skeleton, search.proposals
-    set_tours(skeleton, tours)
-    search.result_size = copy_tours(skeleton, search.result)
     lowest, best_family, best_satellites = inf, 0, 0
     for _ in range(tries):
         _vary(search, tours)
