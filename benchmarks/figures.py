@@ -1,6 +1,7 @@
-"""Measure figures for docs/benchmarks.md, on two idle cores of Linux.
+"""Measure the figures of docs/benchmarks.md, in about two hours on two idle cores of Linux.
 
-    python benchmarks/figures.py --filo2 PROGRAM --ails JAR --peers PYTHON [SECTION...]
+    pip install '.[compare,roads]'
+    python benchmarks/figures.py --filo2 PROGRAM --ails JAR [SECTION...]
 
 Commands that need one core run two at a time, and the others alone. What each prints is kept in the
 output folder. A command whose output is already there is skipped, so a run can be resumed.
@@ -17,11 +18,11 @@ from queue import SimpleQueue
 from typing import NamedTuple
 
 from panel import HALVES, PANEL, SHARED
+from peers import PROGRAM
 
 from e2e_solve.solver.formats.files import write_atomically
 
 HERE = Path(__file__).resolve().parent
-PROGRAM = Path(sys.executable).with_name("e2e-solve")
 FAMILIES = {family.name: family for family in PANEL}
 MORE = SHARED / "more-benchmarks"
 LARGE = SHARED / "benchmarks" / "2e-evrp-tw" / "large"
@@ -49,14 +50,20 @@ def held_out(family: str) -> list[Path]:
     return [case.path for case in FAMILIES[family].cases(HERE)[HALVES["test"]]]
 
 
+def every_other(pattern: str) -> list[Path]:
+    """The test half of a set that the panel does not have."""
+    return sorted(MORE.glob(pattern))[HALVES["test"]]
+
+
 def two_echelons(_: Options) -> Iterator[Command]:
+    yield bench("small", 2, LARGE.with_name("small"))
     yield bench("w1t1", 1, LARGE)
     yield bench("w1t10", 10, LARGE)
     yield bench("w2t10", 10, LARGE, workers=2)
     yield Command("curve", script("large_instances", "curve.png", "w1t1", "w1t10", "w2t10"), 2)
     for family in "2e-vrp", "e2evrp", "2e-vrptw":
         yield bench(family, 20, *held_out(family))
-    yield bench("2e-multi-trip", 10, *sorted(MORE.glob("2e-multi-trip/*.json"))[HALVES["test"]])
+    yield bench("2e-multi-trip", 10, *every_other("2e-multi-trip/*.json"))
     for method in "ig-junqueira", "vns":
         yield bench(method, 5, *held_out("2e-evrp-tw"), "--method", method)
 
@@ -79,14 +86,14 @@ def cvrp(options: Options) -> Iterator[Command]:
         yield Command(name, script("against_filo2_and_ails", *words))
 
 
-def working_days(options: Options) -> Iterator[Command]:
+def working_days(_: Options) -> Iterator[Command]:
     families = "mixed-fleet", "multi-trip", "multi-depot", "optional"
     files = (path for family in families for path in held_out(family))
     yield Command("pyvrp", script("against_pyvrp", *files), 2)
-    yield Command("vroom", script("against_vroom", "--peers", options.peers, "--seeds", 2))
-    windows = sorted(MORE.glob("several-windows/*.txt"))[HALVES["test"]]
-    words = *windows, "--vehicles", 25, "--peers", options.peers
-    yield Command("several-windows", script("several_windows", *words))
+    yield Command("vroom", script("against_vroom", "--seeds", 2))
+    windows = every_other("several-windows/*.txt")
+    yield Command("several-windows", script("several_windows", *windows, "--vehicles", 25))
+    yield bench("open-routes", 10, *every_other("open-routes/*.vrp"), "--fleet-from-reference")
     words = SHARED / "days" / "helsinki", "--map", SHARED / "maps" / "helsinki.osm.pbf"
     yield Command("planning-again", script("planning_again", *words))
 
@@ -95,13 +102,20 @@ def teams(_: Options) -> Iterator[Command]:
     yield Command("teams-clock", script("teams", "clock"), 2)
     yield Command("teams-steps", script("teams", "steps"))
     yield Command("scale", script("scale"))
+    words = "--customers", 500, "--seed", 7, "--output", "500.json"
+    yield Command("generate", (PROGRAM, "generate", *words))
+    by_steps = PROGRAM, "bench", "500.json", "--iterations", 40_000, "--seeds", 3, "--workers"
+    for name, words in {"1": (1,), "16-alone": (16, "--no-sharing"), "16-sharing": (16,)}.items():
+        yield Command(f"team-of-{name}", (*by_steps, *words, "--output", f"team-of-{name}"), 2)
 
 
 def start_up(_: Options) -> Iterator[Command]:
     files = (LARGE / f"{name}_21x.txt" for name in ("C102", "R106", "RC204"))
     yield Command("start-up", script("start_up", *files), 2)
     example = HERE.parent / "instances" / "examples" / "example-100.json"
-    yield Command("first-run", script("start_up", example, "--first-run"), 2)
+    template = HERE.parent / "tests" / "release" / "3aa48d8" / "day.xlsx"
+    words = example, template, "--first-run", "--seeds", 2
+    yield Command("first-run", script("start_up", *words), 2)
 
 
 SECTIONS: dict[str, Callable[[Options], Iterator[Command]]] = {
@@ -129,7 +143,6 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", help=f"some of {', '.join(SECTIONS)}")
     parser.add_argument("--filo2", type=Path, help="the built program")
     parser.add_argument("--ails", type=Path, help="the built .jar")
-    parser.add_argument("--peers", default=sys.executable, help="a Python with pyvroom, pyvrp")
     parser.add_argument("--output", type=Path, default=Path("figures"))
     options = parser.parse_args()
     if unknown := set(options.sections).difference(SECTIONS):

@@ -18,7 +18,7 @@ from e2e_solve import read_plan
 TABLE = Path(__file__).resolve().parents[1] / "instances" / "reference" / "2e-evrp-tw.csv"
 REFERENCE = {row["instance"]: row for row in csv.DictReader(TABLE.read_text().splitlines())}
 LARGE = sorted(name for name in REFERENCE if name.endswith("_21x"))
-HALVES = {"tuning half": LARGE[::2], "other half": LARGE[1::2], "all": LARGE}
+HALVES = {"tuning half": LARGE[::2], "test half": LARGE[1::2], "all": LARGE}
 # How long the C++ IG of Junqueira et al. ran for `ig_here`, on a machine like ours.
 IG_SECONDS = {
     "C101_21x": 20.958,

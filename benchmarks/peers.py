@@ -17,6 +17,7 @@ from e2e_solve.solver.formats.files import write_atomically
 
 Gaps = list[float | None]  # in percent; None for a run without a feasible plan
 
+PROGRAM = Path(sys.executable).with_name("e2e-solve")
 PILOT_SHARE = 0.2  # of the seconds of a run
 
 
@@ -64,14 +65,7 @@ def solved_within(
     """
 
     def run(limit: float, seed: int) -> tuple[float, float]:
-        command = [
-            Path(sys.executable).with_name("e2e-solve"),
-            "--json",
-            "--quiet",
-            path,
-            "--seed",
-            seed,
-        ]
+        command = [PROGRAM, "--json", "--quiet", path, "--seed", seed]
         command += ["--workers", workers, "--time-limit", limit]
         began = time.monotonic()
         done = subprocess.run(list(map(str, command)), capture_output=True, text=True)

@@ -10,7 +10,6 @@ import argparse
 import csv
 import json
 import subprocess
-import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +17,8 @@ from random import Random
 from statistics import mean
 from tempfile import TemporaryDirectory
 from typing import Any
+
+from peers import PROGRAM
 
 NOON = 11 * 60 + 30
 DELAY = 40
@@ -28,7 +29,7 @@ Plan = dict[str, Any]
 
 def solved(*words: object) -> tuple[Plan, float]:
     """The plan, and the seconds of the whole command."""
-    command = [str(Path(sys.executable).with_name("e2e-solve")), *map(str, words), "--json"]
+    command = [str(PROGRAM), *map(str, words), "--json"]
     began = time.monotonic()
     answer = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
     if answer["plan"] is None:

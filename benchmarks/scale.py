@@ -13,7 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import ray  # noqa: F401  (it puts its own psutil on the path)
-from peers import load_kernels
+from peers import PROGRAM, load_kernels
 
 from e2e_solve import generate, read_plan, write_instance
 
@@ -52,7 +52,7 @@ def main(workers: str = "1") -> None:
             load_kernels(generate(1000, **shape))
             write_instance(generate(customers, **shape), instance)
             options = ["--workers", workers, "--time-limit", str(seconds), "--output", str(output)]
-            command = [str(Path(sys.executable).with_name("e2e-solve")), "--quiet", str(instance)]
+            command = [str(PROGRAM), "--quiet", str(instance)]
             whole, megabytes = watch([*command, *options])
             plan = read_plan(output)
             run = plan.run

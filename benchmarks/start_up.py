@@ -1,7 +1,7 @@
 """Time whole commands by the shell's clock: teams of several sizes, and the first run.
 
     python benchmarks/start_up.py INSTANCE... --limits 2 10 30 --workers 1 2 16
-    python benchmarks/start_up.py INSTANCE --first-run
+    python benchmarks/start_up.py INSTANCE... --first-run
 
 Commands run one at a time, the teams taking turns on each instance. Memory is the peak of the
 proportional set size over the command and all that it starts. The first run compiles into an empty
@@ -17,6 +17,7 @@ import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from statistics import mean
 
@@ -98,12 +99,13 @@ def compare_teams(instances: list[Path], limits: list[float], teams: list[int], 
             )
 
 
-def compare_first_runs(instance: Path, commit: str) -> None:
+def compare_first_runs(instances: list[Path], commit: str, seeds: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         sides = {commit: {"PYTHONPATH": str(install(commit, Path(folder, "site")))}, "checkout": {}}
-        for words in ("--time-limit", 1), ("--time-limit", 1, "--workers", 1):
+        for instance, team, seed in product(instances, [(), ("--workers", 1)], range(seeds)):
+            words = instance, "--time-limit", 1, "--seed", seed, *team
             before, after = (
-                measure(instance, *words, E2E_SOLVE_CACHE=tempfile.mkdtemp(dir=folder), **side)
+                measure(*words, E2E_SOLVE_CACHE=tempfile.mkdtemp(dir=folder), **side)
                 for side in sides.values()
             )
             print(
@@ -123,7 +125,7 @@ def main() -> None:
     parser.add_argument("--commit", default="3aa48d8", help="for --first-run")
     options = parser.parse_args()
     if options.first_run:
-        compare_first_runs(options.instances[0], options.commit)
+        compare_first_runs(options.instances, options.commit, options.seeds)
     else:
         compare_teams(options.instances, options.limits, options.workers, options.seeds)
 
