@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from e2e_solve.solver.lazy import lazy_names
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from e2e_solve.cluster.errors import SolveError
