@@ -6,12 +6,17 @@ from math import inf, isfinite
 
 from e2e_solve.solver.model.clock import format_clock
 
+# An amount below this is only what is left when floating-point sums cancel.
+ROUNDING_ERROR = 1e-9
+
 
 def number(value: float) -> str:
     """At most two decimals, except that a small amount never looks like none."""
-    if 0 < abs(value) < 0.005 or abs(value) >= 1e15:
+    if abs(value) < ROUNDING_ERROR:
+        return "0"
+    if abs(value) < 0.005 or abs(value) >= 1e15:
         return f"{value:.2g}"
-    return f"{value + 0.0:.2f}".rstrip("0").removesuffix(".")
+    return f"{value:.2f}".rstrip("0").removesuffix(".")
 
 
 def counted(count: int, noun: str) -> str:
