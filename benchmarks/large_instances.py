@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from panel import HALVES
 
 from e2e_solve import read_plan
 
 TABLE = Path(__file__).resolve().parents[1] / "instances" / "reference" / "2e-evrp-tw.csv"
 REFERENCE = {row["instance"]: row for row in csv.DictReader(TABLE.read_text().splitlines())}
 LARGE = sorted(name for name in REFERENCE if name.endswith("_21x"))
-HALVES = {"tuning half": LARGE[::2], "test half": LARGE[1::2], "all": LARGE}
 # How long the C++ IG of Junqueira et al. ran for `ig_here`, on a machine like ours.
 IG_SECONDS = {
     "C101_21x": 20.958,
@@ -55,7 +55,8 @@ def time_to(run: dict[str, Any], target: float) -> float:
 
 
 def sum_up(runs: dict[str, dict[str, Any]]) -> None:
-    for half, names in HALVES.items():
+    for half, part in HALVES.items():
+        names = LARGE[part]
         gaps = [gap(name, cost_at(runs[name])) for name in names]
         worst, where = max((gap(name, cost_at(runs[name]), "best_seen"), name) for name in names)
         better = sum(cost_at(runs[n]) < float(REFERENCE[n]["published_best"]) - 0.01 for n in names)

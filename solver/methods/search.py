@@ -6,10 +6,7 @@ from dataclasses import replace
 from e2e_solve.solver.kernels.problem.arrays import ProblemArrays
 from e2e_solve.solver.kernels.problem.data import customer_count, is_two_echelon
 from e2e_solve.solver.kernels.trucks.deliveries import note_deliveries
-from e2e_solve.solver.kernels.trucks.skeleton_search import (
-    assign_docks,
-    try_variations,
-)
+from e2e_solve.solver.kernels.trucks.skeleton_search import assign_docks, try_variations
 from e2e_solve.solver.methods.annealer import Annealer
 from e2e_solve.solver.methods.base import RoutingSearch
 from e2e_solve.solver.methods.contenders import Contenders

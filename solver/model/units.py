@@ -6,7 +6,7 @@ from math import inf, isfinite
 
 from e2e_solve.solver.model.clock import format_clock
 
-# An amount below this is only what is left when floating-point sums cancel.
+# Sums that are equal on paper may differ by this much.
 ROUNDING_ERROR = 1e-9
 
 

@@ -5,9 +5,10 @@ from math import inf
 
 from e2e_solve.solver.checker.routes import Route, Schedule
 from e2e_solve.solver.checker.schedule import first_by_base, supply_times
+from e2e_solve.solver.model.units import ROUNDING_ERROR
 from e2e_solve.solver.scheduling.duty import Duty
 from e2e_solve.solver.scheduling.one_route import last_departure, prompt, scheduled, shape_of
-from e2e_solve.solver.scheduling.timetable import ROUNDING_ERROR, Timetable
+from e2e_solve.solver.scheduling.timetable import Timetable
 
 
 def after_last_truck(

@@ -12,13 +12,13 @@ from e2e_solve.solver.checker.routes import Route, Schedule
 from e2e_solve.solver.checker.schedule import Itinerary, drive, unloading_times
 from e2e_solve.solver.model import Instance
 from e2e_solve.solver.model.plan import Choices, Plan, TruckStop
+from e2e_solve.solver.model.units import ROUNDING_ERROR
 from e2e_solve.solver.scheduling.allocation import Allocation
 from e2e_solve.solver.scheduling.departures import as_stated, cheapest, stated_tours, stating
 from e2e_solve.solver.scheduling.duty import freed, pinned
 from e2e_solve.solver.scheduling.lateness import excused_itineraries
 from e2e_solve.solver.scheduling.one_route import scheduled
 from e2e_solve.solver.scheduling.reallocation import Reallocation
-from e2e_solve.solver.scheduling.timetable import ROUNDING_ERROR
 from e2e_solve.solver.scheduling.transfers import Placement, Transfers, loading_end
 
 

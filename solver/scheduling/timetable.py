@@ -13,13 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from e2e_solve.solver.checker.tolerance import ABSOLUTE_TOLERANCE
+from e2e_solve.solver.model.units import ROUNDING_ERROR
 from e2e_solve.solver.scheduling.duty import ANY_TIME, Duty, Moment, Shape, Terms, Window, overlap
 
 if TYPE_CHECKING:
     from highspy import Highs
 
-# Sums that are equal on paper may differ by this much.
-ROUNDING_ERROR = 1e-9
 # Where no timetable keeps every limit exactly, one may miss them by this much.
 GRACE = 0.4 * ABSOLUTE_TOLERANCE
 
